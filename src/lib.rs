@@ -1,0 +1,9 @@
+//! Exact, fast seeding of sequencing reads against variation graphs.
+
+mod dna;
+mod error;
+mod graph;
+mod io;
+mod varint;
+
+pub use error::{Error, Result};
