@@ -1,0 +1,208 @@
+//! An input of any kind, as the plain bytes that it holds.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read};
+use std::os::fd::AsFd;
+use std::path::Path;
+
+use super::{buffered, decompress, replay, text};
+use crate::{Error, Result};
+
+const STANDARD_INPUT: &str = "standard input";
+
+/// An open input, decompressed and decoded.
+pub struct Input {
+    /// What messages call it.
+    pub name: String,
+    /// Its content: binary data as it is, and text as UTF-8 whose lines end in LF or CRLF.
+    pub reader: Box<dyn BufRead + Send>,
+}
+
+impl Input {
+    /// Tells the compression and encoding of `source` from its content, and undoes them.
+    pub fn new(name: impl Into<String>, source: impl Read + Send + 'static) -> Result<Self> {
+        let name = name.into();
+        let stream = decompress::decompress(buffered(source), &name)?;
+        let reader = text::decode(stream);
+        Ok(Self { name, reader })
+    }
+
+    /// The next `count` bytes, left in place. There are fewer only at the end of the input.
+    pub fn peek(&mut self, count: usize) -> Result<Vec<u8>> {
+        let head = replay::peek(&mut self.reader, count);
+        if head.len() < count {
+            // What cut it short may be a failure, which is waiting behind the bytes.
+            io::copy(&mut self.reader, &mut io::sink()).map_err(|e| Error::io(&self.name, e))?;
+            self.reader = Box::new(io::Cursor::new(head.clone()));
+        }
+        Ok(head)
+    }
+}
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Opens a file, a pipe, or standard input for `-`. It never seeks.
+pub fn open(path: &Path) -> Result<Input> {
+    if is_standard_stream(path) {
+        let file = standard_input().map_err(|e| Error::io(STANDARD_INPUT, e))?;
+        return Input::new(STANDARD_INPUT, file);
+    }
+    check_readable(path)?;
+    let file = File::open(path).map_err(|e| Error::io(path.display(), e))?;
+    Input::new(path.display().to_string(), file)
+}
+
+/// Finds a missing or forbidden file, or a directory, without opening it: to open and close a
+/// named pipe would end its writer.
+pub fn check_readable(path: &Path) -> Result<()> {
+    if is_standard_stream(path) {
+        return Ok(());
+    }
+    let error = |e| Error::io(path.display(), e);
+    if path.metadata().map_err(error)?.is_dir() {
+        return Err(Error::input(path.display(), "is a directory, not a file"));
+    }
+    rustix::fs::access(path, rustix::fs::Access::READ_OK).map_err(|e| error(e.into()))
+}
+
+/// Standard input, without the standard library's lock and buffer.
+pub(super) fn standard_input() -> io::Result<File> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Compression;
+    use super::super::testing::{compressed, gzip, trickle};
+    use super::*;
+
+    const TEXT: &str = ">r\u{e9}ad \u{1f9ec} the first one\nACGT\n\nTTGA\n";
+
+    /// The content of a file, which must not depend on how its bytes arrive.
+    fn content(bytes: &[u8]) -> Result<Vec<u8>, String> {
+        let [slow, odd, fast] = [1, 7, usize::MAX].map(|step| {
+            let mut input = trickle(bytes, step).map_err(|e| e.to_string())?;
+            let mut content = Vec::new();
+            let outcome = input.reader.read_to_end(&mut content);
+            outcome.map(|_| content).map_err(|e| e.to_string())
+        });
+        assert!(slow == fast && odd == fast);
+        fast
+    }
+
+    #[test]
+    fn every_compression_gives_the_content() {
+        let text = TEXT.repeat(3000).into_bytes();
+        let (left, right) = text.split_at(1001);
+        let bgzf = |bytes| compressed(Compression::Bgzf, bytes);
+        let zstd = |bytes| compressed(Compression::Zstd, bytes);
+        let skippable = b"\x50\x2a\x4d\x18\x01\0\0\0x".to_vec();
+        for file in [
+            text.clone(),
+            gzip(&text),
+            gzip(&gzip(&text)),
+            [gzip(left), gzip(b""), gzip(right)].concat(),
+            [bgzf(left), bgzf(right)].concat(),
+            [bgzf(left), gzip(right)].concat(),
+            [skippable, zstd(left), zstd(right)].concat(),
+        ] {
+            assert!(content(&file).unwrap() == text);
+        }
+    }
+
+    #[test]
+    fn a_stream_cut_anywhere_is_an_error() {
+        for file in [
+            gzip(TEXT.as_bytes()),
+            compressed(Compression::Bgzf, TEXT.as_bytes()),
+            zstd::encode_all(TEXT.as_bytes(), 1).unwrap(),
+        ] {
+            for length in 4..file.len() {
+                let message = content(&file[..length]).unwrap_err();
+                assert!(message.contains("cut short"), "{length}: {message}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_wrong_checksum_is_an_error() {
+        let mut file = gzip(TEXT.as_bytes());
+        let checksum = file.len() - 8;
+        file[checksum] ^= 1;
+        assert!(content(&file).unwrap_err().contains("damaged"));
+    }
+
+    #[test]
+    fn other_compressions_are_named() {
+        for (file, name) in [
+            (&b"\xfd7zXZ\0\0"[..], "xz"),
+            (b"BZh91AY&SY", "bzip2"),
+            (b"PK\x03\x04", "zip"),
+        ] {
+            assert!(content(file).unwrap_err().contains(name));
+        }
+    }
+
+    #[test]
+    fn every_encoding_gives_utf8() {
+        for mark in ["", "\u{feff}"] {
+            for line_end in ["\n", "\r"] {
+                let text = format!("{mark}{}", TEXT.replace('\n', line_end));
+                let utf32 = || text.chars().map(u32::from);
+                for file in [
+                    text.clone().into_bytes(),
+                    text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                    text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                    utf32().flat_map(u32::to_le_bytes).collect(),
+                    utf32().flat_map(u32::to_be_bytes).collect(),
+                ] {
+                    assert_eq!(content(&file).unwrap(), TEXT.as_bytes());
+                    assert_eq!(content(&gzip(&file)).unwrap(), TEXT.as_bytes());
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn broken_utf16_is_an_error() {
+        assert!(content(b"\xff\xfeA\0C").unwrap_err().contains("UTF-16"));
+        assert!(
+            content(b"\xff\xfe\0\xdcA\0")
+                .unwrap_err()
+                .contains("UTF-16")
+        );
+    }
+
+    #[test]
+    fn binary_content_and_crlf_are_untouched() {
+        for file in [
+            &b"BAM\x01\r\0\0\0@HD\r"[..],
+            b"GBZ \x01\0\0\0\r\0",
+            b"\x89GSI\rA\x01\0",
+            b"A\0\x01\0\0\0\0\0",
+            b"a\r\nb\r\n",
+            b"",
+        ] {
+            assert_eq!(content(file).unwrap(), file);
+        }
+    }
+
+    #[test]
+    fn peeking_consumes_nothing() {
+        let mut input = trickle(b"ACGTACGT", 1).unwrap();
+        assert_eq!(input.peek(3).unwrap(), b"ACG");
+        assert_eq!(input.peek(100).unwrap(), b"ACGTACGT");
+        assert_eq!(io::read_to_string(input.reader).unwrap(), "ACGTACGT");
+        assert!(trickle(&gzip(b"ACGT")[..12], 1).unwrap().peek(4).is_err());
+    }
+
+    #[test]
+    fn a_directory_is_refused() {
+        let directory = tempfile::tempdir().unwrap();
+        let error = open(directory.path()).err().unwrap();
+        assert!(error.to_string().ends_with("is a directory, not a file"));
+    }
+}

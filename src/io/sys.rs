@@ -1,0 +1,54 @@
+//! The calls into the C library that have no safe wrapper.
+
+#![allow(unsafe_code)]
+
+use std::ffi::c_int;
+
+/// Whether the process ignores `signal`, as it does SIGHUP under `nohup`.
+pub fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`. With a null new action, the call changes nothing
+    // and only writes the current one to `action`.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Gives the allocator's free pages back to the system, where it keeps them.
+pub fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `malloc_trim` is thread-safe and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// The machine's memory in bytes.
+pub fn physical_memory() -> Option<u64> {
+    // SAFETY: `sysconf` has no preconditions.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    Some(u64::try_from(pages).ok()? * rustix::param::page_size() as u64)
+}
+
+/// The resident size of the process in bytes.
+#[cfg(target_os = "macos")]
+pub fn resident_size() -> Option<u64> {
+    let size = size_of::<libc::proc_taskinfo>() as c_int;
+    // SAFETY: `proc_taskinfo` holds only integers, so all zeros is valid, and the call writes at
+    // most `size` bytes to it.
+    unsafe {
+        let mut info: libc::proc_taskinfo = std::mem::zeroed();
+        let buffer = (&raw mut info).cast();
+        let written = libc::proc_pidinfo(libc::getpid(), libc::PROC_PIDTASKINFO, 0, buffer, size);
+        (written == size).then_some(info.pti_resident_size)
+    }
+}
+
+/// The resident size of the process in bytes.
+#[cfg(not(target_os = "macos"))]
+pub fn resident_size() -> Option<u64> {
+    let sizes = std::fs::read_to_string("/proc/self/statm").ok()?;
+    let pages: u64 = sizes.split(' ').nth(1)?.parse().ok()?;
+    Some(pages * rustix::param::page_size() as u64)
+}
