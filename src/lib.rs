@@ -4,6 +4,7 @@ mod dna;
 mod error;
 mod graph;
 mod io;
+mod reads;
 mod varint;
 
 pub use error::{Error, Result};

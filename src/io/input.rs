@@ -8,8 +8,6 @@ use std::path::Path;
 use super::{buffered, decompress, replay, text};
 use crate::{Error, Result};
 
-const STANDARD_INPUT: &str = "standard input";
-
 /// An open input, decompressed and decoded.
 pub struct Input {
     /// What messages call it.
@@ -29,13 +27,18 @@ impl Input {
 
     /// The next `count` bytes, left in place. There are fewer only at the end of the input.
     pub fn peek(&mut self, count: usize) -> Result<Vec<u8>> {
-        let head = replay::peek(&mut self.reader, count);
+        let head = self.sniff(count);
         if head.len() < count {
             // What cut it short may be a failure, which is waiting behind the bytes.
             io::copy(&mut self.reader, &mut io::sink()).map_err(|e| Error::io(&self.name, e))?;
             self.reader = Box::new(io::Cursor::new(head.clone()));
         }
         Ok(head)
+    }
+
+    /// As [`Self::peek`], but a failure is left for the parser, which can say in which record.
+    pub fn sniff(&mut self, count: usize) -> Vec<u8> {
+        replay::peek(&mut self.reader, count)
     }
 }
 
@@ -46,13 +49,28 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// Opens a file, a pipe, or standard input for `-`. It never seeks.
 pub fn open(path: &Path) -> Result<Input> {
-    if is_standard_stream(path) {
-        let file = standard_input().map_err(|e| Error::io(STANDARD_INPUT, e))?;
-        return Input::new(STANDARD_INPUT, file);
-    }
+    let (name, file) = open_file(path)?;
+    Input::new(name, file)
+}
+
+/// Opens both before reading either: one program that writes two named pipes does the same.
+pub fn open_both(first: &Path, second: &Path) -> Result<[Input; 2]> {
+    let (first, second) = (open_file(first)?, open_file(second)?);
+    Ok([
+        Input::new(first.0, first.1)?,
+        Input::new(second.0, second.1)?,
+    ])
+}
+
+fn open_file(path: &Path) -> Result<(String, File)> {
     check_readable(path)?;
-    let file = File::open(path).map_err(|e| Error::io(path.display(), e))?;
-    Input::new(path.display().to_string(), file)
+    let (name, file) = if is_standard_stream(path) {
+        ("standard input".into(), standard_input())
+    } else {
+        (path.display().to_string(), File::open(path))
+    };
+    let file = file.map_err(|e| Error::io(&name, e))?;
+    Ok((name, file))
 }
 
 /// Finds a missing or forbidden file, or a directory, without opening it: to open and close a

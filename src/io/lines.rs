@@ -7,7 +7,7 @@ use super::{BYTE_ORDER_MARK, Input};
 use crate::{Error, Result};
 
 /// The most blank lines in a row. More are taken for an input that never ends.
-pub const MAX_BLANK_LINES: u64 = 1 << 20;
+const MAX_BLANK_LINES: u64 = 1 << 20;
 
 /// The lines of an input, numbered from 1.
 pub struct Lines {
@@ -59,6 +59,11 @@ impl Lines {
     /// Moves to the next line, or returns false at the end. Unlike [`Self::next_line`], it lets
     /// the caller hold [`Self::line`] while making an [`Self::error`].
     pub fn advance(&mut self) -> Result<bool> {
+        self.advance_or_cause().map_err(|cause| self.error(cause))
+    }
+
+    /// As [`Self::advance`], for a caller that words the place of an error itself.
+    pub fn advance_or_cause(&mut self) -> Result<bool, String> {
         self.line.clear();
         self.number += 1;
         if !self.read_to_newline()? && self.line.is_empty() {
@@ -70,32 +75,32 @@ impl Lines {
         let blank = self.line().trim_ascii_start().is_empty();
         self.blank_run = if blank { self.blank_run + 1 } else { 0 };
         if self.blank_run > MAX_BLANK_LINES {
-            return Err(self.error(format_args!("over {MAX_BLANK_LINES} blank lines in a row")));
+            return Err(format!("over {MAX_BLANK_LINES} blank lines in a row"));
         }
         Ok(true)
     }
 
     /// Fills `line`, and returns whether an LF ended it.
-    fn read_to_newline(&mut self) -> Result<bool> {
+    fn read_to_newline(&mut self) -> Result<bool, String> {
         loop {
             let bytes = match self.input.reader.fill_buf() {
                 Ok([]) => return Ok(false),
                 Ok(bytes) => bytes,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(self.error(error)),
+                Err(error) => return Err(error.to_string()),
             };
             let newline = memchr::memchr(b'\n', bytes);
             let count = newline.unwrap_or(bytes.len());
             let length = self.line.len() + count;
             if length > self.limit {
                 let limit = self.limit;
-                return Err(self.error(format_args!("longer than the limit of {limit} bytes")));
+                return Err(format!("longer than the limit of {limit} bytes"));
             }
             if length > self.line.capacity() {
                 let capacity = length.saturating_mul(2).min(self.limit);
                 let more = capacity - self.line.len();
                 if self.line.try_reserve_exact(more).is_err() {
-                    return Err(self.error(format_args!("out of memory after {length} bytes")));
+                    return Err(format!("out of memory after {length} bytes"));
                 }
             }
             self.line.extend_from_slice(&bytes[..count]);

@@ -14,8 +14,8 @@ mod sys;
 mod text;
 
 pub use compress::Compression;
-pub use input::{Input, check_readable, is_standard_stream, open};
-pub use lines::{Lines, MAX_BLANK_LINES};
+pub use input::{Input, check_readable, is_standard_stream, open, open_both};
+pub use lines::Lines;
 pub use output::Output;
 pub use scratch::Scratch;
 pub use signals::clean_up_on_signals;

@@ -1,0 +1,112 @@
+//! Reads from BAM (SAM specification, 4.2).
+//!
+//! noodles' reader allocates whatever a length field asks for. So the stream is cut into records
+//! here, with memory taken only as the bytes arrive, and noodles reads their fields.
+
+use std::io::{self, BufRead, ErrorKind, Read};
+
+use noodles::bam::RecordRef;
+
+use super::alignment::{Bases, Record, Records};
+use super::fault::{Fault, Parsed};
+use super::file::Place;
+use super::letters;
+use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
+use crate::io::Input;
+use crate::{Error, Result};
+
+pub const MAGIC: &[u8] = b"BAM\x01";
+
+pub struct Bam {
+    reader: Box<dyn BufRead + Send>,
+    record: Vec<u8>,
+}
+
+impl Bam {
+    pub fn new(input: Input) -> Result<Self> {
+        let mut bam = Self {
+            reader: input.reader,
+            record: Vec::new(),
+        };
+        let error = |fault| Error::input(&input.name, format_args!("BAM header: {fault}"));
+        bam.skip_header().map_err(error)?;
+        Ok(bam)
+    }
+
+    fn skip_header(&mut self) -> Parsed {
+        let mut allowance = MAX_HEADER_SIZE;
+        self.skip(MAGIC.len(), &mut allowance)?;
+        let text = self.read_length()?;
+        self.skip(text, &mut allowance)?;
+        let references = self.read_length()?;
+        if references > MAX_HEADER_ENTRIES {
+            let what = "the list of references";
+            return Err(Fault::past_limit(what, MAX_HEADER_ENTRIES, "entries"));
+        }
+        for _ in 0..references {
+            let name = self.read_length()?;
+            self.skip(name + size_of::<u32>(), &mut allowance)?;
+        }
+        Ok(())
+    }
+
+    fn skip(&mut self, count: usize, allowance: &mut usize) -> Parsed {
+        let past_limit = || Fault::past_limit("its size", MAX_HEADER_SIZE, "bytes");
+        *allowance = allowance.checked_sub(count).ok_or_else(past_limit)?;
+        let mut part = self.reader.by_ref().take(count as u64);
+        if io::copy(&mut part, &mut io::sink())? < count as u64 {
+            return Err(Fault::cut("here"));
+        }
+        Ok(())
+    }
+
+    fn read_length(&mut self) -> Parsed<usize> {
+        let mut bytes = [0; 4];
+        match self.reader.read_exact(&mut bytes) {
+            Ok(()) => Ok(u32::from_le_bytes(bytes) as usize),
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(Fault::cut("here")),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
+impl Records for Bam {
+    fn next(&mut self, _: &mut Place) -> Parsed<Option<Record<'_>>> {
+        if self.reader.fill_buf()?.is_empty() {
+            return Ok(None);
+        }
+        let size = self.read_length()?;
+        if size > MAX_ALIGNMENT_SIZE {
+            return Err(Fault::past_limit("its size", MAX_ALIGNMENT_SIZE, "bytes"));
+        }
+        self.record.clear();
+        let mut body = self.reader.by_ref().take(size as u64);
+        if body.read_to_end(&mut self.record)? < size {
+            return Err(Fault::cut("here"));
+        }
+        let record = RecordRef::new(&self.record).filter(|_| holds_its_fields(&self.record));
+        let record = record.ok_or_else(|| Fault::new("it is too short for its own fields"))?;
+
+        let sequence = record.sequence();
+        let (bytes, count) = (sequence.as_bytes(), sequence.len());
+        Ok(Some(Record {
+            name: record.name().map_or(letters::UNNAMED, |name| name),
+            flags: record.flags(),
+            bases: Bases::Packed { bytes, count },
+        }))
+    }
+}
+
+/// Whether a record has room for the name, CIGAR, bases and qualities that its fixed part
+/// announces. [`RecordRef`] relies on that.
+fn holds_its_fields(record: &[u8]) -> bool {
+    let Some((fixed, rest)) = record.split_first_chunk::<32>() else {
+        return false;
+    };
+    let name = u64::from(fixed[8]);
+    let operations = u64::from(u16::from_le_bytes([fixed[12], fixed[13]]));
+    let bases = u64::from(u32::from_le_bytes([
+        fixed[16], fixed[17], fixed[18], fixed[19],
+    ]));
+    name + 4 * operations + bases.div_ceil(2) + bases <= rest.len() as u64
+}

@@ -1,0 +1,133 @@
+//! Reads from CRAM, through htslib.
+//!
+//! htslib wants a file of its own, but the input may be a pipe whose start has been read. So a
+//! thread that does nothing else copies the input into a new pipe. It also sees whether the input
+//! ends as a CRAM file must, which htslib only warns of.
+//!
+//! htslib is built without libcurl, and so has no way to fetch a reference.
+
+use std::io::{self, BufRead, PipeWriter, Write};
+use std::os::fd::AsRawFd;
+use std::path::Path;
+
+use crossbeam_channel::Receiver;
+use noodles::sam::alignment::record::Flags;
+use rust_htslib::bam::{self, Read};
+use rust_htslib::htslib;
+
+use super::alignment::{Bases, Record, Records};
+use super::fault::{Fault, Parsed};
+use super::file::Place;
+use crate::io::Input;
+use crate::{Error, Result};
+
+pub struct Cram {
+    reader: bam::Reader,
+    record: bam::Record,
+    /// How the copying ended. It is sent before the pipe closes.
+    copied: Receiver<Parsed>,
+    has_reference: bool,
+}
+
+impl Cram {
+    pub fn new(input: Input, reference: Option<&Path>) -> Result<Self> {
+        let name = input.name.clone();
+        let (pipe, mut writer) = io::pipe().map_err(|e| Error::io(&name, e))?;
+        let (report, copied) = crossbeam_channel::bounded(1);
+        // The thread is not joined: it may be waiting for input that is no longer wanted.
+        std::thread::Builder::new()
+            .spawn(move || drop(report.send(copy(input, &mut writer))))
+            .map_err(|error| Error::Internal(format!("cannot start a thread: {error}")))?;
+
+        let opened = bam::Reader::from_path(format!("/dev/fd/{}", pipe.as_raw_fd()));
+        let mut reader = opened.map_err(|_| {
+            let fault = copied.try_recv().ok().and_then(Result::err);
+            let fault = fault.unwrap_or_else(|| Fault::new("it is damaged or too new"));
+            Error::input(&name, format_args!("CRAM header: {fault}"))
+        })?;
+        if let Some(reference) = reference {
+            set_reference(&mut reader, reference)?;
+        }
+        let fields =
+            htslib::sam_fields_SAM_QNAME | htslib::sam_fields_SAM_FLAG | htslib::sam_fields_SAM_SEQ;
+        reader
+            .set_cram_options(htslib::hts_fmt_option_CRAM_OPT_REQUIRED_FIELDS, fields)
+            .map_err(|error| Error::input(&name, error))?;
+        Ok(Self {
+            reader,
+            record: bam::Record::new(),
+            copied,
+            has_reference: reference.is_some(),
+        })
+    }
+
+    /// htslib does not tell a missing or wrong reference from damage, except in its own log.
+    fn undecodable(&self) -> Fault {
+        Fault::new(if self.has_reference {
+            "cannot be decoded: --reference is not the one it was made with, or the file is damaged"
+        } else {
+            "cannot be decoded: give the FASTA file that it was made with as --reference"
+        })
+    }
+}
+
+impl Records for Cram {
+    fn next(&mut self, _: &mut Place) -> Parsed<Option<Record<'_>>> {
+        let outcome = self.reader.read(&mut self.record);
+        if outcome != Some(Ok(())) {
+            return match self.copied.try_recv() {
+                Ok(Err(fault)) => Err(fault),
+                Ok(Ok(())) if outcome.is_none() => Ok(None),
+                _ => Err(self.undecodable()),
+            };
+        }
+        let record = &self.record;
+        let bases = Bases::Packed {
+            bytes: record.seq().encoded,
+            count: record.seq_len(),
+        };
+        let flags = Flags::from(record.flags());
+        let name = record.qname();
+        Ok(Some(Record { name, flags, bases }))
+    }
+}
+
+fn set_reference(reader: &mut bam::Reader, path: &Path) -> Result<()> {
+    let error = |cause| Error::input(path.display(), cause);
+    // rust-htslib panics on the one, and looks for the wrong index with the other.
+    if path.to_str().is_none() || path.extension().is_none() {
+        return Err(error(
+            "a reference needs a UTF-8 name with an ending such as .fa",
+        ));
+    }
+    reader.set_reference(path).map_err(|_| {
+        error("a reference must be plain or BGZF FASTA, with an index from `samtools faidx`")
+    })
+}
+
+/// Copies all of `input`, and checks that it ends with the end-of-file container of its version.
+fn copy(mut input: Input, pipe: &mut PipeWriter) -> Parsed {
+    let marker_size = match input.sniff(6)[..] {
+        [.., 2, 1] => Some(30),
+        [.., 3, _] => Some(38),
+        _ => None,
+    };
+    let mut tail = Vec::new();
+    loop {
+        let bytes = input.reader.fill_buf()?;
+        let count = bytes.len();
+        if count == 0 {
+            break;
+        }
+        pipe.write_all(bytes)?;
+        let keep = marker_size.unwrap_or(0);
+        tail.extend_from_slice(&bytes[count.saturating_sub(keep)..]);
+        tail.drain(..tail.len().saturating_sub(keep));
+        input.reader.consume(count);
+    }
+    // That container's alignment start spells "EOF" (CRAM specification, section 9).
+    if marker_size.is_some() && tail.get(9..13) != Some(b"\xe0EOF") {
+        return Err(Fault::cut("before its end-of-file container"));
+    }
+    Ok(())
+}
