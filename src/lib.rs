@@ -4,6 +4,7 @@ mod dna;
 mod error;
 mod graph;
 mod io;
+mod pipeline;
 mod reads;
 mod varint;
 
