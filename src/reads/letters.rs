@@ -9,7 +9,7 @@ pub const UNNAMED: &[u8] = b"*";
 /// Whether `bytes` are all ASCII letters.
 #[inline]
 pub fn all_letters(bytes: &[u8]) -> bool {
-    all(bytes, |byte| (byte | 0x20).is_ascii_lowercase())
+    all(bytes, |byte| (byte | 0x20).wrapping_sub(b'a') < 26)
 }
 
 /// Whether `bytes` are all from `!` to `~`.
@@ -27,8 +27,12 @@ fn all(bytes: &[u8], test: impl Fn(u8) -> bool) -> bool {
     let Some(last) = bytes.last_chunk::<CHUNK>() else {
         return passes(bytes);
     };
-    let (chunks, _) = bytes.as_chunks::<CHUNK>();
-    chunks.iter().all(|chunk| passes(chunk)) && passes(last)
+    for chunk in bytes.as_chunks::<CHUNK>().0 {
+        if !passes(chunk) {
+            return false;
+        }
+    }
+    passes(last)
 }
 
 /// The length of the name that starts `text`: the offset of the first space or control byte.

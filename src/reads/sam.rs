@@ -20,7 +20,7 @@ pub fn is_sam(head: &[u8]) -> bool {
     let is_number = |field: &[u8]| !field.is_empty() && field.iter().all(u8::is_ascii_digit);
     match fields[..] {
         [b"@HD" | b"@SQ" | b"@RG" | b"@PG" | b"@CO", _, ..] => {
-            !lines.nth(1).is_some_and(|third| third.trim_ascii() == b"+")
+            lines.nth(1).is_none_or(|third| third.trim_ascii() != b"+")
         }
         [[b'@' | b'>', ..], ..] => false,
         [_, flags, _, position, quality, _] => {
