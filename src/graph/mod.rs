@@ -1,8 +1,35 @@
 //! The variation graph as the user gave it, and the formats that it is read from.
+//!
+//! [`load`] tells the formats apart and hands over to `gfa`, `fasta`, `vcf` or `gbz`. Each fills a
+//! `builder` and allocates through a `budget`. What they return can be written as GFA (`export`),
+//! kept in an index (`store`), or asked for its haplotypes (`passages`).
+
+mod budget;
+mod builder;
+mod export;
+mod fasta;
+mod fields;
+mod format;
+mod gfa;
+mod limits;
+mod load;
+mod names;
+mod passages;
+mod paths;
+mod problems;
+mod sequence;
+pub mod store;
+#[cfg(test)]
+pub mod testing;
 
 use std::ops::Range;
 
 use crate::dna::Packed;
+use budget::Buffer;
+
+pub use export::write_gfa;
+pub use load::{LoadOptions, load};
+pub use paths::Paths;
 
 /// A segment in one orientation. Segments are numbered from 0 in the order of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +88,7 @@ pub struct Graph {
     pub unknown: Vec<Range<u64>>,
     /// Sorted and distinct.
     pub links: Vec<Link>,
+    pub paths: Paths,
 }
 
 impl Graph {
@@ -71,5 +99,19 @@ impl Graph {
     /// Where a segment lies in `bases`.
     pub fn span(&self, segment: usize) -> Range<u64> {
         self.bounds[segment]..self.bounds[segment + 1]
+    }
+
+    pub fn segment_len(&self, segment: usize) -> u64 {
+        self.bounds[segment + 1] - self.bounds[segment]
+    }
+
+    /// The memory that the graph holds.
+    pub fn heap_bytes(&self) -> u64 {
+        self.names.heap_bytes()
+            + self.bases.heap_bytes()
+            + self.bounds.heap_bytes()
+            + self.unknown.heap_bytes()
+            + self.links.heap_bytes()
+            + self.paths.heap_bytes()
     }
 }

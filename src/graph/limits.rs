@@ -1,0 +1,28 @@
+//! How large an input may be. `docs/graphs.md` lists the same figures.
+
+/// Segments in a graph. A handle has 31 bits for the segment.
+pub const MAX_SEGMENTS: usize = (1 << 31) - 1;
+
+/// Links in a graph, repeats included.
+pub const MAX_LINKS: usize = u32::MAX as usize;
+
+/// Bases in all segments together.
+pub const MAX_BASES: u64 = 1 << 38;
+
+/// Bases in one segment or FASTA record.
+pub const MAX_SEGMENT_LEN: u64 = 1 << 31;
+
+/// Steps in one path.
+pub const MAX_PATH_STEPS: u64 = 1 << 28;
+
+/// Where in its contig a path or an rGFA segment may claim to lie.
+pub const MAX_OFFSET: u64 = 1 << 60;
+
+/// Bytes in a name, or in any other field that is not a sequence, a path or a tag.
+pub const MAX_NAME_LEN: usize = 1 << 16;
+
+/// Bytes in a row that add nothing to the graph: comments, tags, descriptions, unknown lines.
+pub const MAX_IDLE_BYTES: u64 = 1 << 31;
+
+/// Lines in a row that add nothing to the graph.
+pub const MAX_IDLE_LINES: u64 = 1 << 26;

@@ -1,0 +1,40 @@
+//! Loads a graph of any format.
+
+use std::path::PathBuf;
+
+use super::budget::Budget;
+use super::format::Format;
+use super::{Graph, fasta, gfa};
+use crate::io::{Input, Scratch};
+use crate::{Error, Result};
+
+pub struct LoadOptions<'a> {
+    /// VCF or BCF files, whose variants are added to a FASTA.
+    pub vcfs: &'a [PathBuf],
+    /// The most bytes that the graph and the work on it may take, not counting a few megabytes of
+    /// buffers.
+    pub max_memory: u64,
+    /// Where the genotypes of the VCFs are kept.
+    pub scratch: &'a Scratch,
+}
+
+/// Reads a graph. The strings are warnings for the user, one per file and cause.
+pub fn load(mut input: Input, options: &LoadOptions) -> Result<(Graph, Vec<String>)> {
+    let format = Format::of(&mut input)?;
+    let Input { name, reader } = input;
+    let read = match format {
+        Format::Gfa => gfa::read,
+        Format::Fasta => fasta::read,
+        other => return Err(other.not_a_graph(&name)),
+    };
+    if format != Format::Fasta && !options.vcfs.is_empty() {
+        return Err(Error::input(
+            name,
+            "--vcf needs a FASTA reference, but this is not FASTA",
+        ));
+    }
+    let budget = Budget::new(options.max_memory);
+    let (graph, warnings) = read(reader, &budget).map_err(|fault| fault.in_file(&name))?;
+    let messages: Vec<_> = warnings.into_messages(&name).collect();
+    Ok((graph, messages))
+}

@@ -1,0 +1,88 @@
+//! The ways in which paths and haplotypes pass through a set of segments.
+
+use super::{Graph, Handle};
+use crate::Result;
+
+impl Graph {
+    /// Visits each maximal run of steps on `inside` segments, of every path and VCF haplotype,
+    /// with the step before it and the step after it where those exist.
+    ///
+    /// A passage that several of them share, in either direction, may be visited only once.
+    pub fn passages(&self, inside: &[bool], visit: impl FnMut(&[Handle])) -> Result<()> {
+        let mut cutter = Cutter {
+            inside,
+            steps: Vec::new(),
+            visit,
+        };
+        for path in &self.paths.list {
+            self.paths.steps(path).for_each(|step| cutter.step(step));
+            cutter.end();
+        }
+        Ok(())
+    }
+}
+
+/// Cuts the passages out of walks that are given step by step.
+pub struct Cutter<'a, F> {
+    inside: &'a [bool],
+    /// The last step outside, if any, and all steps since.
+    steps: Vec<Handle>,
+    visit: F,
+}
+
+impl<F: FnMut(&[Handle])> Cutter<'_, F> {
+    pub fn is_inside(&self, step: Handle) -> bool {
+        self.inside[step.segment()]
+    }
+
+    #[inline]
+    pub fn step(&mut self, step: Handle) {
+        if !self.is_inside(step) {
+            if self.in_passage() {
+                self.steps.push(step);
+                (self.visit)(&self.steps);
+            }
+            self.steps.clear();
+        }
+        self.steps.push(step);
+    }
+
+    /// Ends a walk.
+    pub fn end(&mut self) {
+        if self.in_passage() {
+            (self.visit)(&self.steps);
+        }
+        self.steps.clear();
+    }
+
+    fn in_passage(&self) -> bool {
+        self.steps.last().is_some_and(|&last| self.is_inside(last))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::graph::testing::{gfa, passages_of, random_gfa};
+
+    #[test]
+    fn passages_are_the_inside_runs_with_their_flanks() {
+        for seed in 0..100 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let graph = gfa(&random_gfa(&mut rng));
+            let inside: Vec<_> = (0..graph.segment_count()).map(|_| rng.bool()).collect();
+            let walks = graph
+                .paths
+                .list
+                .iter()
+                .map(|path| graph.paths.steps(path).collect());
+            let expected: Vec<_> = walks
+                .flat_map(|walk: Vec<_>| passages_of(&walk, &inside))
+                .collect();
+            let mut found = Vec::new();
+            graph
+                .passages(&inside, |steps| found.push(steps.to_vec()))
+                .unwrap();
+            assert_eq!(found, expected);
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! The paths embedded in a graph, and what says which of them are references.
+
+use std::ops::Range;
+
+use super::Handle;
+use super::budget::{Budget, Buffer};
+use super::fields::decimal;
+use super::limits::{MAX_OFFSET, MAX_PATH_STEPS};
+use super::problems::{Fault, refuse};
+use crate::varint;
+
+/// Paths, reference samples and rGFA tags.
+#[derive(Debug, Default)]
+pub struct Paths {
+    /// In the order of the input. None is empty, and each follows the graph's links.
+    pub(super) list: Vec<Path>,
+    /// The steps of all paths, as [`Steps`] reads them.
+    pub(super) steps: Vec<u8>,
+    /// The header's `RS` tag: sample names with spaces between them.
+    pub(super) reference_samples: String,
+    /// The values of rGFA's `SN` tags.
+    pub(super) stable_names: Vec<String>,
+    /// The rGFA tags of the segments that have them, in order.
+    pub(super) origins: Vec<Origin>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Path {
+    pub label: Label,
+    /// Where its steps lie in [`Paths::steps`].
+    pub steps: Range<usize>,
+}
+
+/// What a path is called.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Label {
+    /// The name of a P line.
+    Named(String),
+    /// The fields of a W line.
+    Walk {
+        sample: String,
+        haplotype: u64,
+        contig: String,
+        start: Option<u64>,
+        end: Option<u64>,
+    },
+}
+
+/// Where a segment comes from, according to rGFA.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub segment: u32,
+    /// `SN`, as an index into [`Paths::stable_names`].
+    pub name: u32,
+    /// `SO`.
+    pub offset: u64,
+    /// `SR`, which is 0 on the reference.
+    pub rank: u32,
+}
+
+/// What the allocator is taken to add to a string.
+const STRING_OVERHEAD: u64 = 24;
+
+fn string_bytes(string: &str) -> u64 {
+    string.len() as u64 + STRING_OVERHEAD
+}
+
+impl Label {
+    /// The label of the part of this path that covers `range` of its bases.
+    pub fn part(&self, range: Range<u64>) -> Self {
+        let mut part = self.clone();
+        match &mut part {
+            Self::Named(name) => {
+                let (whole, offset) = split_subrange(name);
+                *name = format!("{whole}[{}-{}]", offset + range.start, offset + range.end);
+            }
+            Self::Walk { start, end, .. } => {
+                let offset = start.unwrap_or(0);
+                (*start, *end) = (Some(offset + range.start), Some(offset + range.end));
+            }
+        }
+        part
+    }
+
+    /// The name of the whole sequence, as `sample#haplotype#contig` for a walk, and where in that
+    /// sequence the path starts.
+    pub fn locus(&self) -> (String, u64) {
+        match self {
+            Self::Named(name) => {
+                let (whole, offset) = split_subrange(name);
+                (whole.to_owned(), offset)
+            }
+            Self::Walk {
+                sample,
+                haplotype,
+                contig,
+                start,
+                ..
+            } => (format!("{sample}#{haplotype}#{contig}"), start.unwrap_or(0)),
+        }
+    }
+
+    pub fn heap_bytes(&self) -> u64 {
+        match self {
+            Self::Named(name) => string_bytes(name),
+            Self::Walk { sample, contig, .. } => string_bytes(sample) + string_bytes(contig),
+        }
+    }
+}
+
+/// Takes apart `name[start-end]` or `name[start]`, which is how vg names a part of a path.
+fn split_subrange(name: &str) -> (&str, u64) {
+    let split = || {
+        let (whole, range) = name.strip_suffix(']')?.rsplit_once('[')?;
+        let (start, end) = range.split_once('-').unwrap_or((range, "0"));
+        let start = decimal(end.as_bytes()).and(decimal(start.as_bytes()))?;
+        (start <= MAX_OFFSET).then_some((whole, start))
+    };
+    split().unwrap_or((name, 0))
+}
+
+impl Paths {
+    pub(super) fn steps(&self, path: &Path) -> Steps<'_> {
+        Steps::new(&self.steps[path.steps.clone()])
+    }
+
+    /// Starts a path after the last.
+    pub(super) fn begin(&self) -> OpenPath {
+        OpenPath {
+            start: self.steps.len(),
+            last: Handle(0),
+            len: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn push_step(
+        &mut self,
+        path: &mut OpenPath,
+        step: Handle,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        if path.len == MAX_PATH_STEPS {
+            refuse!("a path has more than {MAX_PATH_STEPS} steps");
+        }
+        budget.reserve(&mut self.steps, MAX_DELTA_BYTES)?;
+        push_delta(&mut self.steps, path.last.0, step.0);
+        (path.last, path.len) = (step, path.len + 1);
+        Ok(())
+    }
+
+    /// Keeps `path`, unless it is empty.
+    pub(super) fn end(
+        &mut self,
+        path: OpenPath,
+        label: Label,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        if path.is_empty() {
+            return Ok(());
+        }
+        budget.charge(label.heap_bytes())?;
+        budget.push(
+            &mut self.list,
+            Path {
+                label,
+                steps: path.start..self.steps.len(),
+            },
+        )
+    }
+
+    pub(super) fn push_stable_name(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
+        let name = String::from_utf8_lossy(name).into_owned();
+        budget.charge(string_bytes(&name))?;
+        budget.push(&mut self.stable_names, name)
+    }
+
+    pub(super) fn heap_bytes(&self) -> u64 {
+        let labels = self.list.iter().map(|path| path.label.heap_bytes());
+        let names = self.stable_names.iter().map(|name| string_bytes(name));
+        labels.chain(names).sum::<u64>()
+            + self.list.heap_bytes()
+            + self.steps.heap_bytes()
+            + self.reference_samples.len() as u64
+            + self.stable_names.heap_bytes()
+            + self.origins.heap_bytes()
+    }
+}
+
+/// A path whose steps are being added.
+pub struct OpenPath {
+    start: usize,
+    last: Handle,
+    len: u64,
+}
+
+impl OpenPath {
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+}
+
+/// The most bytes that [`push_delta`] appends.
+pub const MAX_DELTA_BYTES: usize = 5;
+
+/// Appends the difference from `last` to `next` as a varint, with its sign in the lowest bit.
+#[inline]
+pub fn push_delta(out: &mut Vec<u8>, last: u32, next: u32) {
+    let delta = i64::from(next) - i64::from(last);
+    varint::push(out, (delta << 1 ^ delta >> 63) as u64);
+}
+
+/// The inverse of [`push_delta`].
+#[inline]
+pub fn take_delta(bytes: &mut &[u8], last: u32) -> Option<u32> {
+    let code = varint::take(bytes)?;
+    let delta = (code >> 1) as i64 ^ -((code & 1) as i64);
+    u32::try_from(delta.checked_add(last.into())?).ok()
+}
+
+/// The steps of a path. Each is stored as its difference from the one before: mostly one byte.
+#[derive(Clone)]
+pub struct Steps<'a> {
+    bytes: &'a [u8],
+    last: u32,
+}
+
+impl<'a> Steps<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, last: 0 }
+    }
+}
+
+impl Iterator for Steps<'_> {
+    type Item = Handle;
+
+    #[inline]
+    fn next(&mut self) -> Option<Handle> {
+        self.last = take_delta(&mut self.bytes, self.last)?;
+        Some(Handle(self.last))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_survive_the_largest_jumps() {
+        let steps = [0, u32::MAX, 0, 7, 9, 4].map(Handle);
+        let (budget, mut paths) = (Budget::unlimited(), Paths::default());
+        let mut path = paths.begin();
+        for step in steps {
+            paths.push_step(&mut path, step, &budget).unwrap();
+        }
+        paths.end(path, Label::Named("p".into()), &budget).unwrap();
+        assert!(paths.steps(&paths.list[0]).eq(steps));
+        assert_eq!(paths.steps.len(), 4 + 2 * MAX_DELTA_BYTES);
+    }
+
+    #[test]
+    fn a_part_of_a_part_keeps_its_offset() {
+        let part = Label::Named("chr1[100]".into()).part(5..9);
+        assert_eq!(part, Label::Named("chr1[105-109]".into()));
+        assert_eq!(part.locus(), ("chr1".into(), 105));
+        assert_eq!(
+            Label::Named("gene[a]".into()).locus(),
+            ("gene[a]".into(), 0)
+        );
+    }
+}

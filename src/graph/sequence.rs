@@ -1,0 +1,145 @@
+//! Packed bases together with the runs of them that are unknown.
+
+use std::ops::Range;
+
+use super::Graph;
+use super::budget::Budget;
+use super::limits::MAX_BASES;
+use super::problems::{Fault, Quoted, refuse};
+use crate::dna::{self, Packed};
+
+/// A growing sequence.
+#[derive(Default)]
+pub struct Sequence {
+    /// With A in place of each unknown base.
+    pub bases: Packed,
+    /// Sorted, and never adjacent.
+    pub unknown: Vec<Range<u64>>,
+    /// Set when a letter that stands for no nucleotide is added.
+    pub foreign_letters: bool,
+}
+
+impl Sequence {
+    pub fn len(&self) -> u64 {
+        self.bases.len()
+    }
+
+    /// Appends text, in which spaces mean nothing.
+    #[inline]
+    pub fn push_letters(&mut self, letters: &[u8], budget: &Budget) -> Result<(), Fault> {
+        self.reserve(letters.len() as u64, budget)?;
+        for letters in letters.chunks(32) {
+            let (mut word, mut seen) = (0, 0);
+            for &letter in letters {
+                let code = dna::code(letter).unwrap_or(4);
+                word = word << 2 | u64::from(code);
+                seen |= code;
+            }
+            let count = letters.len() as u32;
+            if seen < 4 {
+                self.bases.push_word(word << (64 - 2 * count), count);
+            } else if letters
+                .iter()
+                .all(|letter| letter.eq_ignore_ascii_case(&b'N'))
+            {
+                self.push_unknown(count, budget)?;
+            } else {
+                self.push_singly(letters, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn push_singly(&mut self, letters: &[u8], budget: &Budget) -> Result<(), Fault> {
+        for &letter in letters.iter().filter(|&&letter| letter != b' ') {
+            if let Some(code) = dna::code(letter) {
+                self.bases.push_word(u64::from(code) << 62, 1);
+            } else if letter.is_ascii_alphabetic() || b"=.".contains(&letter) {
+                self.foreign_letters |= !is_nucleotide(letter);
+                self.push_unknown(1, budget)?;
+            } else {
+                refuse!(
+                    "the sequence contains {}, which is not a base",
+                    Quoted(&[letter])
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn push_unknown(&mut self, count: u32, budget: &Budget) -> Result<(), Fault> {
+        self.mark_unknown(self.len()..self.len() + u64::from(count), budget)?;
+        self.bases.push_word(0, count);
+        Ok(())
+    }
+
+    /// Appends `range` of a graph's bases, or its reverse complement.
+    pub fn push_from(
+        &mut self,
+        graph: &Graph,
+        range: Range<u64>,
+        reverse: bool,
+        budget: &Budget,
+    ) -> Result<(), Fault> {
+        self.reserve(range.end - range.start, budget)?;
+        let (start, end) = (self.len(), self.len() + range.end - range.start);
+        let mut runs = runs_within(&graph.unknown, range.clone());
+        if reverse {
+            runs.rev()
+                .try_for_each(|run| self.mark_unknown(end - run.end..end - run.start, budget))?;
+        } else {
+            runs.try_for_each(|run| self.mark_unknown(start + run.start..start + run.end, budget))?;
+        }
+        self.bases.extend(graph.bases.words(), range, reverse);
+        Ok(())
+    }
+
+    #[inline]
+    fn reserve(&mut self, more: u64, budget: &Budget) -> Result<(), Fault> {
+        if self.len() + more > MAX_BASES {
+            refuse!("there are more than {MAX_BASES} bases");
+        }
+        budget.reserve(&mut self.bases, more as usize)
+    }
+
+    fn mark_unknown(&mut self, run: Range<u64>, budget: &Budget) -> Result<(), Fault> {
+        match self.unknown.last_mut() {
+            Some(last) if last.end == run.start => last.end = run.end,
+            _ => budget.push(&mut self.unknown, run)?,
+        }
+        Ok(())
+    }
+}
+
+/// Whether a letter is an IUPAC nucleotide code.
+pub fn is_nucleotide(letter: u8) -> bool {
+    dna::code(letter).is_some() || b"NRYSWKMBDHV".contains(&letter.to_ascii_uppercase())
+}
+
+/// The parts of sorted `runs` that lie in `range`, counted from its start.
+pub fn runs_within(
+    runs: &[Range<u64>],
+    range: Range<u64>,
+) -> impl DoubleEndedIterator<Item = Range<u64>> {
+    let Range { start, end } = range;
+    let runs = &runs[runs.partition_point(|run| run.end <= start)..];
+    let runs = &runs[..runs.partition_point(|run| run.start < end)];
+    runs.iter()
+        .map(move |run| run.start.max(start) - start..run.end.min(end) - start)
+}
+
+impl Graph {
+    /// Appends `range` of the bases to `out` in upper case, with N for each unknown one.
+    pub fn push_letters(&self, range: Range<u64>, out: &mut Vec<u8>) {
+        let (words, first) = (self.bases.words(), out.len());
+        out.extend(
+            range
+                .clone()
+                .map(|at| dna::LETTERS[usize::from(dna::base(words, at))]),
+        );
+        for run in runs_within(&self.unknown, range) {
+            out[first..][run.start as usize..run.end as usize].fill(b'N');
+        }
+    }
+}
