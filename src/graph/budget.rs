@@ -1,7 +1,7 @@
 //! Allocation that keeps count, stops at a limit, and fails with an error.
 
 use std::cell::Cell;
-use std::collections::TryReserveError;
+use std::collections::{BinaryHeap, TryReserveError};
 
 use super::problems::Fault;
 use crate::Error;
@@ -24,6 +24,18 @@ pub trait Buffer {
 
 impl<T> Buffer for Vec<T> {
     const BITS: u64 = 8 * size_of::<T>() as u64;
+
+    fn fill(&self) -> (u64, u64) {
+        (self.len() as u64, self.capacity() as u64)
+    }
+
+    fn make_room(&mut self, more: u64) -> Result<(), TryReserveError> {
+        self.try_reserve_exact(more as usize)
+    }
+}
+
+impl<T: Ord> Buffer for BinaryHeap<T> {
+    const BITS: u64 = Vec::<T>::BITS;
 
     fn fill(&self) -> (u64, u64) {
         (self.len() as u64, self.capacity() as u64)
@@ -71,6 +83,15 @@ impl Budget {
             return Err(Error::Memory { limit, needed }.into());
         }
         self.used.set(needed);
+        Ok(())
+    }
+
+    /// As [`Self::charge`], for code that aborts if the system refuses: the system is asked first.
+    pub fn charge_elsewhere(&self, bytes: u64) -> Result<(), Fault> {
+        self.charge(bytes)?;
+        let mut trial = Vec::<u8>::new();
+        trial.make_room(bytes).map_err(|_| self.exhausted())?;
+        std::hint::black_box(trial);
         Ok(())
     }
 

@@ -38,6 +38,10 @@ impl<'a> Builder<'a> {
         self.bounds.len() - 1
     }
 
+    pub fn segment_len(&self, segment: usize) -> u64 {
+        self.bounds[segment + 1] - self.bounds[segment]
+    }
+
     /// The number of bases that the next segment has so far.
     pub fn open_len(&self) -> u64 {
         self.sequence.len() - self.bounds[self.segment_count()]

@@ -26,3 +26,18 @@ pub const MAX_IDLE_BYTES: u64 = 1 << 31;
 
 /// Lines in a row that add nothing to the graph.
 pub const MAX_IDLE_LINES: u64 = 1 << 26;
+
+/// Bytes in a VCF line, a BCF record or a BCF header.
+pub const MAX_VCF_RECORD_LEN: usize = 1 << 28;
+
+/// Samples in all VCFs together.
+pub const MAX_SAMPLES: usize = 1 << 24;
+
+/// Haplotypes of one sample. Further ones are ignored.
+pub const MAX_PLOIDY: usize = 8;
+
+/// Alternate alleles in a record, as in BCF.
+pub const MAX_ALLELES: usize = u16::MAX as usize;
+
+/// Steps in all reference paths together.
+pub const MAX_REFERENCE_STEPS: usize = u32::MAX as usize;

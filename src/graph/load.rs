@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::budget::Budget;
 use super::format::Format;
-use super::{Graph, fasta, gfa};
+use super::{Graph, fasta, gbz, gfa, vcf};
 use crate::io::{Input, Scratch};
 use crate::{Error, Result};
 
@@ -25,6 +25,7 @@ pub fn load(mut input: Input, options: &LoadOptions) -> Result<(Graph, Vec<Strin
     let read = match format {
         Format::Gfa => gfa::read,
         Format::Fasta => fasta::read,
+        Format::Gbz => gbz::read,
         other => return Err(other.not_a_graph(&name)),
     };
     if format != Format::Fasta && !options.vcfs.is_empty() {
@@ -34,7 +35,10 @@ pub fn load(mut input: Input, options: &LoadOptions) -> Result<(Graph, Vec<Strin
         ));
     }
     let budget = Budget::new(options.max_memory);
-    let (graph, warnings) = read(reader, &budget).map_err(|fault| fault.in_file(&name))?;
-    let messages: Vec<_> = warnings.into_messages(&name).collect();
+    let (mut graph, warnings) = read(reader, &budget).map_err(|fault| fault.in_file(&name))?;
+    let mut messages = warnings.into_messages(&name).collect();
+    if !options.vcfs.is_empty() {
+        graph = vcf::build(&graph, &name, options, &budget, &mut messages)?;
+    }
     Ok((graph, messages))
 }

@@ -2,7 +2,8 @@
 //!
 //! [`load`] tells the formats apart and hands over to `gfa`, `fasta`, `vcf` or `gbz`. Each fills a
 //! `builder` and allocates through a `budget`. What they return can be written as GFA (`export`),
-//! kept in an index (`store`), or asked for its haplotypes (`passages`).
+//! kept in an index (`store`), asked for its haplotypes (`passages`), or given coordinates
+//! (`reference`).
 
 mod budget;
 mod builder;
@@ -10,6 +11,7 @@ mod export;
 mod fasta;
 mod fields;
 mod format;
+mod gbz;
 mod gfa;
 mod limits;
 mod load;
@@ -17,10 +19,13 @@ mod names;
 mod passages;
 mod paths;
 mod problems;
+mod reference;
 mod sequence;
+mod split;
 pub mod store;
 #[cfg(test)]
 pub mod testing;
+mod vcf;
 
 use std::ops::Range;
 
@@ -30,6 +35,7 @@ use budget::Buffer;
 pub use export::write_gfa;
 pub use load::{LoadOptions, load};
 pub use paths::Paths;
+pub use reference::{Contig, Interval, Place, Reference};
 
 /// A segment in one orientation. Segments are numbered from 0 in the order of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

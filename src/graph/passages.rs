@@ -1,5 +1,7 @@
 //! The ways in which paths and haplotypes pass through a set of segments.
 
+use std::ops::Range;
+
 use super::{Graph, Handle};
 use crate::Result;
 
@@ -18,7 +20,10 @@ impl Graph {
             self.paths.steps(path).for_each(|step| cutter.step(step));
             cutter.end();
         }
-        Ok(())
+        match &self.paths.haplotypes {
+            Some(haplotypes) => haplotypes.cut(&self.paths, &mut cutter),
+            None => Ok(()),
+        }
     }
 }
 
@@ -31,7 +36,11 @@ pub struct Cutter<'a, F> {
 }
 
 impl<F: FnMut(&[Handle])> Cutter<'_, F> {
-    pub fn is_inside(&self, step: Handle) -> bool {
+    pub fn any_inside(&self, segments: Range<usize>) -> bool {
+        self.inside[segments].contains(&true)
+    }
+
+    fn is_inside(&self, step: Handle) -> bool {
         self.inside[step.segment()]
     }
 
@@ -45,6 +54,24 @@ impl<F: FnMut(&[Handle])> Cutter<'_, F> {
             self.steps.clear();
         }
         self.steps.push(step);
+    }
+
+    /// Takes many steps, but skips the passages that lie wholly among them, flanks included.
+    pub fn skim(
+        &mut self,
+        mut steps: impl DoubleEndedIterator<Item = Handle> + ExactSizeIterator + Clone,
+    ) {
+        for step in steps.by_ref() {
+            self.step(step);
+            if !self.is_inside(step) {
+                break;
+            }
+        }
+        let last_outside = steps.clone().rposition(|step| !self.is_inside(step));
+        if let Some(step) = last_outside.and_then(|index| steps.nth(index)) {
+            self.step(step);
+        }
+        steps.for_each(|step| self.step(step));
     }
 
     /// Ends a walk.

@@ -7,7 +7,12 @@ use super::budget::{Budget, Buffer};
 use super::fields::decimal;
 use super::limits::{MAX_OFFSET, MAX_PATH_STEPS};
 use super::problems::{Fault, refuse};
+use super::vcf::Haplotypes;
 use crate::varint;
+
+/// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the
+/// reference.
+pub const GENERIC_SAMPLE: &str = "_gbwt_ref";
 
 /// Paths, reference samples and rGFA tags.
 #[derive(Debug, Default)]
@@ -22,6 +27,8 @@ pub struct Paths {
     pub(super) stable_names: Vec<String>,
     /// The rGFA tags of the segments that have them, in order.
     pub(super) origins: Vec<Origin>,
+    /// Those of a graph that was just built from VCFs. They are neither stored nor exported.
+    pub(super) haplotypes: Option<Haplotypes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -29,14 +29,8 @@ impl Sequence {
     pub fn push_letters(&mut self, letters: &[u8], budget: &Budget) -> Result<(), Fault> {
         self.reserve(letters.len() as u64, budget)?;
         for letters in letters.chunks(32) {
-            let (mut word, mut seen) = (0, 0);
-            for &letter in letters {
-                let code = dna::code(letter).unwrap_or(4);
-                word = word << 2 | u64::from(code);
-                seen |= code;
-            }
             let count = letters.len() as u32;
-            if seen < 4 {
+            if let Some(word) = pack(letters) {
                 self.bases.push_word(word << (64 - 2 * count), count);
             } else if letters
                 .iter()
@@ -112,6 +106,18 @@ impl Sequence {
     }
 }
 
+/// Up to 32 letters in the low bits of a word, if all are known bases.
+#[inline]
+pub fn pack(letters: &[u8]) -> Option<u64> {
+    let (mut word, mut seen) = (0, 0);
+    for &letter in letters {
+        let code = dna::code(letter).unwrap_or(4);
+        word = word << 2 | u64::from(code);
+        seen |= code;
+    }
+    (seen < 4).then_some(word)
+}
+
 /// Whether a letter is an IUPAC nucleotide code.
 pub fn is_nucleotide(letter: u8) -> bool {
     dna::code(letter).is_some() || b"NRYSWKMBDHV".contains(&letter.to_ascii_uppercase())
@@ -130,6 +136,10 @@ pub fn runs_within(
 }
 
 impl Graph {
+    pub(super) fn is_unknown(&self, at: u64) -> bool {
+        runs_within(&self.unknown, at..at + 1).next().is_some()
+    }
+
     /// Appends `range` of the bases to `out` in upper case, with N for each unknown one.
     pub fn push_letters(&self, range: Range<u64>, out: &mut Vec<u8>) {
         let (words, first) = (self.bases.words(), out.len());

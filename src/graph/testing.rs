@@ -113,3 +113,27 @@ pub fn passages_of(walk: &[Handle], inside: &[bool]) -> Vec<Vec<Handle>> {
     }
     passages
 }
+
+pub fn reverse_complement(letters: &str) -> String {
+    let complement = |letter| {
+        "ACGT"
+            .find(letter)
+            .map_or('N', |code| char::from(b"TGCA"[code]))
+    };
+    letters.chars().rev().map(complement).collect()
+}
+
+/// The letters along a walk.
+pub fn spell(graph: &Graph, walk: &[Handle]) -> String {
+    let letters = |step: &Handle| {
+        let mut letters = Vec::new();
+        graph.push_letters(graph.span(step.segment()), &mut letters);
+        let letters = String::from_utf8(letters).unwrap();
+        if step.is_reverse() {
+            reverse_complement(&letters)
+        } else {
+            letters
+        }
+    };
+    walk.iter().map(letters).collect()
+}

@@ -1,7 +1,6 @@
 //! Reads GFA 1.0, 1.1, 1.2 and rGFA in one pass, with the lines in any order.
 
 mod mentions;
-mod split;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +13,7 @@ use super::limits::{MAX_NAME_LEN, MAX_OFFSET};
 use super::names::NameTable;
 use super::paths::{Label, OpenPath, Origin};
 use super::problems::{Fault, Quoted, Warnings, refuse};
-use super::{Graph, Handle};
+use super::{Graph, Handle, split};
 use mentions::Mentions;
 
 const GFA_2: &str =

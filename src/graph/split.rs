@@ -1,9 +1,9 @@
 //! Splits paths where they cross a link that the graph does not have.
 
-use crate::graph::budget::Budget;
-use crate::graph::paths::{Path, Paths};
-use crate::graph::problems::{Fault, Quoted, Warnings};
-use crate::graph::{Graph, Handle, Link};
+use super::budget::Budget;
+use super::paths::{Path, Paths};
+use super::problems::{Fault, Quoted, Warnings};
+use super::{Graph, Handle, Link};
 
 /// Replaces each such path by its parts, labelled with the bases that they cover.
 pub fn at_missing_links(

@@ -1,0 +1,367 @@
+//! Gathers the edits of all records, and spills the haplotypes that carry each.
+
+use std::fmt::Display;
+
+use super::edit::{Edit, Replacement, Site, are_bases, normalized};
+use super::spill;
+use crate::dna;
+use crate::graph::Graph;
+use crate::graph::budget::Budget;
+use crate::graph::limits::{MAX_ALLELES, MAX_PLOIDY, MAX_SAMPLES};
+use crate::graph::names::NameTable;
+use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
+use crate::graph::problems::{Fault, Quoted, Warnings, refuse};
+use crate::io::Scratch;
+
+/// An allele of one record.
+pub struct Allele {
+    pub contig: u32,
+    /// Its letters are a start and a length in [`Alleles::letters`].
+    pub edit: Edit<(usize, u32)>,
+    /// The offset of its carriers in the spill, or [`NO_CARRIERS`].
+    pub carriers: u64,
+}
+
+pub const NO_CARRIERS: u64 = u64::MAX;
+
+/// The alleles of all files, in their order.
+pub struct Alleles {
+    pub list: Vec<Allele>,
+    pub letters: Vec<u8>,
+    /// Blocks of delta-coded haplotypes. Each sample has [`MAX_PLOIDY`] consecutive ones.
+    pub spill: spill::Writer,
+    pub haplotypes: usize,
+}
+
+impl Allele {
+    /// The edit, with its part of `letters`.
+    pub fn spelled<'a>(&self, letters: &'a [u8]) -> Edit<&'a [u8]> {
+        let by = self
+            .edit
+            .by
+            .map(|(start, len)| &letters[start..][..len as usize]);
+        Edit {
+            range: self.edit.range.clone(),
+            by,
+        }
+    }
+
+    /// Equal for alleles that make the same edit, and ascending along the reference.
+    pub fn key<'a>(&self, letters: &'a [u8]) -> impl Ord + use<'a> {
+        let Edit { range, by } = self.spelled(letters);
+        (self.contig, range.start, range.end, by)
+    }
+}
+
+/// One sample's call: for each haplotype, the allele's number if it is known.
+pub struct Genotype {
+    alleles: [Option<u64>; MAX_PLOIDY],
+    ploidy: usize,
+    phased: bool,
+}
+
+impl Genotype {
+    pub fn new() -> Self {
+        Self {
+            alleles: [None; MAX_PLOIDY],
+            ploidy: 0,
+            phased: true,
+        }
+    }
+
+    /// Adds a haplotype. Whether the first is `phased` does not matter.
+    pub fn push(&mut self, allele: Option<u64>, phased: bool) {
+        if self.ploidy < MAX_PLOIDY {
+            self.phased &= phased || self.ploidy == 0;
+            self.alleles[self.ploidy] = allele;
+            self.ploidy += 1;
+        }
+    }
+}
+
+/// An alternate allele of the current record.
+#[derive(Default)]
+struct Slot {
+    /// Its index in [`Alleles::list`], if it is used.
+    allele: Option<usize>,
+    carriers: Vec<u8>,
+    last_carrier: u32,
+}
+
+/// What is known of the current file.
+#[derive(Default)]
+struct FileState {
+    /// The sample of each genotype column.
+    columns: Vec<u32>,
+    /// The first contig that the FASTA lacks.
+    foreign_contig: Option<Vec<u8>>,
+    has_known_contig: bool,
+    warnings: Warnings,
+}
+
+pub struct Collector<'a> {
+    reference: &'a Graph,
+    contigs: NameTable,
+    samples: NameTable,
+    alleles: Alleles,
+    file: FileState,
+    /// The first `alternates` are in use. The rest keep their buffers for later.
+    slots: Vec<Slot>,
+    alternates: usize,
+    scratch: &'a Scratch,
+    pub budget: &'a Budget,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(
+        reference: &'a Graph,
+        scratch: &'a Scratch,
+        budget: &'a Budget,
+    ) -> Result<Self, Fault> {
+        let mut contigs = NameTable::default();
+        for contig in 0..reference.segment_count() {
+            contigs.intern(reference.names.get(contig).as_bytes(), budget)?;
+        }
+        let spill = spill::Writer::new(scratch.file()?);
+        Ok(Self {
+            reference,
+            contigs,
+            samples: NameTable::default(),
+            alleles: Alleles {
+                list: Vec::new(),
+                letters: Vec::new(),
+                spill,
+                haplotypes: 0,
+            },
+            file: FileState::default(),
+            slots: Vec::new(),
+            alternates: 0,
+            scratch,
+            budget,
+        })
+    }
+
+    pub fn warn(&mut self, cause: &'static str, case: impl Display) {
+        self.file.warnings.note(cause, case);
+    }
+
+    /// Names the genotype columns. A name is the same sample in every file.
+    pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<(), Fault> {
+        self.file.columns.clear();
+        for name in names {
+            let sample = self.samples.intern(name, self.budget)?;
+            if sample.max(self.file.columns.len()) >= MAX_SAMPLES {
+                refuse!("there are more than {MAX_SAMPLES} samples");
+            }
+            self.budget.push(&mut self.file.columns, sample as u32)?;
+        }
+        Ok(())
+    }
+
+    pub fn columns(&self) -> usize {
+        self.file.columns.len()
+    }
+
+    /// Begins a record, and tells whether its genotypes are of any use.
+    pub fn site(&mut self, site: &Site) -> Result<bool, Fault> {
+        self.spill_carriers()?;
+        let Some(contig) = self.contigs.get(site.contig) else {
+            self.file
+                .foreign_contig
+                .get_or_insert_with(|| site.contig.to_vec());
+            self.warn(
+                "records on contigs that the FASTA lacks, skipped",
+                Locus(site),
+            );
+            return Ok(false);
+        };
+        self.file.has_known_contig = true;
+        if site.position == 0 {
+            self.warn("records at position 0, skipped", Locus(site));
+            return Ok(false);
+        }
+        if !are_bases(site.reference) {
+            self.warn(
+                "records whose REF is not a sequence of bases, skipped",
+                Locus(site),
+            );
+            return Ok(false);
+        }
+        self.check_reference(site, contig)?;
+
+        let before = self.alleles.list.len();
+        for (index, allele) in site.alleles().enumerate() {
+            if index == MAX_ALLELES {
+                refuse!("the record has more than {MAX_ALLELES} alternate alleles");
+            }
+            let edit = site.edit(index, allele, self.reference.segment_len(contig));
+            let edit = edit.unwrap_or_else(|cause| {
+                self.warn(cause, Locus(site));
+                None
+            });
+            if index == self.slots.len() {
+                self.slots.push(Slot::default());
+            }
+            self.slots[index].allele = edit.map(|edit| self.keep(contig, edit)).transpose()?;
+            self.alternates = index + 1;
+        }
+        Ok(self.alleles.list.len() > before && self.columns() > 0)
+    }
+
+    fn check_reference(&self, site: &Site, contig: usize) -> Result<(), Fault> {
+        let (span, len) = (self.reference.span(contig), site.reference.len() as u64);
+        let (given, locus) = (Quoted(site.reference), Locus(site));
+        let contig_len = span.end - span.start;
+        if site.position - 1 + len > contig_len {
+            refuse!(
+                "REF {given} at {locus} ends past the {contig_len} bases of the FASTA's sequence"
+            );
+        }
+        let start = span.start + site.position - 1;
+        let words = self.reference.bases.words();
+        let agrees = |(&letter, at): (&u8, u64)| {
+            dna::code(letter)
+                .is_none_or(|code| code == dna::base(words, at) || self.reference.is_unknown(at))
+        };
+        if !site.reference.iter().zip(start..).all(agrees) {
+            let mut actual = Vec::new();
+            self.reference.push_letters(start..start + len, &mut actual);
+            refuse!(
+                "REF at {locus} is {given}, but the FASTA has {}; were the variants called on \
+                 another reference?",
+                Quoted(&actual)
+            );
+        }
+        Ok(())
+    }
+
+    fn keep(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<usize, Fault> {
+        let Alleles { list, letters, .. } = &mut self.alleles;
+        let start = letters.len();
+        if let Replacement::Letters(new) = edit.by {
+            self.budget.reserve(letters, new.len())?;
+            letters.extend(new.iter().map(|&letter| normalized(letter)));
+        }
+        let edit = Edit {
+            range: edit.range,
+            by: edit.by.map(|new| (start, new.len() as u32)),
+        };
+        self.budget.push(
+            list,
+            Allele {
+                contig: contig as u32,
+                edit,
+                carriers: NO_CARRIERS,
+            },
+        )?;
+        Ok(list.len() - 1)
+    }
+
+    /// Adds the call in one of the [`Self::columns`] to the current record.
+    pub fn call(&mut self, site: &Site, column: usize, genotype: &Genotype) -> Result<(), Fault> {
+        let alleles = &genotype.alleles[..genotype.ploidy];
+        if alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
+            return Ok(());
+        }
+        if alleles
+            .iter()
+            .any(|&allele| allele > Some(self.alternates as u64))
+        {
+            self.warn(
+                "genotypes with an allele that their record lacks, ignored",
+                Locus(site),
+            );
+            return Ok(());
+        }
+        if !genotype.phased && alleles.iter().any(|&allele| allele != alleles[0]) {
+            self.warn(
+                "unphased heterozygous genotypes, left out of the haplotypes",
+                Locus(site),
+            );
+            return Ok(());
+        }
+        let first = self.file.columns[column] * MAX_PLOIDY as u32;
+        for (haplotype, &allele) in (first..).zip(alleles) {
+            if let Some(number @ 1..) = allele {
+                let slot = &mut self.slots[number as usize - 1];
+                self.budget.reserve(&mut slot.carriers, MAX_DELTA_BYTES)?;
+                push_delta(&mut slot.carriers, slot.last_carrier, haplotype);
+                slot.last_carrier = haplotype;
+            }
+        }
+        Ok(())
+    }
+
+    fn spill_carriers(&mut self) -> Result<(), Fault> {
+        for slot in &mut self.slots[..std::mem::take(&mut self.alternates)] {
+            if let Some(allele) = slot.allele.filter(|_| !slot.carriers.is_empty()) {
+                let offset = self.alleles.spill.push(&slot.carriers);
+                self.alleles.list[allele].carriers = offset.map_err(|e| self.scratch.error(e))?;
+            }
+            slot.carriers.clear();
+            slot.last_carrier = 0;
+        }
+        Ok(())
+    }
+
+    pub fn end_file(&mut self) -> Result<Warnings, Fault> {
+        self.spill_carriers()?;
+        let FileState {
+            columns,
+            foreign_contig,
+            has_known_contig,
+            mut warnings,
+        } = std::mem::take(&mut self.file);
+        self.budget.free(columns);
+        match foreign_contig {
+            _ if has_known_contig => {}
+            Some(contig) => return Err(self.no_contig_matches(&contig)),
+            None => warnings.note("files without records", "only a header"),
+        }
+        Ok(warnings)
+    }
+
+    fn no_contig_matches(&self, contig: &[u8]) -> Fault {
+        let prefixed = [b"chr", contig].concat();
+        let similar = self
+            .contigs
+            .get(contig.strip_prefix(b"chr").unwrap_or(&prefixed));
+        let name = self.reference.names.get(similar.unwrap_or(0));
+        let hint = if similar.is_some() {
+            "the names differ by \"chr\"; "
+        } else {
+            ""
+        };
+        Fault::invalid(format_args!(
+            "none of its contigs is in the FASTA: it has {}, and the FASTA has {}; {hint}rename them \
+             with `bcftools annotate --rename-chrs`",
+            Quoted(contig),
+            Quoted(name.as_bytes())
+        ))
+    }
+
+    pub fn finish(mut self) -> Alleles {
+        self.alleles.haplotypes = self.samples.len() * MAX_PLOIDY;
+        self.contigs.free(self.budget);
+        self.samples.free(self.budget);
+        self.slots
+            .into_iter()
+            .for_each(|slot| self.budget.free(slot.carriers));
+        self.budget.shrink(&mut self.alleles.list);
+        self.alleles
+    }
+}
+
+/// Shows where a record lies, as `chr1:100`.
+pub struct Locus<'a>(pub &'a Site<'a>);
+
+impl Display for Locus<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(
+            f,
+            "{:.80}:{}",
+            self.0.contig.escape_ascii().to_string(),
+            self.0.position
+        )
+    }
+}
