@@ -127,6 +127,15 @@ fn split_subrange(name: &str) -> (&str, u64) {
 }
 
 impl Paths {
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// The steps of one path after another.
+    pub fn all_steps(&self) -> impl Iterator<Item = Handle> {
+        self.list.iter().flat_map(|path| self.steps(path))
+    }
+
     pub(super) fn steps(&self, path: &Path) -> Steps<'_> {
         Steps::new(&self.steps[path.steps.clone()])
     }

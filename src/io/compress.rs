@@ -59,6 +59,27 @@ impl Compression {
         Ok(())
     }
 
+    /// Compresses all that `write` writes into `out`, as a whole file.
+    pub fn write_with(
+        self,
+        out: &mut dyn Write,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        match self {
+            Self::Bgzf => {
+                let mut writer = bgzf::io::Writer::new(out);
+                write(&mut writer)?;
+                writer.finish().map(drop)
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                encoder.include_checksum(true)?;
+                write(&mut encoder)?;
+                encoder.finish().map(drop)
+            }
+        }
+    }
+
     /// What follows the last chunk. Alone, it is a valid empty file.
     pub fn trailer(self) -> &'static [u8] {
         match self {

@@ -91,6 +91,19 @@ pub(super) fn standard_input() -> io::Result<File> {
     io::stdin().as_fd().try_clone_to_owned().map(File::from)
 }
 
+/// Fails if more than one of `paths` is standard input.
+pub fn check_one_standard_input(paths: &[impl AsRef<Path>]) -> Result<()> {
+    let mut streams = paths
+        .iter()
+        .filter(|path| is_standard_stream(path.as_ref()));
+    match streams.nth(1) {
+        Some(_) => Err(Error::Options(
+            "standard input (-) can be read only once".into(),
+        )),
+        None => Ok(()),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::super::Compression;

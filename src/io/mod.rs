@@ -14,7 +14,9 @@ mod sys;
 mod text;
 
 pub use compress::Compression;
-pub use input::{Input, check_readable, is_standard_stream, open, open_both};
+pub use input::{
+    Input, check_one_standard_input, check_readable, is_standard_stream, open, open_both,
+};
 pub use lines::Lines;
 pub use output::Output;
 pub use scratch::Scratch;

@@ -70,10 +70,7 @@ impl Reader {
             let message = "--paired takes read files two by two; for one file, use --interleaved";
             return Err(Error::Options(message.into()));
         }
-        if paths.iter().filter(|p| io::is_standard_stream(p)).count() > 1 {
-            let message = "standard input (-) can be read only once";
-            return Err(Error::Options(message.into()));
-        }
+        io::check_one_standard_input(paths)?;
         for path in paths.iter().chain(&options.reference) {
             io::check_readable(path)?;
         }

@@ -1,0 +1,268 @@
+//! Streaming the nodes into the index's structures. Each structure is one pass, and they run side
+//! by side.
+
+use super::Job;
+use super::join::{Branch, Column, Trie};
+use super::leaves::flags;
+use super::part::Sections;
+use super::words::log4;
+use crate::container::{Blob, Stage};
+use crate::index::counts::CountsWriter;
+use crate::index::lcp::LcpWriter;
+use crate::index::lf::{LINE_NODES, Lf, LfWriter};
+use crate::index::mapping::Passing;
+use crate::index::samples::SamplesWriter;
+use crate::index::sections::{self as tags, GraphFacts, IndexFacts};
+use crate::index::table;
+use crate::{Error, Result, bits, varint};
+
+/// The sections that hold the nodes of `trie`. `filter` makes the filter's k and its section.
+pub fn encode(
+    job: &Job,
+    graph: &GraphFacts,
+    trie: &Trie,
+    filter: impl FnOnce() -> Result<(u64, Blob)> + Send,
+) -> Result<Sections> {
+    // Nibbles then reach from a few bases below the typical key to ten above it.
+    let lcp_floor = log4(graph.text_len).saturating_sub(3);
+    let ((edges, filter), (lcp, (counts, samples))) = rayon::join(
+        || rayon::join(|| encode_edges(job, graph, trie), filter),
+        || {
+            let others = || {
+                rayon::join(
+                    || encode_counts(job, graph, trie),
+                    || encode_samples(job, graph, trie),
+                )
+            };
+            rayon::join(|| encode_lcp(job, trie, lcp_floor as u8), others)
+        },
+    );
+    let ((edges, lf), (filter_k, filter)) = (edges?, filter?);
+    let facts = IndexFacts {
+        nodes: trie.nodes(),
+        edges,
+        lcp_floor,
+        filter_k,
+    };
+    let facts = (tags::INDEX_FACTS, Blob::of(&job.scratch, &[facts])?);
+    Ok([
+        vec![facts],
+        lf,
+        vec![(tags::FILTER, filter)],
+        samples?,
+        counts?,
+        lcp?,
+    ]
+    .concat())
+}
+
+fn inconsistent(source: &str) -> Error {
+    Error::index(source, "the refined nodes do not fit together")
+}
+
+/// Goes through the nodes that begin with one base, as the predecessors that edges lead from.
+struct Predecessors<'a> {
+    branches: std::slice::Iter<'a, Branch<'a>>,
+    lcp: Vec<u8>,
+    next: usize,
+    /// The LCP value between the current node and the one after.
+    after: u8,
+}
+
+impl<'a> Predecessors<'a> {
+    fn new(branches: &'a [Branch<'a>]) -> Result<Self> {
+        let mut nodes = Self {
+            branches: branches.iter(),
+            lcp: Vec::new(),
+            next: 0,
+            after: 0,
+        };
+        nodes.advance()?;
+        Ok(nodes)
+    }
+
+    /// Moves to the next node, and returns the length of its key without the first base.
+    #[inline(always)]
+    fn advance(&mut self) -> Result<u8> {
+        if self.next == self.lcp.len() {
+            self.refill()?;
+        }
+        let before = std::mem::replace(&mut self.after, self.lcp[self.next]);
+        self.next += 1;
+        Ok(before.max(self.after))
+    }
+
+    fn refill(&mut self) -> Result<()> {
+        self.next = 0;
+        match self.branches.next() {
+            Some(branch) => branch.read(Column::Lcp, &mut self.lcp)?,
+            None => self.lcp = vec![0],
+        }
+        Ok(())
+    }
+}
+
+/// Finds the edges in one scan. Two consecutive nodes with a predecessor of some base share it
+/// exactly when their keys agree on all of its key after that base.
+fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sections)> {
+    let under: [_; 4] = std::array::from_fn(|base| trie.under(base));
+    let predecessors = under
+        .iter()
+        .map(|(branches, _)| Predecessors::new(branches));
+    let mut predecessors = predecessors.collect::<Result<Vec<_>>>()?;
+    let (mut writer, mut lines) = (
+        LfWriter::new(under.map(|(_, rank)| rank)),
+        Stage::new(&job.scratch)?,
+    );
+    // Per base: the least LCP since its last edge, and the least that keeps the predecessor.
+    let (mut least, mut needed) = ([0i16; 4], [i16::MAX; 4]);
+    let mut edges = 0;
+    let mut add = |lcp: &[u8], flags: &[u8]| {
+        for (&lcp, &flags) in lcp.iter().zip(flags) {
+            least = least.map(|least| least.min(i16::from(lcp)));
+            for base in bits::ones(u64::from(flags & flags::BASES)).map(|base| base as usize & 3) {
+                let first = least[base] < needed[base];
+                if first {
+                    needed[base] = i16::from(predecessors[base].advance()?);
+                }
+                writer.edge(base, first);
+                edges += 1;
+            }
+            least = std::array::from_fn(|base| least[base] | (i16::from(flags >> base & 1) * 0xff));
+            writer.end_node(
+                flags & flags::SAMPLED != 0,
+                |base| least[base] < needed[base],
+                &mut lines.buffer,
+            );
+        }
+        lines.spill()
+    };
+    add(&[0], &[trie.sink_bases])?;
+    let (mut lcp, mut flags) = (Vec::new(), Vec::new());
+    for branch in &trie.branches {
+        branch.read(Column::Lcp, &mut lcp)?;
+        branch.read(Column::Flags, &mut flags)?;
+        add(&lcp, &flags)?;
+    }
+    writer.finish(&mut lines.buffer);
+    if writer.next_predecessors() != [under[1].1, under[2].1, under[3].1, trie.nodes()] {
+        return Err(inconsistent(
+            trie.branches.first().map_or("the graph", Branch::source),
+        ));
+    }
+    let lines = lines.finish()?;
+    let table = encode_table(job, graph, trie.nodes(), &lines, &writer)?;
+    let sections = vec![
+        (tags::LINES, lines),
+        (
+            tags::SUPERBLOCKS,
+            Blob::of(&job.scratch, &writer.superblocks)?,
+        ),
+        (tags::OVERFLOW, Blob::of(&job.scratch, &writer.overflow)?),
+        (tags::TABLE, table),
+    ];
+    Ok((edges, sections))
+}
+
+fn encode_table(
+    job: &Job,
+    graph: &GraphFacts,
+    nodes: u64,
+    lines: &Blob,
+    writer: &LfWriter,
+) -> Result<Blob> {
+    /// The nodes, at a byte each, that may be resident at a time.
+    const WINDOW: u64 = (1 << 16) * LINE_NODES;
+    let lines = Passing::new(&lines.file).map_err(|error| job.scratch.error(error))?;
+    let lf = Lf {
+        nodes,
+        lines: bytemuck::cast_slice(lines.bytes()),
+        superblocks: &writer.superblocks,
+        overflow: &writer.overflow,
+    };
+    let mut window = 0;
+    let table = table::build(&lf, graph.table_k, |node| {
+        if std::mem::replace(&mut window, node / WINDOW) != window {
+            lines.release();
+        }
+    });
+    Blob::of(&job.scratch, &table)
+}
+
+fn encode_lcp(job: &Job, trie: &Trie, floor: u8) -> Result<Sections> {
+    let (mut nibbles, mut escapes) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
+    let (mut writer, mut lcp) = (LcpWriter::new(trie.nodes(), floor), Vec::new());
+    writer.extend(&[0], &mut nibbles.buffer, &mut escapes.buffer);
+    for branch in &trie.branches {
+        branch.read(Column::Lcp, &mut lcp)?;
+        writer.extend(&lcp, &mut nibbles.buffer, &mut escapes.buffer);
+        nibbles.spill()?;
+        escapes.spill()?;
+    }
+    let (directory, minima) = writer.finish(&mut nibbles.buffer, &mut escapes.buffer);
+    Ok(vec![
+        (tags::LCP_NIBBLES, nibbles.finish()?),
+        (tags::LCP_ESCAPES, escapes.finish()?),
+        (tags::LCP_DIRECTORY, Blob::of(&job.scratch, &directory)?),
+        (tags::LCP_MINIMA, Blob::of(&job.scratch, &minima)?),
+    ])
+}
+
+fn encode_counts(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<Sections> {
+    let (mut directory, mut tokens) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
+    // A token takes at most two bytes more than its value, and each branch may gain one.
+    let most_tokens = trie.total(|subtree| 3 * subtree.extras_len + 12);
+    let mut writer = CountsWriter::new(most_tokens.max(graph.text_len + 1));
+    writer.push(0, 0, &mut directory.buffer, &mut tokens.buffer);
+    let (mut flags, mut extras) = (Vec::new(), Vec::new());
+    for branch in &trie.branches {
+        branch.read(Column::Flags, &mut flags)?;
+        branch.read(Column::Extras, &mut extras)?;
+        let mut extras = &extras[..];
+        for &flags in &flags {
+            let mut entry = |flag| {
+                if flags & flag == 0 {
+                    Some(0)
+                } else {
+                    varint::take(&mut extras)
+                }
+            };
+            let entries = entry(flags::SHARED).zip(entry(flags::EXTRA));
+            let (shared, extra) = entries.ok_or_else(|| inconsistent(branch.source()))?;
+            writer.push(shared, extra, &mut directory.buffer, &mut tokens.buffer);
+        }
+        directory.spill()?;
+        tokens.spill()?;
+    }
+    writer.finish(&mut directory.buffer);
+    Ok(vec![
+        (tags::COUNT_DIRECTORY, directory.finish()?),
+        (tags::COUNT_TOKENS, tokens.finish()?),
+    ])
+}
+
+fn encode_samples(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<Sections> {
+    let (mut entries, mut lists) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
+    let mut writer = SamplesWriter::new(graph.text_len, trie.total(|subtree| subtree.listed));
+    let (mut samples, mut values) = (Vec::new(), Vec::new());
+    for branch in &trie.branches {
+        branch.read(Column::Samples, &mut samples)?;
+        let mut samples = &samples[..];
+        while let Some(count) = varint::take(&mut samples) {
+            let mut value = 0;
+            values.clear();
+            for _ in 0..count {
+                value += varint::take(&mut samples).ok_or_else(|| inconsistent(branch.source()))?;
+                values.push(value);
+            }
+            writer.push(&values, &mut entries.buffer, &mut lists.buffer);
+        }
+        entries.spill()?;
+        lists.spill()?;
+    }
+    writer.finish(&mut entries.buffer, &mut lists.buffer);
+    Ok(vec![
+        (tags::SAMPLES, entries.finish()?),
+        (tags::SAMPLE_LISTS, lists.finish()?),
+    ])
+}

@@ -1,0 +1,215 @@
+//! From the leaves of the trie to the nodes of the maximally pruned graph.
+
+use super::layout::Layout;
+use super::refine::{Boundary, Visitor};
+use super::words::Junctions;
+use crate::varint;
+
+/// A site where walks start, with what comes before it. From the highest bits down: the site; the
+/// base of the site before, if that is the only predecessor with its base (4 bits, one a base); and
+/// the bases of all predecessors (4 bits).
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Start(u64);
+
+impl Start {
+    #[inline(always)]
+    pub fn new(junctions: &Junctions, site: u64) -> Self {
+        let (text, mirror) = (&junctions.text, junctions.text.flip(site));
+        let mut before = if text.continues(mirror) {
+            0x11 << text.base(site - 1)
+        } else {
+            0
+        };
+        if junctions.contains(mirror) {
+            text.jumps_from(mirror)
+                .for_each(|jump| before |= 8 >> jump.base());
+        }
+        Self(site << 8 | before)
+    }
+
+    #[inline(always)]
+    pub fn site(self) -> u64 {
+        self.0 >> 8
+    }
+}
+
+/// The bits of a node's flags. The lowest four are the bases of its predecessors.
+pub mod flags {
+    pub const BASES: u8 = 0x0f;
+    pub const SAMPLED: u8 = 0x10;
+    /// The node has an entry of `R`, or of `A`, among the extras.
+    pub const SHARED: u8 = 0x20;
+    pub const EXTRA: u8 = 0x40;
+}
+
+/// Consecutive nodes, by column.
+#[derive(Default)]
+pub struct Columns {
+    /// A byte for each node.
+    pub lcp: Vec<u8>,
+    pub flags: Vec<u8>,
+    /// The entries of `R` and `A` that are not zero, as varints.
+    pub extras: Vec<u8>,
+    /// For each sampled node, as varints: the number of values, and their differences.
+    pub samples: Vec<u8>,
+    /// The entries that the lists of samples will have.
+    pub listed: u64,
+}
+
+/// A leaf that may yet be merged with its siblings.
+#[derive(Clone, Copy)]
+struct Pending {
+    boundary: Boundary,
+    values: (usize, usize),
+}
+
+/// Merges each node of the trie whose children are leaves with equal values, and writes the rest.
+pub struct Leaves<'a> {
+    layout: &'a Layout,
+    order: u64,
+    sample_period: u64,
+    /// The starts of the group under refinement, each with its origin.
+    pub group: Vec<(u64, Start)>,
+    pending: Vec<Pending>,
+    values: Vec<Start>,
+    origins: Vec<u64>,
+    columns: Columns,
+}
+
+impl<'a> Leaves<'a> {
+    pub fn new(layout: &'a Layout, order: u64, sample_period: u64) -> Self {
+        Self {
+            layout,
+            order,
+            sample_period,
+            group: Vec::new(),
+            pending: Vec::new(),
+            values: Vec::new(),
+            origins: Vec::new(),
+            columns: Columns::default(),
+        }
+    }
+
+    /// Adds a leaf with the distinct `values`.
+    #[inline(always)]
+    pub fn push(&mut self, boundary: Boundary, values: impl Iterator<Item = Start>) {
+        let first = self.values.len();
+        self.values.extend(values);
+        self.seal(boundary, first);
+    }
+
+    #[inline(always)]
+    fn seal(&mut self, boundary: Boundary, first: usize) {
+        self.values[first..].sort_unstable();
+        let values = (first, self.values.len());
+        self.pending.push(Pending { boundary, values });
+    }
+
+    /// Ends a subtree. Returns its nodes and, if it is a single leaf, a digest of its values.
+    pub fn finish(&mut self) -> (Columns, Option<u128>) {
+        let single = (self.columns.lcp.is_empty() && self.pending.len() == 1).then(|| {
+            let sites: Vec<u64> = self.values.iter().map(|start| start.site()).collect();
+            xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&sites))
+        });
+        self.flush(0);
+        (std::mem::take(&mut self.columns), single)
+    }
+
+    /// Writes the pending leaves. The last `full` of them have keys as long as the order.
+    #[inline(always)]
+    fn flush(&mut self, full: usize) {
+        for i in 0..self.pending.len() {
+            self.write(self.pending[i], i + full >= self.pending.len());
+        }
+        self.pending.clear();
+        self.values.clear();
+    }
+
+    #[inline(always)]
+    fn write(&mut self, leaf: Pending, full_key: bool) {
+        let values = &self.values[leaf.values.0..leaf.values.1];
+        let (any, all) = values
+            .iter()
+            .fold((0, !0), |(any, all), start| (any | start.0, all & start.0));
+        let mut flags = any as u8 & flags::BASES;
+        // The predecessor with the least base holds just the sites before these, if each of them
+        // is reached by that base from there alone. But where its key is cut short by the order,
+        // it may hold more.
+        let derived = (all as u8 >> 4) & flags & flags.wrapping_neg() != 0 && !full_key;
+        let columns = &mut self.columns;
+        if !derived || values[0].site() & (self.sample_period - 1) == 0 {
+            flags |= flags::SAMPLED;
+            varint::push(&mut columns.samples, values.len() as u64);
+            let mut previous = 0;
+            for start in values {
+                varint::push(&mut columns.samples, start.site() - previous);
+                previous = start.site();
+            }
+            columns.listed += if values.len() > 1 {
+                values.len() as u64 + 1
+            } else {
+                0
+            };
+        }
+        let mut positions = values.len();
+        if positions > 1 && !self.layout.families.is_empty() {
+            self.origins.clear();
+            self.origins
+                .extend(values.iter().map(|start| self.layout.origin(start.site())));
+            self.origins.sort_unstable();
+            self.origins.dedup();
+            positions = self.origins.len();
+        }
+        for (flag, value) in [
+            (flags::SHARED, leaf.boundary.shared),
+            (flags::EXTRA, positions as u64 - 1),
+        ] {
+            if value > 0 {
+                flags |= flag;
+                varint::push(&mut columns.extras, value);
+            }
+        }
+        columns.lcp.push(leaf.boundary.lcp);
+        columns.flags.push(flags);
+    }
+}
+
+impl Visitor for Leaves<'_> {
+    /// The number of leaves before the node.
+    type Mark = usize;
+
+    #[inline(always)]
+    fn origin(&self, start: u32) -> u64 {
+        self.group[start as usize].0
+    }
+
+    #[inline(always)]
+    fn open(&mut self) -> usize {
+        self.columns.lcp.len() + self.pending.len()
+    }
+
+    #[inline(always)]
+    fn leaf(&mut self, boundary: Boundary, starts: impl Iterator<Item = u32>) {
+        let first = self.values.len();
+        self.values
+            .extend(starts.map(|start| self.group[start as usize].1));
+        self.seal(boundary, first);
+    }
+
+    #[inline(always)]
+    fn close(&mut self, mark: usize, children: usize, depth: u64) {
+        // A child that is no leaf has been written, and all before it with it.
+        if let Some(first) = mark.checked_sub(self.columns.lcp.len()) {
+            let values = |leaf: &Pending| &self.values[leaf.values.0..leaf.values.1];
+            let eldest = self.pending[first];
+            if self.pending[first + 1..]
+                .iter()
+                .all(|leaf| values(leaf) == values(&eldest))
+            {
+                self.pending.truncate(first + 1);
+                return self.values.truncate(eldest.values.1);
+            }
+        }
+        self.flush(if depth + 1 == self.order { children } else { 0 });
+    }
+}

@@ -1,0 +1,120 @@
+//! Keeping a build within its memory limit.
+//!
+//! The limit decides how the work is divided, never what comes of it.
+
+use super::buckets::Item;
+use super::filter;
+use super::thin::Unfolding;
+use crate::graph::Graph;
+use crate::index::sections::GraphFacts;
+use crate::io::memory;
+use crate::{Error, Result};
+
+/// For buffers, stacks and what the allocator holds on to.
+const SLACK: u64 = 16 << 20;
+/// The same for each thread, with its counts by bucket.
+const THREAD_SLACK: u64 = 1 << 20;
+/// What refining takes for each item of a bucket, at worst: a sorted copy, two pairs and a leaf.
+const WORK_PER_ITEM: u64 = 160;
+/// Each pass scans the whole text, so more than this many would take too long.
+const MAX_PASSES: u64 = 48;
+/// With fewer passes than this, touching fresh memory costs what the scans save.
+const MIN_PASSES: u64 = 3;
+const ITEM: u64 = size_of::<Item>() as u64;
+
+pub struct Memory {
+    pub limit: u64,
+}
+
+/// How refinement is divided.
+pub struct Plan {
+    /// The most items in a pass.
+    pub items: u64,
+    /// The buckets that are refined at a time.
+    pub workers: usize,
+}
+
+impl Memory {
+    /// The given limit, or else three quarters of what the machine allows.
+    pub fn new(limit: Option<u64>) -> Self {
+        let limit = limit.unwrap_or_else(|| memory::available() / 4 * 3);
+        Self { limit }
+    }
+
+    /// What a loader may take for a graph.
+    pub fn for_loading(&self) -> u64 {
+        self.limit.saturating_sub(memory::resident())
+    }
+
+    /// Fails unless `bytes` more fit, and returns how many more would.
+    pub fn check(&self, bytes: u64) -> Result<u64> {
+        let slack = SLACK + THREAD_SLACK * rayon::current_num_threads() as u64;
+        let needed = memory::resident() + slack + bytes;
+        // The figure that we name leaves room for the next run to differ a little.
+        let (limit, advised) = (self.limit, needed + needed / 16);
+        limit.checked_sub(needed).ok_or(Error::Memory {
+            limit,
+            needed: advised,
+        })
+    }
+
+    /// Fails unless the whole build is likely to fit, from laying out `graph` on.
+    pub fn check_layout(&self, graph: &Graph, unfolding: &Unfolding) -> Result<()> {
+        let (mut pieces, mut bases) = (graph.segment_count() as u64, graph.bases.len());
+        for step in unfolding
+            .walks
+            .iter()
+            .flat_map(|walk| unfolding.copied(walk))
+        {
+            let span = graph.span(step.segment());
+            pieces += 1;
+            bases += span.end - span.start;
+        }
+        if 2 * bases > crate::text::MAX_LEN {
+            let regions =
+                "or even to thin: its haplotypes would pass the limit of 2^39 bases".into();
+            return Err(Error::TooComplex { regions });
+        }
+        // At most one link from each piece is no jump.
+        let links = graph.links.len() as u64 + pieces - graph.segment_count() as u64;
+        let jumps = 2 * links - links.min(pieces);
+        let layout = 2 * bases * 3 / 4 + 26 * pieces + 14 * jumps;
+        let encoding =
+            2 * bases * 3 / 8 + 6 * jumps + encoding_bytes(2 * bases, super::table_k(2 * bases));
+        self.check(layout.max(encoding.saturating_sub(graph.heap_bytes())))
+            .map(drop)
+    }
+
+    /// Fails unless the nodes can be encoded, with `text` more bytes for the text.
+    pub fn check_encoding(&self, graph: &GraphFacts, text: u64) -> Result<()> {
+        self.check(text + encoding_bytes(graph.text_len, graph.table_k))
+            .map(drop)
+    }
+
+    /// How many of `threads` can refine buckets of `largest` items at a time.
+    pub fn plan_workers(&self, largest: u64, threads: usize) -> Result<usize> {
+        let each = WORK_PER_ITEM * largest.max(1);
+        Ok(threads.min(1 + (self.check(each)? / each) as usize))
+    }
+
+    /// Plans the refinement of `total` items, in buckets of up to `largest`.
+    pub fn plan_passes(&self, total: u64, largest: u64, threads: usize) -> Result<Plan> {
+        let (each, least) = (
+            WORK_PER_ITEM * largest.max(1),
+            largest.max(total / MAX_PASSES),
+        );
+        let spare = self.check(each + ITEM * least)?;
+        let workers = threads.min(1 + (spare / 2 / each) as usize);
+        let fit = least + (spare - (workers as u64 - 1) * each) / ITEM;
+        let wanted = (total / MIN_PASSES + largest).max(1 << 22).min(total);
+        let items = wanted.min(fit);
+        Ok(Plan { items, workers })
+    }
+}
+
+/// The filter, the junctions, the LCP array's directories, two levels of the table under
+/// construction, and the buffers of the sections.
+fn encoding_bytes(text_len: u64, table_k: u64) -> u64 {
+    let buffers = text_len.min(24 << 20);
+    8 * filter::words_for(text_len) + text_len / 4 + (21 << (2 * table_k)) + buffers
+}

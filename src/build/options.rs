@@ -1,0 +1,69 @@
+//! The choices that a build offers.
+
+use std::path::PathBuf;
+
+use crate::index::{MAX_SAMPLE_PERIOD, ORDERS};
+use crate::{Error, Result};
+
+/// The greatest value of [`BuildOptions::max_walks`].
+pub const MAX_WALKS: u64 = 1 << 40;
+
+/// How to build an index. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// VCF or BCF files with variants of the graph, which must then be a FASTA file.
+    pub vcfs: Vec<PathBuf>,
+    /// The longest key, from 16 to 256 (the default). Outside thinned regions it changes size and
+    /// speed, never the seeds.
+    pub order: usize,
+    /// The budget for thinning: the most walks from one position that construction follows while
+    /// other positions still spell the same. The default is 4,096.
+    pub max_walks: u64,
+    /// Whether to fail instead of thinning.
+    pub exact: bool,
+    /// One position in this many is stored, a power of two up to 256. Less is faster and larger.
+    /// The default is 16.
+    pub sample_period: usize,
+    /// A bound on the peak resident size of the whole process, in bytes. The default is three
+    /// quarters of what the machine or its cgroup allows.
+    pub max_memory: Option<u64>,
+    /// Where temporary files go. The default is the system's place for them.
+    pub temp_dir: Option<PathBuf>,
+    /// The most threads that are busy at a time. The default, 0, is the cores available.
+    pub threads: usize,
+}
+
+impl Default for BuildOptions {
+    fn default() -> Self {
+        Self {
+            vcfs: Vec::new(),
+            order: *ORDERS.end(),
+            max_walks: 4096,
+            exact: false,
+            sample_period: 16,
+            max_memory: None,
+            temp_dir: None,
+            threads: 0,
+        }
+    }
+}
+
+impl BuildOptions {
+    pub(crate) fn validate(&self) -> Result<()> {
+        let fault = if !ORDERS.contains(&self.order) {
+            format!(
+                "the order must be from {} to {}",
+                ORDERS.start(),
+                ORDERS.end()
+            )
+        } else if !(1..=MAX_WALKS).contains(&self.max_walks) {
+            format!("the most walks must be from 1 to {MAX_WALKS}")
+        } else if !self.sample_period.is_power_of_two() || self.sample_period > MAX_SAMPLE_PERIOD {
+            format!("the sample period must be a power of two up to {MAX_SAMPLE_PERIOD}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(fault))
+    }
+}

@@ -1,0 +1,251 @@
+//! Refining buckets into subtrees of the trie of keys.
+
+use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use super::Job;
+use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
+use super::layout::Layout;
+use super::leaves::{Columns, Leaves};
+use super::refine::{Boundary, Refiner, Visitor};
+use super::words::{Junctions, Word};
+use crate::container::{Blob, Stage};
+use crate::{Error, Result};
+
+/// The nodes under one bucket's prefix, or under a shorter word that ends at a tip.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Subtree {
+    pub prefix: u64,
+    pub nodes: u64,
+    /// Where its [`Columns`] are, one after another, and the sizes of the last two.
+    pub offset: u64,
+    pub extras_len: u64,
+    pub samples_len: u64,
+    pub listed: u64,
+    /// If it is a single node, a digest of the values.
+    pub digest: [u64; 2],
+    /// For each depth above it, its share of the `R` of the child that it is in.
+    pub shared: [u64; MAX_PREFIX],
+}
+
+impl Subtree {
+    pub fn prefix(&self) -> Word {
+        Word(self.prefix)
+    }
+
+    /// Where its columns start, and where the last one ends.
+    pub fn bounds(&self) -> [u64; 5] {
+        let mut end = self.offset;
+        [0, self.nodes, self.nodes, self.extras_len, self.samples_len].map(|len| {
+            end = end.saturating_add(len);
+            end
+        })
+    }
+}
+
+/// One thread's tools.
+struct Worker<'a> {
+    layout: &'a Layout,
+    junctions: &'a Junctions<'a>,
+    buckets: &'a Buckets<'a>,
+    refiner: Refiner<'a>,
+    leaves: Leaves<'a>,
+}
+
+impl Worker<'_> {
+    /// Sorts a bucket into `items`: by a few more bases while gathering it, then run by run.
+    fn sort(&self, pass: &Pass, bucket: usize, items: &mut Vec<Item>) {
+        let size = self.buckets.size(bucket);
+        let bits = (size.max(2).ilog2() + 1).min(16);
+        let digit =
+            |item: &Item| (item.key << (2 * self.buckets.prefix_len) >> (64 - bits)) as usize;
+        let mut next = vec![0u32; 1 << bits];
+        pass.bucket(bucket)
+            .flatten()
+            .for_each(|item| next[digit(item)] += 1);
+        let mut end = 0;
+        for next in &mut next {
+            end += std::mem::replace(next, end);
+        }
+        items.clear();
+        items.resize(size as usize, Item::default());
+        for item in pass.bucket(bucket).flatten() {
+            let next = &mut next[digit(item)];
+            items[*next as usize] = *item;
+            *next += 1;
+        }
+        for run in items.chunk_by_mut(|a, b| digit(a) == digit(b)) {
+            run.sort_unstable_by_key(|item| item.key);
+        }
+    }
+
+    /// Refines sorted items, which share a bucket's prefix or are all one shorter word.
+    fn subtree(&mut self, items: &[Item]) -> (Subtree, Columns) {
+        let mut shared = [0; MAX_PREFIX];
+        let mut previous = Word(0);
+        for item in items {
+            if item.shared_at() < self.buckets.prefix_len {
+                shared[item.shared_at() as usize] += 1;
+            }
+            if std::mem::replace(&mut previous, item.word()) == item.word() {
+                self.junctions.prefetch(item.start.site());
+            }
+        }
+        self.descend(items, Boundary::default());
+        let (columns, digest) = self.leaves.finish();
+        let subtree = Subtree {
+            prefix: items[0].word().prefix(self.buckets.prefix_len).0,
+            nodes: columns.lcp.len() as u64,
+            offset: 0,
+            extras_len: columns.extras.len() as u64,
+            samples_len: columns.samples.len() as u64,
+            listed: columns.listed,
+            digest: bytemuck::cast(digest.unwrap_or(0)),
+            shared,
+        };
+        (subtree, columns)
+    }
+
+    /// Goes down the trie of the items' words, and on through the graph where words are equal.
+    fn descend(&mut self, items: &[Item], boundary: Boundary) {
+        let (first, last) = (items[0], items[items.len() - 1]);
+        if items.iter().rev().all(|item| item.start == first.start) {
+            return self.leaves.push(boundary, std::iter::once(first.start));
+        }
+        if first.word() == last.word() {
+            return self.refine(items, boundary);
+        }
+        let depth = first.word().common(last.word());
+        let (mark, mut inherited, mut children) = (self.leaves.open(), Some(boundary), 0);
+        let mut rest = items;
+        while let Some(eldest) = rest.first() {
+            let prefix = eldest.word().prefix(depth + 1);
+            // The greatest key with that prefix; or with that word, if it ends here.
+            let limit = if prefix.len() > depth {
+                prefix.0 | !0 >> (2 * depth + 2)
+            } else {
+                prefix.0 | 0xff
+            };
+            let (mut size, mut shared) = (0, 0);
+            for item in rest.iter().take_while(|item| item.key <= limit) {
+                size += 1;
+                shared += u64::from(item.shared_at() == depth);
+            }
+            let boundary = inherited.take().unwrap_or(Boundary {
+                lcp: depth as u8,
+                shared,
+            });
+            match &rest[..size] {
+                [only] => self.leaves.push(boundary, std::iter::once(only.start)),
+                child => self.descend(child, boundary),
+            }
+            rest = &rest[size..];
+            children += 1;
+        }
+        self.leaves.close(mark, children, depth);
+    }
+
+    /// Refines items with one word.
+    fn refine(&mut self, items: &[Item], boundary: Boundary) {
+        let word = items[0].word();
+        if word.len() < self.buckets.word_len {
+            return self
+                .leaves
+                .push(boundary, items.iter().map(|item| item.start));
+        }
+        let group = &mut self.leaves.group;
+        group.clear();
+        group.extend(
+            items
+                .iter()
+                .map(|item| (self.layout.origin(item.start.site()), item.start)),
+        );
+        if !self.layout.families.is_empty() {
+            group.sort_unstable();
+        }
+        self.refiner
+            .begin(word, group.iter().map(|(_, start)| start.site()));
+        self.refiner.refine(word.len(), boundary, &mut self.leaves);
+    }
+}
+
+/// The subtrees of some buckets, in order, and their columns.
+pub struct Forest {
+    pub subtrees: Vec<Subtree>,
+    pub columns: Blob,
+}
+
+/// Refines the buckets of shard `index` out of `shards`.
+pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Result<Forest> {
+    let junctions = Junctions::new(layout.text());
+    let counting = job.progress.step("counting walks");
+    let buckets = Buckets::new(
+        layout,
+        &junctions,
+        job.order(),
+        rayon::current_num_threads(),
+    );
+    drop(counting);
+    let share = buckets.share(index, shards);
+    let sizes = || share.clone().map(|bucket| buckets.size(bucket));
+    let (total, largest) = (sizes().sum(), sizes().max().unwrap_or(0));
+    if largest > u64::from(u32::MAX) {
+        let regions = "where over four billion of them begin with the same bases".into();
+        return Err(Error::TooComplex { regions });
+    }
+    let plan = job
+        .memory
+        .plan_passes(total, largest, rayon::current_num_threads())?;
+
+    let bar = job.progress.bar("refining", total);
+    let output = Mutex::new((Vec::new(), Stage::new(&job.scratch)?));
+    let poisoned = || Error::Internal("a thread failed while refining".into());
+    let keep = |(mut subtree, columns): (Subtree, Columns)| {
+        let (subtrees, stage) = &mut *output.lock().map_err(|_| poisoned())?;
+        subtree.offset = stage.len();
+        subtrees.push(subtree);
+        let columns = [columns.lcp, columns.flags, columns.extras, columns.samples];
+        columns.iter().try_for_each(|column| stage.put(column))
+    };
+    let mut pass = Pass::default();
+    for range in buckets.passes(share.clone(), plan.items) {
+        buckets.fill(&mut pass, range.clone(), plan.items);
+        // Largest first, so that the threads finish together.
+        let queue = by_size(&buckets, range);
+        let next = AtomicUsize::new(0);
+        (0..plan.workers).into_par_iter().try_for_each(|_| {
+            let mut items = Vec::new();
+            let mut worker = Worker {
+                layout,
+                junctions: &junctions,
+                buckets: &buckets,
+                refiner: Refiner::new(&junctions, job.order()),
+                leaves: Leaves::new(layout, job.order(), job.options.sample_period as u64),
+            };
+            while let Some(&bucket) = queue.get(next.fetch_add(1, Relaxed)) {
+                worker.sort(&pass, bucket, &mut items);
+                let len = |item: &Item| item.word().len().min(buckets.prefix_len);
+                items
+                    .chunk_by(|a, b| len(a) == len(b))
+                    .try_for_each(|items| keep(worker.subtree(items)))?;
+                bar.inc(items.len() as u64);
+            }
+            Ok::<_, Error>(())
+        })?;
+    }
+    let (mut subtrees, stage) = output.into_inner().map_err(|_| poisoned())?;
+    subtrees.sort_unstable_by_key(|subtree| subtree.prefix);
+    let columns = stage.finish()?;
+    Ok(Forest { subtrees, columns })
+}
+
+fn by_size(buckets: &Buckets, range: Range<usize>) -> Vec<usize> {
+    let mut queue: Vec<usize> = range.collect();
+    queue.sort_by_cached_key(|&bucket| std::cmp::Reverse(buckets.size(bucket)));
+    queue
+}

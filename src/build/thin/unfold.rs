@@ -1,0 +1,189 @@
+//! Choosing the walks that stand in for a thinned region.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Result;
+use crate::graph::{Graph, Handle, Link};
+use crate::index::sections::Region;
+
+/// An added walk goes on for this many bases past its last new link, so that a seed can span it.
+const CONTEXT: u64 = 32;
+
+/// The thinned segments, and the walks through them that are kept.
+#[derive(Default)]
+pub struct Unfolding {
+    /// By segment; empty if none is.
+    inside: Vec<bool>,
+    /// Each runs on segments inside, but for its first and last steps, which may be outside.
+    pub walks: Vec<Vec<Handle>>,
+    /// How many of the walks, the first ones, come from paths and haplotypes.
+    kept: usize,
+}
+
+impl Unfolding {
+    pub fn new(graph: &Graph, inside: Vec<bool>) -> Result<Self> {
+        let mut passages = BTreeSet::new();
+        graph.passages(&inside, |steps| {
+            let mirror: Vec<Handle> = steps.iter().rev().map(|step| step.flip()).collect();
+            passages.insert(if steps < &mirror[..] {
+                steps.to_vec()
+            } else {
+                mirror
+            });
+        })?;
+        let mut unfolding = Self {
+            inside,
+            kept: passages.len(),
+            walks: passages.into_iter().collect(),
+        };
+        let added = Cover::new(graph, &unfolding).walks();
+        unfolding.walks.extend(added);
+        Ok(unfolding)
+    }
+
+    pub fn is_inside(&self, handle: Handle) -> bool {
+        self.inside.get(handle.segment()) == Some(&true)
+    }
+
+    /// The steps of `walk` that get a copy.
+    pub fn copied<'a>(&'a self, walk: &'a [Handle]) -> impl Iterator<Item = Handle> + 'a {
+        walk.iter().copied().filter(|&step| self.is_inside(step))
+    }
+
+    /// The connected sets of thinned segments, in the order of their first segments.
+    pub fn regions(&self, graph: &Graph) -> Vec<Region> {
+        let mut neighbours: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for link in graph
+            .links
+            .iter()
+            .filter(|link| self.is_inside(link.from) && self.is_inside(link.to))
+        {
+            neighbours
+                .entry(link.from.segment())
+                .or_default()
+                .push(link.to.segment());
+            neighbours
+                .entry(link.to.segment())
+                .or_default()
+                .push(link.from.segment());
+        }
+        let (mut regions, mut region_of) = (Vec::new(), FxHashMap::default());
+        for first in (0..self.inside.len()).filter(|&segment| self.inside[segment]) {
+            let mut region = Region {
+                first_segment: first as u64,
+                ..Region::default()
+            };
+            let mut open = vec![first];
+            while let Some(segment) = open.pop() {
+                if let std::collections::hash_map::Entry::Vacant(entry) = region_of.entry(segment) {
+                    entry.insert(regions.len());
+                    let span = graph.span(segment);
+                    region.last_segment = region.last_segment.max(segment as u64);
+                    region.segments += 1;
+                    region.bases += span.end - span.start;
+                    open.extend(neighbours.remove(&segment).unwrap_or_default());
+                }
+            }
+            regions.extend(Some(region).filter(|region| region.segments > 0));
+        }
+        for (i, walk) in self.walks.iter().enumerate() {
+            if let Some(step) = self.copied(walk).next() {
+                let region = &mut regions[region_of[&step.segment()]];
+                *(if i < self.kept {
+                    &mut region.kept_walks
+                } else {
+                    &mut region.added_walks
+                }) += 1;
+            }
+        }
+        regions
+    }
+}
+
+/// The ways on from one handle.
+#[derive(Default)]
+struct Ways {
+    next: Vec<Handle>,
+    /// How many of them are known to be covered.
+    covered: usize,
+    /// One that leaves the region, if there is one.
+    exit: Option<Handle>,
+}
+
+/// Covers the links that the kept walks leave out, greedily.
+struct Cover<'a> {
+    graph: &'a Graph,
+    unfolding: &'a Unfolding,
+    ways: FxHashMap<Handle, Ways>,
+    uncovered: FxHashSet<Link>,
+}
+
+impl<'a> Cover<'a> {
+    fn new(graph: &'a Graph, unfolding: &'a Unfolding) -> Self {
+        let (mut ways, mut uncovered) =
+            (FxHashMap::<Handle, Ways>::default(), FxHashSet::default());
+        for &link in &graph.links {
+            for (from, to) in [(link.from, link.to), (link.to.flip(), link.from.flip())] {
+                if unfolding.is_inside(from) {
+                    let ways = ways.entry(from).or_default();
+                    ways.next.push(to);
+                    ways.exit = ways
+                        .exit
+                        .or(Some(to).filter(|&to| !unfolding.is_inside(to)));
+                    uncovered.insert(link);
+                }
+            }
+        }
+        for steps in unfolding.walks.iter().flat_map(|walk| walk.windows(2)) {
+            uncovered.remove(&Link::new(steps[0], steps[1]));
+        }
+        Self {
+            graph,
+            unfolding,
+            ways,
+            uncovered,
+        }
+    }
+
+    fn walks(mut self) -> Vec<Vec<Handle>> {
+        let mut walks = Vec::new();
+        for link in &self.graph.links {
+            if self.uncovered.remove(link) {
+                let mut walk = vec![link.to.flip(), link.from.flip()];
+                self.extend(&mut walk);
+                walk.reverse();
+                walk.iter_mut().for_each(|step| *step = step.flip());
+                self.extend(&mut walk);
+                walks.push(walk);
+            }
+        }
+        walks
+    }
+
+    /// Goes on along uncovered links while there are any, and a little further, or until outside.
+    fn extend(&mut self, walk: &mut Vec<Handle>) {
+        let mut context = 0;
+        while let Some(&last) = walk.last().filter(|&&last| self.unfolding.is_inside(last)) {
+            let Some(ways) = self.ways.get_mut(&last) else {
+                return;
+            };
+            let span = self.graph.span(last.segment());
+            context += span.end - span.start;
+            let untried = &ways.next[ways.covered..];
+            let new = untried
+                .iter()
+                .position(|&next| self.uncovered.remove(&Link::new(last, next)));
+            ways.covered += new.map_or(untried.len(), |skipped| skipped + 1);
+            match new {
+                Some(new) => {
+                    walk.push(untried[new]);
+                    context = 0;
+                }
+                None if context < CONTEXT => walk.push(ways.exit.unwrap_or(ways.next[0])),
+                None => return walk.extend(ways.exit),
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! The labels of the short walks from each site.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::text::{BLOCK, Jump, Text};
+use crate::{bits, dna};
+
+/// Up to 24 bases in the highest bits, and their number in the second byte. A word that is shorter
+/// than was asked for has reached a tip, and sorts before its extensions as if it had an end marker.
+/// The lowest byte is left for others to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Word(pub u64);
+
+/// A mask of the first `len` bases of a word.
+#[inline(always)]
+fn first_bases(len: u64) -> u64 {
+    !(!0 >> (2 * len))
+}
+
+impl Word {
+    pub const MAX_LEN: u64 = 24;
+    const EMPTY: Self = Self(0);
+
+    /// The first `len` of `bases`.
+    #[inline(always)]
+    pub fn new(bases: u64, len: u64) -> Self {
+        Self(bases & first_bases(len) | len << 8)
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> u64 {
+        self.0 >> 8 & 0xff
+    }
+
+    #[inline(always)]
+    pub fn bases(self) -> u64 {
+        self.0 & first_bases(Self::MAX_LEN)
+    }
+
+    /// The number of the first `len` bases, padded with A, among all words of that length.
+    #[inline(always)]
+    pub fn rank(self, len: u64) -> usize {
+        (self.0 >> (64 - 2 * len)) as usize
+    }
+
+    /// The word cut to at most `len` bases.
+    #[inline(always)]
+    pub fn prefix(self, len: u64) -> Self {
+        Self::new(self.0, self.len().min(len))
+    }
+
+    /// The length of the common prefix.
+    #[inline(always)]
+    pub fn common(self, other: Self) -> u64 {
+        u64::from((self.0 ^ other.0).leading_zeros() / 2)
+            .min(self.len())
+            .min(other.len())
+    }
+
+    #[inline(always)]
+    fn prepend(self, base: u8, max_len: u64) -> Self {
+        Self::new(
+            u64::from(base) << 62 | self.0 >> 2,
+            max_len.min(self.len() + 1),
+        )
+    }
+
+    #[inline(always)]
+    fn append(self, bases: u64, count: u64) -> Self {
+        Self::new(self.bases() | bases >> (2 * self.len()), self.len() + count)
+    }
+}
+
+/// A text with its *junctions* marked: the sites that do anything but lead on to the next one.
+pub struct Junctions<'a> {
+    pub text: Text<'a>,
+    marks: Vec<u64>,
+}
+
+impl<'a> Junctions<'a> {
+    pub fn new(text: Text<'a>) -> Self {
+        let block = |block: u64| {
+            let jumps = text.jump_directory.get(block)
+                ..text.jump_directory.get(block + 1).min(text.jumps.len());
+            let sources = jumps.map(|i| 1 << Jump(text.jumps.get(i)).source_offset());
+            sources.fold(
+                bits::window(text.stops, block * BLOCK + 1),
+                |marks, source| marks | source,
+            )
+        };
+        let marks = (0..text.len.div_ceil(BLOCK)).map(block).collect();
+        Self { text, marks }
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, site: u64) -> bool {
+        bits::get(&self.marks, site)
+    }
+
+    /// The number of steps from `site` to the next junction, or 64 if that is less.
+    #[inline(always)]
+    pub fn run(&self, site: u64) -> u64 {
+        u64::from(bits::window(&self.marks, site).trailing_zeros())
+    }
+
+    /// The junctions among the sites of one block.
+    pub fn in_block(&self, block: u64) -> impl Iterator<Item = u64> {
+        let sites =
+            bits::ones(self.marks[block as usize]).map(move |offset| block * BLOCK + offset);
+        sites.filter(|&site| site < self.text.len)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, site: u64) {
+        crate::cpu::prefetch(&self.marks, site / 64);
+        self.text.prefetch(site);
+    }
+}
+
+/// One site has more words than are worth listing.
+pub struct TooMany;
+
+/// Lists the distinct words of one length, site by site.
+pub struct Speller<'a> {
+    junctions: &'a Junctions<'a>,
+    len: u64,
+    words: Vec<Word>,
+    /// Walks to follow further: the label so far, and the site that comes next.
+    open: Vec<(Word, u64)>,
+    seen: FxHashSet<(Word, u64)>,
+}
+
+impl<'a> Speller<'a> {
+    /// The most words of one site that are listed, where they are longer than 8 bases.
+    const MAX_WORDS: usize = 1 << 18;
+    /// The branches that are followed before looking out for walks that meet again.
+    const UNWATCHED: usize = 64;
+
+    pub fn new(junctions: &'a Junctions<'a>, len: u64) -> Self {
+        Self {
+            junctions,
+            len,
+            words: Vec::new(),
+            open: Vec::new(),
+            seen: FxHashSet::default(),
+        }
+    }
+
+    /// Follows the open walks to `len` bases, and adds their labels to the words.
+    #[inline(always)]
+    fn follow(&mut self, len: u64) -> Result<(), TooMany> {
+        let text = &self.junctions.text;
+        let mut branches = 0;
+        while let Some(walk @ (word, site)) = self.open.pop() {
+            branches += 1;
+            if branches > Self::UNWATCHED {
+                if self.len > 8 && self.seen.len() + self.words.len() > Self::MAX_WORDS {
+                    (self.seen, self.open) = Default::default();
+                    return Err(TooMany);
+                }
+                if !self.seen.insert(walk) {
+                    continue;
+                }
+            }
+            let count = (self.junctions.run(site) + 1).min(len - word.len());
+            let word = word.append(dna::window(text.bases, site), count);
+            let waiting = self.open.len();
+            if word.len() < len {
+                text.successors(site + count - 1)
+                    .for_each(|(next, _)| self.open.push((word, next)));
+            }
+            if self.open.len() == waiting {
+                self.words.push(word);
+            }
+        }
+        if branches > Self::UNWATCHED {
+            self.seen = FxHashSet::default();
+        }
+        Ok(())
+    }
+
+    /// The words of `site`, in order.
+    pub fn words(&mut self, site: u64) -> Result<&[Word], TooMany> {
+        self.words.clear();
+        self.open.push((Word::EMPTY, site));
+        self.follow(self.len)?;
+        self.words.sort_unstable();
+        self.words.dedup();
+        Ok(&self.words)
+    }
+
+    /// Visits each of `sites` with its words, in order. It goes backwards, so that a site's words
+    /// mostly follow from the next site's by a shift.
+    #[inline(always)]
+    pub fn scan(
+        &mut self,
+        sites: Range<u64>,
+        mut visit: impl FnMut(u64, &[Word]),
+    ) -> Result<(), TooMany> {
+        let (text, len) = (&self.junctions.text, self.len);
+        if sites.end < text.len {
+            self.words(sites.end)?;
+        }
+        for site in sites.rev() {
+            let junction = self.junctions.contains(site);
+            if junction {
+                if !text.continues(site) {
+                    self.words.clear();
+                }
+                text.jumps_from(site)
+                    .for_each(|jump| self.open.push((Word::EMPTY, jump.target())));
+                self.follow(len - 1)?;
+                if self.words.is_empty() {
+                    self.words.push(Word::EMPTY);
+                }
+            }
+            let base = text.base(site);
+            if let [word] = &mut self.words[..] {
+                *word = word.prepend(base, len);
+            } else {
+                self.words
+                    .iter_mut()
+                    .for_each(|word| *word = word.prepend(base, len));
+                if junction {
+                    self.words.sort_unstable();
+                }
+                self.words.dedup();
+            }
+            visit(site, &self.words);
+        }
+        Ok(())
+    }
+}
+
+/// The sites that a thread scans at a time.
+pub const CHUNK: u64 = 1 << 16;
+
+/// The sites of one chunk of `text`.
+pub fn chunk(text: &Text, chunk: u64) -> Range<u64> {
+    chunk * CHUNK..((chunk + 1) * CHUNK).min(text.len)
+}
+
+/// The most words that are worth listing for a whole text.
+pub fn max_total(text: &Text) -> u64 {
+    8 * text.len + (1 << 20)
+}
+
+/// The greatest `k` for which 4^k is at most `n`.
+pub fn log4(n: u64) -> u64 {
+    u64::from(n.max(1).ilog2() / 2)
+}

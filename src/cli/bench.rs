@@ -1,0 +1,75 @@
+use std::path::PathBuf;
+
+use super::flags::{Opening, Seeding, between};
+use super::{PROGRESS, print};
+use crate::bench::{self, Reads, Simulation};
+use crate::reads::{ReadOptions, Reader};
+use crate::{Result, threads};
+
+/// Time the paper's queries, and seeding at each thread count up to -t
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  graphseed bench graph.gsi reads.fq.gz -t 8 --json\n  graphseed bench graph.gsi"
+)]
+pub struct Args {
+    /// The index
+    index: PathBuf,
+    /// Reads to seed, of which the first 256 Mbp are held in memory [default: simulated reads]
+    reads: Vec<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// The patterns of each length to draw from the graph
+    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = between(1, 10_000_000))]
+    patterns: usize,
+    /// The reads to simulate, up to 256 Mbp
+    #[arg(long, value_name = "N", default_value_t = 200_000, value_parser = between(1, 10_000_000), conflicts_with = "reads")]
+    simulate: usize,
+    /// The length of simulated reads; one that meets the end of the graph is shorter
+    #[arg(long, value_name = "N", default_value_t = 150, value_parser = between(1, 100_000_000), conflicts_with = "reads")]
+    read_length: usize,
+    /// The share of a simulated read's bases that are substituted
+    #[arg(long, value_name = "RATE", default_value_t = 0.005, value_parser = rate, conflicts_with = "reads")]
+    error_rate: f64,
+    #[command(flatten)]
+    seeding: Seeding,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let reader = Reader::open(&self.reads, &ReadOptions::default())?;
+        let index = self.opening.open(&self.index)?;
+        let timing = PROGRESS.step("timing");
+        let simulation = Simulation {
+            reads: self.simulate,
+            length: self.read_length,
+            error_rate: self.error_rate,
+        };
+        let reads = if self.reads.is_empty() {
+            Reads::simulate(&index, &simulation)?
+        } else {
+            Reads::load(reader)?
+        };
+        let threads = threads::resolve(self.opening.threads.get());
+        let results = bench::run(
+            &index,
+            self.patterns,
+            &reads,
+            &self.seeding.options(),
+            threads,
+        )?;
+        drop(timing);
+        print(if self.json {
+            format!("{:#}\n", results.json())
+        } else {
+            results.tables()
+        })
+    }
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    let rate = text.parse().ok().filter(|rate| (0.0..=1.0).contains(rate));
+    rate.ok_or("give a number from 0 to 1")
+}

@@ -1,0 +1,109 @@
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::flags::Opening;
+use super::{say, write_result};
+use crate::index::Index;
+use crate::io::{self, Lines};
+use crate::output::{push_column, push_positions};
+use crate::{Error, Result};
+
+/// The longest line of a file of patterns.
+const MAX_PATTERN: usize = 500_000_000;
+
+/// Print each pattern with its count and positions, exactly at any length
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  graphseed find graph.gsi GATTACAGATTACA")]
+pub struct Args {
+    /// The index
+    index: PathBuf,
+    /// Bases to look for
+    #[arg(value_name = "PATTERN", required_unless_present = "file", value_parser = pattern)]
+    patterns: Vec<String>,
+    /// A file with a pattern at the start of each line; `-` for standard input
+    #[arg(long = "patterns", value_name = "FILE")]
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    opening: Opening,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let inputs: Vec<&Path> = [&self.index]
+            .into_iter()
+            .chain(&self.file)
+            .map(PathBuf::as_path)
+            .collect();
+        io::check_one_standard_input(&inputs)?;
+        let mut lines = self
+            .file
+            .as_deref()
+            .map(io::open)
+            .transpose()?
+            .map(|input| Lines::new(input, MAX_PATTERN));
+        let mut finder = Finder {
+            index: self.opening.open(&self.index)?,
+            patterns: 0,
+            found: 0,
+        };
+        write_result(None, &inputs, |out| {
+            let mut written = self
+                .patterns
+                .iter()
+                .try_for_each(|pattern| finder.find(pattern.as_bytes(), out));
+            while let Some(lines) = &mut lines
+                && written.is_ok()
+                && lines.advance()?
+            {
+                match lines
+                    .line()
+                    .split(u8::is_ascii_whitespace)
+                    .find(|word| !word.is_empty())
+                {
+                    None | Some([b'#', ..]) => {}
+                    Some(pattern) if is_pattern(pattern) => written = finder.find(pattern, out),
+                    Some(_) => {
+                        return Err::<_, Error>(
+                            lines.error("a pattern is letters only, one to a line"),
+                        );
+                    }
+                }
+            }
+            Ok(written)
+        })?;
+        say(format_args!(
+            "found {} of {} patterns",
+            finder.found, finder.patterns
+        ));
+        Ok(())
+    }
+}
+
+struct Finder {
+    index: Index,
+    patterns: u64,
+    found: u64,
+}
+
+impl Finder {
+    fn find(&mut self, pattern: &[u8], out: &mut dyn Write) -> std::io::Result<()> {
+        let (positions, mut line) = (self.index.occurrences(pattern), Vec::new());
+        self.patterns += 1;
+        self.found += u64::from(!positions.is_empty());
+        push_column(&mut line, positions.len() as u64);
+        line.push(b'\t');
+        push_positions(&mut line, &self.index.view().names, &positions);
+        line.push(b'\n');
+        out.write_all(pattern)?;
+        out.write_all(&line)
+    }
+}
+
+fn is_pattern(text: &[u8]) -> bool {
+    !text.is_empty() && text.iter().all(u8::is_ascii_alphabetic)
+}
+
+fn pattern(text: &str) -> Result<String, &'static str> {
+    let pattern = is_pattern(text.as_bytes()).then(|| text.to_owned());
+    pattern.ok_or("a pattern is letters only; --patterns takes a file")
+}

@@ -1,0 +1,230 @@
+//! Flags that several subcommands share, and the parsers of their values.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::RangedU64ValueParser;
+
+use crate::build::{BuildOptions, MAX_WALKS};
+use crate::index::{Index, MAX_SAMPLE_PERIOD, ORDERS, OpenOptions};
+use crate::threads::MAX_THREADS;
+use crate::{Result, SeedOptions};
+
+/// A parser of whole numbers from `least` to `most`.
+pub fn between(least: usize, most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least as u64..=most as u64)
+}
+
+#[derive(clap::Args)]
+pub struct Threads {
+    /// The most threads that are busy at a time, reading and writing included [default: the cores available]
+    #[arg(short, long, value_name = "N", value_parser = between(1, MAX_THREADS))]
+    threads: Option<usize>,
+}
+
+impl Threads {
+    /// The number, or 0 for the default.
+    pub fn get(&self) -> usize {
+        self.threads.unwrap_or(0)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Opening {
+    /// Skip the index's checksums, which take one read of the file to verify
+    #[arg(long)]
+    no_verify: bool,
+    #[command(flatten)]
+    pub threads: Threads,
+}
+
+impl Opening {
+    pub fn options(&self) -> OpenOptions {
+        OpenOptions {
+            verify: !self.no_verify,
+            threads: self.threads.get(),
+        }
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Index> {
+        Index::open_with(path, &self.options())
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Resources {
+    /// A bound on the peak memory of building, such as 250M or 8G [default: 3/4 of what the machine or its cgroup allows]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Building")]
+    max_memory: Option<u64>,
+    /// Where temporary files go [default: $TMPDIR, or /tmp]
+    #[arg(long, value_name = "DIR", help_heading = "Building")]
+    pub temp_dir: Option<PathBuf>,
+}
+
+impl Resources {
+    pub fn options(&self, threads: &Threads) -> BuildOptions {
+        BuildOptions {
+            max_memory: self.max_memory,
+            temp_dir: self.temp_dir.clone(),
+            threads: threads.get(),
+            ..BuildOptions::default()
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Building {
+    /// Variants of the graph, which is then a FASTA file; VCF or BCF, and may be repeated
+    #[arg(long = "vcf", value_name = "FILE", help_heading = "Building")]
+    pub vcfs: Vec<PathBuf>,
+    /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256]
+    #[arg(long, value_name = "K", value_parser = between(*ORDERS.start(), *ORDERS.end()), help_heading = "Building")]
+    order: Option<usize>,
+    /// Thin the graph where more walks than this, from one position, spell what other positions do [default: 4096]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_WALKS), help_heading = "Building")]
+    max_walks: Option<u64>,
+    /// Fail instead of thinning
+    #[arg(long, help_heading = "Building")]
+    exact: bool,
+    /// Store one position in N, a power of two. Less is faster and larger [default: 16]
+    #[arg(long, value_name = "N", value_parser = sample_period, help_heading = "Building")]
+    sample_period: Option<usize>,
+    #[command(flatten)]
+    pub resources: Resources,
+}
+
+impl Building {
+    pub fn options(&self, threads: &Threads) -> BuildOptions {
+        let defaults = self.resources.options(threads);
+        BuildOptions {
+            vcfs: self.vcfs.clone(),
+            order: self.order.unwrap_or(defaults.order),
+            max_walks: self.max_walks.unwrap_or(defaults.max_walks),
+            exact: self.exact,
+            sample_period: self.sample_period.unwrap_or(defaults.sample_period),
+            ..defaults
+        }
+    }
+
+    /// A flag that was given and asks for something other than the finished `index`.
+    pub fn conflict_with(&self, index: &Index) -> Option<&'static str> {
+        let (view, facts) = (index.view(), index.view().graph);
+        let differs = |wish: Option<usize>, fact| wish.is_some_and(|wish| wish as u64 != fact);
+        let flags = [
+            ("--vcf", !self.vcfs.is_empty()),
+            ("--order", differs(self.order, facts.order)),
+            (
+                "--max-walks",
+                self.max_walks.is_some_and(|walks| walks != facts.budget),
+            ),
+            ("--exact", self.exact && !view.regions.is_empty()),
+            (
+                "--sample-period",
+                differs(self.sample_period, facts.sample_period),
+            ),
+        ];
+        flags
+            .into_iter()
+            .find_map(|(flag, conflicts)| conflicts.then_some(flag))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Seeding {
+    /// The least length of a seed
+    #[arg(short = 'l', long, value_name = "N", default_value_t = SeedOptions::default().min_length, value_parser = between(1, u32::MAX as usize))]
+    min_length: usize,
+    /// Drop a seed with more positions than this; `none` for no limit
+    #[arg(long, value_name = "N", default_value_t = SeedOptions::default().max_count, value_parser = max_count)]
+    max_count: u64,
+    /// List at most this many of a seed's positions, evenly spread; its count stays true
+    #[arg(long, value_name = "N")]
+    max_hits: Option<u64>,
+    /// Add, for each seed, its longest stretches that have a greater count
+    #[arg(long)]
+    reseed: bool,
+}
+
+impl Seeding {
+    pub fn options(&self) -> SeedOptions {
+        SeedOptions {
+            min_length: self.min_length,
+            max_count: self.max_count,
+            max_hits: self.max_hits.unwrap_or(u64::MAX),
+            reseed: self.reseed,
+        }
+    }
+}
+
+fn max_count(text: &str) -> Result<u64, &'static str> {
+    let count = if text == "none" {
+        Some(u64::MAX)
+    } else {
+        text.parse().ok()
+    };
+    count
+        .filter(|&count| count > 0)
+        .ok_or("give a number from 1 up, or `none` for no limit")
+}
+
+fn sample_period(text: &str) -> Result<usize, String> {
+    let period = text
+        .parse()
+        .ok()
+        .filter(|period: &usize| period.is_power_of_two());
+    let period = period.filter(|&period| period <= MAX_SAMPLE_PERIOD);
+    period.ok_or_else(|| format!("give a power of two from 1 to {MAX_SAMPLE_PERIOD}"))
+}
+
+/// A number of bytes, with K, M, G or T for powers of 1,024.
+fn size(text: &str) -> Result<u64, &'static str> {
+    let unit_start = text.find(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    let (number, unit) = text.split_at(unit_start.unwrap_or(text.len()));
+    let unit = unit.trim_start().to_ascii_uppercase();
+    let spells = |prefix: &&str| {
+        unit.strip_prefix(prefix)
+            .is_some_and(|rest| ["", "B", "IB"].contains(&rest))
+    };
+    let power = ["", "K", "M", "G", "T"].iter().position(spells);
+    let bytes = number
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power as i32));
+    let bytes = bytes.filter(|bytes| (1.0..u64::MAX as f64).contains(bytes));
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or("give a size such as 250M or 8G")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_the_usual_spellings() {
+        for (text, bytes) in [
+            ("250M", 250 << 20),
+            ("8g", 8 << 30),
+            ("1.5GiB", 3 << 29),
+            ("64KB", 1 << 16),
+            ("99", 99),
+        ] {
+            assert_eq!(size(text), Ok(bytes));
+        }
+        for text in [
+            "",
+            "0",
+            "0M",
+            "M",
+            "-1G",
+            "1X",
+            "1e9",
+            "1..2G",
+            "nan",
+            "99999999999T",
+            "1é",
+        ] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The command line: a file for each subcommand, with flags in and one library call out.
+
+mod bench;
+mod check;
+mod export;
+mod find;
+mod flags;
+mod index;
+mod manual;
+mod merge;
+mod seed;
+mod stats;
+
+use std::fmt::Display;
+use std::io::{BufWriter, ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::io::{self, Output};
+use crate::progress::Progress;
+use crate::{Error, Result};
+
+/// Exact, fast seeding of sequencing reads against variation graphs
+#[derive(Parser)]
+#[command(
+    name = "graphseed",
+    version,
+    after_help = "Example:\n  graphseed seed graph.gfa reads.fq.gz > seeds.gaf"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Seed(seed::Args),
+    Index(index::Args),
+    Merge(merge::Args),
+    Find(find::Args),
+    Stats(stats::Args),
+    Export(export::Args),
+    Check(check::Args),
+    Bench(bench::Args),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        io::clean_up_on_signals()?;
+        match self {
+            Self::Seed(args) => args.run(),
+            Self::Index(args) => args.run(),
+            Self::Merge(args) => args.run(),
+            Self::Find(args) => args.run(),
+            Self::Stats(args) => args.run(),
+            Self::Export(args) => args.run(),
+            Self::Check(args) => args.run(),
+            Self::Bench(args) => args.run(),
+            Self::Completions(args) => args.run(),
+            Self::Man(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the `graphseed` command. It is public for the binary's sake, and no part of the API.
+#[doc(hidden)]
+pub fn cli_main() -> ExitCode {
+    let command = Cli::parse().command;
+    // By the time that a panic is caught here, its message has been printed.
+    let Ok(result) = std::panic::catch_unwind(|| command.run()) else {
+        return ExitCode::FAILURE;
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            say(format_args!("error: {error}"));
+            ExitCode::from(if matches!(error, Error::Options(_)) {
+                2
+            } else {
+                1
+            })
+        }
+    }
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody to tell.
+fn say(message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "graphseed: {message}");
+}
+
+const PROGRESS: Progress = Progress {
+    visible: true,
+    warn: &|warning| say(format_args!("warning: {warning}")),
+};
+
+/// Writes a result to `path`, or else to standard output. `inputs` must not be overwritten.
+fn write_result(
+    path: Option<&Path>,
+    inputs: &[&Path],
+    write: impl FnOnce(&mut dyn Write) -> Result<std::io::Result<()>>,
+) -> Result<()> {
+    let mut output = Output::create(path, inputs)?;
+    let mut buffered = BufWriter::with_capacity(1 << 16, &mut output);
+    let written = write(&mut buffered)?.and_then(|()| buffered.flush());
+    drop(buffered);
+    written.map_err(|error| output.error(error))?;
+    output.finish()
+}
+
+/// Writes `text` to standard output.
+fn print(text: impl AsRef<[u8]>) -> Result<()> {
+    write_result(None, &[], |out| Ok(out.write_all(text.as_ref())))
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_help_ends_with_an_example_that_parses() {
+        let cli = Cli::command();
+        for command in cli.get_subcommands().chain([&cli]) {
+            let help = command.get_after_help().expect("an example").to_string();
+            let examples: Vec<_> = help
+                .lines()
+                .filter(|line| line.starts_with("  graphseed"))
+                .collect();
+            assert_eq!(help.lines().last(), examples.last().copied());
+            for example in examples {
+                let words = example
+                    .split_whitespace()
+                    .take_while(|word| ![">", "|"].contains(word));
+                assert!(Cli::try_parse_from(words).is_ok(), "{example}");
+            }
+        }
+    }
+}

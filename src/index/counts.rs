@@ -1,0 +1,147 @@
+//! Counting the distinct positions in a range without locating them.
+//!
+//! These are the paper's arrays `A`, a node's positions beyond the first, and `R`, the positions of
+//! the subtree that starts at a node which its earlier siblings have too. Both are mostly zero, so
+//! each block of nodes lists its other entries as tokens, most of one byte, after a running sum.
+
+use super::NodeRange;
+use crate::bits::{IntPacker, Ints};
+use crate::{cpu, varint};
+
+const BLOCK: u64 = 128;
+
+// A token is a varint: the nodes since the block's last token, then three bits of kind. Kinds
+// below `LONG_R` are a value of `R`, less one. After a long kind, the value follows as a varint.
+const LONG_R: u64 = 5;
+const ONE_A: u64 = 6;
+const LONG_A: u64 = 7;
+
+#[derive(Clone, Copy)]
+pub struct Counts<'a> {
+    /// For each block, and for the end, two entries: the sum of `1 + A - R` over the nodes before
+    /// it, and the offset of its tokens.
+    pub directory: Ints<'a>,
+    pub tokens: &'a [u8],
+}
+
+impl Counts<'_> {
+    /// Whether the directory has the length that `nodes` calls for.
+    pub fn is_whole(&self, nodes: u64) -> bool {
+        self.directory.len() == 2 * (nodes.div_ceil(BLOCK) + 1)
+    }
+
+    /// The sum of `1 + A - R` over the nodes before `node`, and the `R` of `node` itself.
+    #[inline(always)]
+    fn sum_before(&self, node: u64) -> (u64, u64) {
+        let (entry, offset) = (node / BLOCK * 2, node % BLOCK);
+        let span = self.directory.get(entry + 1) as usize..self.directory.get(entry + 3) as usize;
+        let mut tokens = self.tokens.get(span).unwrap_or_default();
+        let (mut sum, mut at) = (self.directory.get(entry) + offset, 0u64);
+        while let Some(token) = varint::take(&mut tokens) {
+            let kind = token & 7;
+            let value = match kind {
+                LONG_R | LONG_A => varint::take(&mut tokens).unwrap_or(0),
+                _ => kind % ONE_A + 1,
+            };
+            at += token >> 3;
+            if at >= offset {
+                return (
+                    sum,
+                    if at == offset && kind <= LONG_R {
+                        value
+                    } else {
+                        0
+                    },
+                );
+            }
+            sum = sum.wrapping_add(if kind <= LONG_R {
+                value.wrapping_neg()
+            } else {
+                value
+            });
+        }
+        (sum, 0)
+    }
+
+    /// The number of distinct positions in `range`, which is a node of the suffix tree.
+    #[inline(always)]
+    pub fn count(&self, range: NodeRange) -> u64 {
+        // The sink, node 0, has no position.
+        let (before, shared) = self.sum_before(range.start.max(1));
+        self.sum_before(range.end)
+            .0
+            .wrapping_sub(before)
+            .wrapping_add(shared)
+    }
+
+    #[inline(always)]
+    pub fn prefetch_directory(&self, node: u64) {
+        self.directory.prefetch(node / BLOCK * 2);
+    }
+
+    /// Starts to load the tokens of `node`, once [`Self::prefetch_directory`] has had its time.
+    #[inline(always)]
+    pub fn prefetch_tokens(&self, node: u64) {
+        cpu::prefetch(self.tokens, self.directory.get(node / BLOCK * 2 + 1));
+    }
+}
+
+/// Writes what [`Counts`] reads, node by node.
+pub struct CountsWriter {
+    packer: IntPacker,
+    nodes: u64,
+    last_token: u64,
+    sum: u64,
+    bytes: u64,
+}
+
+impl CountsWriter {
+    /// Neither the sums nor the bytes of the tokens may pass `bound`.
+    pub fn new(bound: u64) -> Self {
+        Self {
+            packer: IntPacker::new(bound),
+            nodes: 0,
+            last_token: 0,
+            sum: 0,
+            bytes: 0,
+        }
+    }
+
+    /// Adds a node with the entries `shared` of `R` and `extra` of `A`.
+    #[inline(always)]
+    pub fn push(&mut self, shared: u64, extra: u64, directory: &mut Vec<u8>, tokens: &mut Vec<u8>) {
+        if self.nodes.is_multiple_of(BLOCK) {
+            self.start_block(directory);
+        }
+        if shared > 0 {
+            self.token((shared - 1).min(LONG_R), shared, tokens);
+        }
+        if extra > 0 {
+            self.token(if extra == 1 { ONE_A } else { LONG_A }, extra, tokens);
+        }
+        self.sum = self.sum + 1 + extra - shared;
+        self.nodes += 1;
+    }
+
+    fn start_block(&mut self, directory: &mut Vec<u8>) {
+        self.packer.push(directory, self.sum);
+        self.packer.push(directory, self.bytes);
+        self.last_token = self.nodes;
+    }
+
+    #[inline(always)]
+    fn token(&mut self, kind: u64, value: u64, tokens: &mut Vec<u8>) {
+        let before = tokens.len();
+        varint::push(tokens, (self.nodes - self.last_token) << 3 | kind);
+        if matches!(kind, LONG_R | LONG_A) {
+            varint::push(tokens, value);
+        }
+        self.last_token = self.nodes;
+        self.bytes += (tokens.len() - before) as u64;
+    }
+
+    pub fn finish(mut self, directory: &mut Vec<u8>) {
+        self.start_block(directory);
+        self.packer.finish(directory);
+    }
+}

@@ -1,0 +1,271 @@
+//! The edges of the pruned de Bruijn graph, laid out so that an LF step reads one cache line.
+//!
+//! The paper's simplified encoding ranks in a bitvector `B_c` and then in `OUT`. Here a line holds,
+//! for 64 nodes, the four `B_c` and a bit per edge: whether it is its predecessor's first. Counting
+//! those bits gives the predecessor's rank at once. The line also marks the sampled nodes, so a
+//! search sees for free when it could leave the index. That is 8 bits a node in all.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::NodeRange;
+use crate::cpu;
+
+pub const LINE_NODES: u64 = 64;
+/// The lines that share one set of absolute ranks. Ranks within them fit in 16 bits.
+const SUPERBLOCK_LINES: u64 = 1024;
+/// The bit of a line's tail at which its first-edge bits begin.
+const POOL: u32 = 40;
+/// In place of the offset of C's bits: the line has too many edges, and its last word indexes them
+/// in the overflow table.
+const OVERFLOW: u8 = 0xff;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Line {
+    /// Per base, the nodes that have a predecessor with that base.
+    edges: [u64; 4],
+    sampled: u64,
+    /// Per base, the first edges since the superblock began.
+    ranks: [u16; 4],
+    /// From the lowest bit up: the sampled nodes since the superblock began (16 bits); where the
+    /// first-edge bits of C, G and T begin (8 bits each); and those bits, A's first. Each base has
+    /// one for each of its edges, and one more that is set if its next edge is sure to be a first.
+    tail: [u64; 2],
+}
+
+impl Line {
+    pub fn edge_count(&self) -> u64 {
+        self.edges
+            .iter()
+            .map(|nodes| u64::from(nodes.count_ones()))
+            .sum()
+    }
+}
+
+/// Per base, the rank of the next predecessor; then the number of sampled nodes so far.
+pub type Superblock = [u64; 5];
+
+/// The edges with one base into the nodes of one line.
+struct Edges {
+    nodes: u64,
+    firsts: u64,
+    rank: u64,
+}
+
+impl Edges {
+    /// The predecessor on the first edge into `node` or a later node.
+    #[inline(always)]
+    fn predecessor_from(&self, node: u64) -> (u64, u32) {
+        let before = (self.nodes & ((1 << (node % LINE_NODES)) - 1)).count_ones();
+        let begun = (self.firsts << (63 - before)).count_ones();
+        ((self.rank + u64::from(begun)).saturating_sub(1), before)
+    }
+
+    /// One more than the predecessor on the last edge into `node` or an earlier node.
+    #[inline(always)]
+    fn predecessor_end(&self, node: u64) -> (u64, u32) {
+        let through = (self.nodes << (63 - node % LINE_NODES)).count_ones();
+        let begun = self.firsts.unbounded_shl(64 - through).count_ones();
+        (self.rank + u64::from(begun), through)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Lf<'a> {
+    pub nodes: u64,
+    pub lines: &'a [Line],
+    pub superblocks: &'a [Superblock],
+    pub overflow: &'a [[u64; 4]],
+}
+
+/// Ranks from the file are cut to this, so that sums of them cannot overflow.
+const RANK_MASK: u64 = (1 << 56) - 1;
+
+impl Lf<'_> {
+    /// Whether the arrays have the lengths that `nodes` calls for.
+    pub fn is_whole(&self) -> bool {
+        let lines = self.nodes.div_ceil(LINE_NODES);
+        self.nodes > 0
+            && self.lines.len() as u64 == lines
+            && self.superblocks.len() as u64 == lines.div_ceil(SUPERBLOCK_LINES)
+    }
+
+    /// All nodes: the range of the empty pattern.
+    pub fn root(&self) -> NodeRange {
+        NodeRange::new(0, self.nodes)
+    }
+
+    #[inline(always)]
+    fn line(&self, node: u64) -> (&Line, &Superblock) {
+        static EMPTY: (Line, Superblock) = (bytemuck::zeroed(), [0; 5]);
+        let line = node / LINE_NODES;
+        let superblock = self.superblocks.get((line / SUPERBLOCK_LINES) as usize);
+        let line = self.lines.get(line as usize);
+        line.zip(superblock).unwrap_or((&EMPTY.0, &EMPTY.1))
+    }
+
+    #[inline(always)]
+    fn edges(&self, node: u64, base: u8) -> Edges {
+        let (line, superblock) = self.line(node);
+        let (base, [low, high]) = (usize::from(base & 3), line.tail);
+        let offsets = (low >> 8) as u32 & !0xff | POOL;
+        let firsts = if (low >> 16) as u8 == OVERFLOW {
+            self.overflow
+                .get(high as usize)
+                .map_or(0, |firsts| firsts[base])
+        } else {
+            ((u128::from(high) << 64 | u128::from(low)) >> (offsets >> (8 * base) & 127)) as u64
+        };
+        Edges {
+            nodes: line.edges[base],
+            firsts,
+            rank: (superblock[base] & RANK_MASK) + u64::from(line.ranks[base]),
+        }
+    }
+
+    /// The predecessors with `base` of the nodes in `range`, which is not empty.
+    #[inline(always)]
+    pub fn step(&self, range: NodeRange, base: u8) -> Option<NodeRange> {
+        let (mut first, last) = (range.start, range.end - 1);
+        let (end, through) = self.edges(last, base).predecessor_end(last);
+        loop {
+            let edges = self.edges(first, base);
+            let (start, before) = edges.predecessor_from(first);
+            let one_line = first / LINE_NODES == last / LINE_NODES;
+            // A predecessor's edges may lie on both sides of the range and miss it. Only the
+            // next edge tells, and if this line has none left, it is in a later one.
+            let none_left = edges.nodes >> (first % LINE_NODES) == 0;
+            if !one_line & none_left & (edges.firsts >> before & 1 == 0) {
+                first = (first / LINE_NODES + 1) * LINE_NODES;
+                continue;
+            }
+            let end = end.min(self.nodes);
+            let found = (!one_line | (before < through)) & (start < end);
+            return found.then_some(NodeRange::new(start, end));
+        }
+    }
+
+    /// The predecessor of `node` with `base`: [`Self::step`] for one node, in half the work.
+    #[inline(always)]
+    pub fn step_node(&self, node: u64, base: u8) -> Option<u64> {
+        let edges = self.edges(node, base);
+        let found = edges.nodes >> (node % LINE_NODES) & 1 == 1;
+        found.then_some(edges.predecessor_from(node).0.min(self.nodes - 1))
+    }
+
+    /// The predecessor of `node` with the least base, from which an unsampled node's values follow.
+    #[inline(always)]
+    pub fn step_back(&self, node: u64) -> u64 {
+        let has = |base: usize| self.line(node).0.edges[base] >> (node % LINE_NODES) & 1;
+        let base = (has(0) | has(1) << 1 | has(2) << 2 | 8).trailing_zeros();
+        self.edges(node, base as u8).predecessor_from(node).0
+    }
+
+    #[inline(always)]
+    pub fn is_sampled(&self, node: u64) -> bool {
+        self.line(node).0.sampled >> (node % LINE_NODES) & 1 == 1
+    }
+
+    /// The number of sampled nodes before `node`.
+    #[inline(always)]
+    pub fn sample_rank(&self, node: u64) -> u64 {
+        let (line, superblock) = self.line(node);
+        let within = (line.sampled & ((1 << (node % LINE_NODES)) - 1)).count_ones();
+        (superblock[4] & RANK_MASK) + (line.tail[0] & 0xffff) + u64::from(within)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, node: u64) {
+        cpu::prefetch(self.lines, node / LINE_NODES);
+    }
+}
+
+/// Writes what [`Lf`] reads, node by node.
+pub struct LfWriter {
+    line: Line,
+    firsts: [u64; 4],
+    counts: [u32; 4],
+    nodes: u64,
+    /// The ranks at the start of the current line, and of its superblock.
+    ranks: Superblock,
+    superblock: Superblock,
+    pub superblocks: Vec<Superblock>,
+    pub overflow: Vec<[u64; 4]>,
+}
+
+impl LfWriter {
+    /// `starts` holds the rank of the first node that begins with each base.
+    pub fn new(starts: [u64; 4]) -> Self {
+        let ranks = [starts[0], starts[1], starts[2], starts[3], 0];
+        Self {
+            line: Line::zeroed(),
+            firsts: [0; 4],
+            counts: [0; 4],
+            nodes: 0,
+            ranks,
+            superblock: ranks,
+            superblocks: Vec::new(),
+            overflow: Vec::new(),
+        }
+    }
+
+    /// Gives the current node an edge.
+    #[inline(always)]
+    pub fn edge(&mut self, base: usize, first: bool) {
+        self.line.edges[base] |= 1 << (self.nodes % LINE_NODES);
+        self.firsts[base] |= u64::from(first) << self.counts[base];
+        self.counts[base] += 1;
+    }
+
+    /// Ends the current node. `closed` says of a base whether its next edge is sure to be a first.
+    #[inline(always)]
+    pub fn end_node(&mut self, sampled: bool, closed: impl Fn(usize) -> bool, out: &mut Vec<u8>) {
+        self.line.sampled |= u64::from(sampled) << (self.nodes % LINE_NODES);
+        self.nodes += 1;
+        if self.nodes.is_multiple_of(LINE_NODES) {
+            self.end_line(std::array::from_fn(closed), out);
+        }
+    }
+
+    /// Ends the last line.
+    pub fn finish(&mut self, out: &mut Vec<u8>) {
+        if !self.nodes.is_multiple_of(LINE_NODES) {
+            self.end_line([true; 4], out);
+        }
+    }
+
+    /// Per base, the rank after that of the last predecessor in the finished lines.
+    pub fn next_predecessors(&self) -> [u64; 4] {
+        std::array::from_fn(|base| self.ranks[base])
+    }
+
+    fn end_line(&mut self, closed: [bool; 4], out: &mut Vec<u8>) {
+        if ((self.nodes - 1) / LINE_NODES).is_multiple_of(SUPERBLOCK_LINES) {
+            self.superblock = self.ranks;
+            self.superblocks.push(self.ranks);
+        }
+        let mut tail = u128::from(self.ranks[4] - self.superblock[4]);
+        self.ranks[4] += u64::from(self.line.sampled.count_ones());
+        let fits = POOL + self.counts.iter().sum::<u32>() + 4 <= u128::BITS;
+        let mut offset = POOL;
+        for (base, closed) in closed.into_iter().enumerate() {
+            self.line.ranks[base] = (self.ranks[base] - self.superblock[base]) as u16;
+            self.ranks[base] += u64::from(self.firsts[base].count_ones());
+            self.firsts[base] |= u64::from(closed).unbounded_shl(self.counts[base]);
+            if fits {
+                tail |= u128::from(self.firsts[base]) << offset;
+                if base > 0 {
+                    tail |= u128::from(offset) << (8 + 8 * base);
+                }
+                offset += self.counts[base] + 1;
+            }
+        }
+        if !fits {
+            tail |= u128::from(OVERFLOW) << 16 | (self.overflow.len() as u128) << 64;
+            self.overflow.push(self.firsts);
+        }
+        self.line.tail = [tail as u64, (tail >> 64) as u64];
+        out.extend_from_slice(bytemuck::bytes_of(&self.line));
+        (self.line, self.firsts, self.counts) = (Line::zeroed(), [0; 4], [0; 4]);
+    }
+}

@@ -1,0 +1,146 @@
+//! The paper's queries, one at a time.
+
+use super::samples::Locator;
+use super::{Index, NodeRange, View};
+use crate::cpu::Cpu;
+use crate::dna;
+use crate::position::{Position, Segment};
+
+impl View<'_> {
+    /// The longest match that seeding takes from the index: one less than the order, so that the
+    /// step beyond it is exact too.
+    #[inline(always)]
+    pub fn reach(&self) -> u64 {
+        self.graph.order - 1
+    }
+
+    /// Backward search for the bases, which come last one first.
+    #[inline(always)]
+    pub fn find(&self, mut reversed: impl Iterator<Item = Option<u8>>) -> Option<NodeRange> {
+        let mut range = self.lf.root();
+        for base in &mut reversed {
+            range = self.lf.step(range, base?)?;
+        }
+        Some(range)
+    }
+
+    /// Appends the values of the nodes in `range`. A site may come more than once.
+    #[inline(always)]
+    pub fn locate(&self, range: NodeRange, locator: &mut Locator, sites: &mut Vec<u64>) {
+        let nodes = range.start.max(1)..range.end.min(self.lf.nodes);
+        for &values in locator.locate(&self.lf, &self.samples, nodes) {
+            self.samples.append(values, sites);
+        }
+    }
+
+    /// The distinct positions that `sites` stand for, in order.
+    pub fn positions(&self, sites: &[u64]) -> Vec<Position> {
+        let mut positions: Vec<_> = sites
+            .iter()
+            .map(|&site| self.pieces.position(site))
+            .collect();
+        positions.sort_unstable();
+        positions.dedup();
+        positions
+    }
+}
+
+/// The queries of the paper. A range means something only to the index that gave it.
+impl Index {
+    /// The length up to which [`find`](Self::find) and [`lf`](Self::lf) are exact.
+    pub fn order(&self) -> usize {
+        self.view().graph.order as usize
+    }
+
+    /// The range of the empty pattern, and the root of the suffix tree.
+    pub fn root(&self) -> NodeRange {
+        self.view().lf.root()
+    }
+
+    /// The nodes that match `pattern`, if any do.
+    ///
+    /// Past the [`order`](Self::order) they may include false positives, as in the paper.
+    /// [`occurrences`](Self::occurrences) is exact at every length.
+    pub fn find(&self, pattern: impl AsRef<[u8]>) -> Option<NodeRange> {
+        let bases = pattern
+            .as_ref()
+            .iter()
+            .rev()
+            .map(|&letter| dna::code(letter));
+        Cpu::best().run(
+            #[inline(always)]
+            || self.view().find(bases),
+        )
+    }
+
+    /// One step of backward search: from the range of a pattern to that of `letter` followed by the
+    /// pattern, if it occurs.
+    pub fn lf(&self, range: NodeRange, letter: u8) -> Option<NodeRange> {
+        Cpu::best().run(
+            #[inline(always)]
+            || self.view().lf.step(range, dna::code(letter)?),
+        )
+    }
+
+    /// The range of the longest prefix of the pattern that matches more nodes than `range`, and
+    /// that prefix's length. The root has no parent.
+    pub fn parent(&self, range: NodeRange) -> Option<(NodeRange, usize)> {
+        let (parent, depth) = Cpu::best().run(
+            #[inline(always)]
+            || self.view().lcp.parent(range),
+        );
+        (range != self.root()).then_some((parent, depth as usize))
+    }
+
+    /// The string depth of `range`: the length of the prefix that all its keys share.
+    ///
+    /// For a single node that is its key, which is only as long as it takes to tell the node apart,
+    /// and may end in the marker for a walk that goes no further.
+    pub fn depth(&self, range: NodeRange) -> usize {
+        if range == self.root() {
+            return 0;
+        }
+        self.view().lcp.depth(range) as usize
+    }
+
+    /// The children of `range` in the suffix tree, in order. A single node has none.
+    pub fn children(&self, range: NodeRange) -> impl Iterator<Item = NodeRange> {
+        self.view()
+            .lcp
+            .children(range)
+            .filter(|child| child.end > 1)
+    }
+
+    /// The number of distinct positions in `range`, found without locating them.
+    pub fn count(&self, range: NodeRange) -> u64 {
+        self.view().counts.count(range)
+    }
+
+    /// The distinct positions in `range`, in order.
+    pub fn locate(&self, range: NodeRange) -> Vec<Position> {
+        let mut sites = Vec::new();
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                self.view()
+                    .locate(range, &mut Locator::default(), &mut sites)
+            },
+        );
+        self.view().positions(&sites)
+    }
+
+    /// The name that the input gave to `segment`.
+    pub fn segment_name(&self, segment: Segment) -> String {
+        self.view().names.string(segment.rank())
+    }
+
+    /// A position as the command line writes it, such as `>s7:0`.
+    pub fn position_name(&self, position: Position) -> String {
+        let sign = if position.is_reverse() { '<' } else { '>' };
+        format!(
+            "{sign}{}:{}",
+            self.segment_name(position.segment()),
+            position.offset()
+        )
+    }
+}

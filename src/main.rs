@@ -1,0 +1,5 @@
+//! The `graphseed` command.
+
+fn main() -> std::process::ExitCode {
+    graphseed::cli_main()
+}

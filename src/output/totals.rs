@@ -1,0 +1,56 @@
+//! The figures that end every run.
+
+use std::fmt;
+
+use crate::reads::Batch;
+use crate::seed::Seeds;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub reads: u64,
+    pub bases: u64,
+    pub seeded_reads: u64,
+    pub seeds: u64,
+    /// The positions that were listed.
+    pub positions: u64,
+    /// The seeds with more positions than the count limit.
+    pub dropped: u64,
+    /// The last read of the current batch that had a seed.
+    last_seeded: Option<usize>,
+}
+
+impl Totals {
+    pub fn add_batch(&mut self, batch: &Batch, dropped: u64) {
+        self.reads += batch.len() as u64;
+        self.bases += batch.bases() as u64;
+        self.dropped += dropped;
+        self.last_seeded = None;
+    }
+
+    pub fn add_seeds(&mut self, seeds: &Seeds) {
+        self.seeds += seeds.len() as u64;
+        for seed in seeds.iter() {
+            self.seeded_reads += u64::from(self.last_seeded.replace(seed.read) != Some(seed.read));
+            self.positions += seed.positions.len() as u64;
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.reads += other.reads;
+        self.bases += other.bases;
+        self.seeded_reads += other.seeded_reads;
+        self.seeds += other.seeds;
+        self.positions += other.positions;
+        self.dropped += other.dropped;
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            f,
+            "{} reads ({} bases), {} with seeds; {} seeds at {} positions; {} dropped by --max-count",
+            self.reads, self.bases, self.seeded_reads, self.seeds, self.positions, self.dropped
+        )
+    }
+}

@@ -1,0 +1,50 @@
+//! Places in the graph, as users see them.
+
+use crate::graph::Handle;
+
+/// A segment of an indexed graph. [`Index::segment_name`](crate::Index::segment_name) names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Segment(pub(crate) u32);
+
+impl Segment {
+    /// The segment's rank in the input, from 0: an index for your own tables.
+    pub fn rank(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// One base of the graph, on one strand: a segment, an orientation and an offset along it.
+///
+/// Positions sort by segment, then forward before reverse, then by offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub(crate) handle: Handle,
+    offset: u64,
+}
+
+impl Position {
+    /// The base `offset` bases into `segment`, read forward or as its reverse complement.
+    pub fn new(segment: Segment, reverse: bool, offset: u64) -> Self {
+        Self::on(Handle::new(segment.rank(), reverse), offset)
+    }
+
+    #[inline(always)]
+    pub(crate) fn on(handle: Handle, offset: u64) -> Self {
+        Self { handle, offset }
+    }
+
+    /// The segment.
+    pub fn segment(self) -> Segment {
+        Segment(self.handle.segment() as u32)
+    }
+
+    /// Whether the segment is read as its reverse complement.
+    pub fn is_reverse(self) -> bool {
+        self.handle.is_reverse()
+    }
+
+    /// The offset from 0, along the orientation: reverse offset 0 is the segment's last base.
+    pub fn offset(self) -> u64 {
+        self.offset
+    }
+}

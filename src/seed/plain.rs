@@ -1,0 +1,110 @@
+//! The paper's loop of LF and `parent`: the reference that every fast path must equal.
+//!
+//! Going from right to left, it keeps the longest match that starts at each offset. Where that
+//! cannot grow to the left, it is a seed. The index is exact only up to its order, so a match stops
+//! growing at the *reach*, one base less. A longer seed is found from its other end: by the last
+//! `reach` bases, whose occurrences are then followed to the left through the graph.
+
+use super::matches::Matches;
+use super::strands::{Fragment, Strands};
+use crate::index::samples::Locator;
+use crate::index::{NodeRange, View};
+use crate::text::Walker;
+
+/// The longest match, up to the reach, that starts at some offset of a read.
+#[derive(Clone, Copy)]
+pub struct Longest {
+    pub nodes: NodeRange,
+    pub len: u64,
+}
+
+impl Longest {
+    /// Moves one offset to the left, where the read has `base`. Returns whether the match grew.
+    /// If it is now as long as the reach, `ending` gets the nodes that go no further with the read.
+    #[inline(always)]
+    pub fn prepend(&mut self, view: &View, base: u8, ending: &mut Vec<NodeRange>) -> bool {
+        let mut grew = true;
+        self.nodes = loop {
+            match view.lf.step(self.nodes, base) {
+                Some(nodes) => break nodes,
+                None if self.len == 0 => return false,
+                None => {
+                    let (parent, depth) = view.lcp.parent(self.nodes);
+                    (self.nodes, self.len, grew) = (parent, depth.min(self.len - 1), false);
+                }
+            }
+        };
+        if self.len < view.reach() {
+            self.len += 1;
+            ending.extend((self.len == view.reach()).then_some(self.nodes));
+        } else if view.lcp.parent_depth(self.nodes) == view.reach() {
+            let (going_on, all) = (self.nodes, view.lcp.parent(self.nodes).0);
+            ending.extend([
+                NodeRange::new(all.start, going_on.start),
+                NodeRange::new(going_on.end, all.end),
+            ]);
+            self.nodes = all;
+        }
+        grew
+    }
+}
+
+/// Reusable memory for the plain loop.
+#[derive(Default)]
+pub struct Plain {
+    locator: Locator,
+    walker: Walker,
+    ending: Vec<NodeRange>,
+    sites: Vec<u64>,
+}
+
+impl Plain {
+    /// Adds the seeds of one fragment to `matches`.
+    #[inline(always)]
+    pub fn search(
+        &mut self,
+        view: &View,
+        strands: &Strands,
+        fragment: Fragment,
+        min_length: u64,
+        matches: &mut Matches,
+    ) {
+        let is_short_seed = |longest: Longest| (min_length..view.reach()).contains(&longest.len);
+        let mut longest = Longest {
+            nodes: view.lf.root(),
+            len: 0,
+        };
+        let mut leftmost_long = fragment.end;
+        for at in (fragment.start..fragment.end).rev() {
+            let previous = longest;
+            if !longest.prepend(view, strands.base(at), &mut self.ending) && is_short_seed(previous)
+            {
+                matches.push_nodes(fragment.read, at + 1..at + 1 + previous.len, previous.nodes);
+            }
+            if !self.ending.is_empty() {
+                self.sites.clear();
+                for nodes in self.ending.drain(..) {
+                    view.locate(nodes, &mut self.locator, &mut self.sites);
+                }
+                let start = strands.extend_left(
+                    &view.text,
+                    fragment.start..at,
+                    &mut self.walker,
+                    &mut self.sites,
+                );
+                let end = at + view.reach();
+                if start < leftmost_long && end - start >= min_length {
+                    matches.push_sites(view, fragment.read, start..end, &self.sites);
+                }
+                leftmost_long = leftmost_long.min(start);
+            }
+        }
+        if is_short_seed(longest) {
+            matches.push_nodes(
+                fragment.read,
+                fragment.start..fragment.start + longest.len,
+                longest.nodes,
+            );
+        }
+    }
+}

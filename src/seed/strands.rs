@@ -1,0 +1,116 @@
+//! A batch of reads, packed on both strands.
+
+use std::ops::Range;
+
+use crate::cpu::Cpu;
+use crate::text::{Pattern, Text, Walker};
+use crate::{bits, dna};
+
+/// A stretch of one read without an unknown base.
+#[derive(Clone, Copy)]
+pub struct Fragment {
+    pub read: usize,
+    pub start: u64,
+    pub end: u64,
+}
+
+/// The reads end to end, each from a word boundary, and then the reverse complement of it all. As
+/// in the text, the interval `a..b` mirrors `len - b..len - a`.
+#[derive(Default)]
+pub struct Strands {
+    pub words: Vec<u64>,
+    pub len: u64,
+    /// Where each read starts.
+    pub starts: Vec<u64>,
+    /// Those that could hold a seed, in order.
+    pub fragments: Vec<Fragment>,
+}
+
+impl Strands {
+    /// Replaces the reads. Fragments shorter than `min_length`, which is not 0, are left out.
+    #[inline(always)]
+    pub fn pack(
+        &mut self,
+        cpu: Cpu,
+        reads: impl Iterator<Item = impl AsRef<[u8]>>,
+        min_length: u64,
+    ) {
+        self.words.clear();
+        self.starts.clear();
+        self.fragments.clear();
+        for (read, letters) in reads.enumerate() {
+            let (letters, first) = (letters.as_ref(), 32 * self.words.len() as u64);
+            self.starts.push(first);
+            let mut start = first;
+            let mut cut = |end: u64| {
+                if end - start >= min_length {
+                    self.fragments.push(Fragment { read, start, end });
+                }
+                start = end + 1;
+            };
+            let (chunks, tail) = letters.as_chunks::<32>();
+            for chunk in chunks {
+                let (word, unknown) = cpu.pack(chunk);
+                bits::ones(unknown.into()).for_each(|i| cut(32 * self.words.len() as u64 + i));
+                self.words.push(word);
+            }
+            if !tail.is_empty() {
+                let mut last = [b'A'; 32];
+                match letters.last_chunk() {
+                    Some(chunk) => last = *chunk,
+                    None => last[32 - tail.len()..].copy_from_slice(tail),
+                }
+                let ((word, unknown), excess) = (cpu.pack(&last), 32 - tail.len());
+                bits::ones(u64::from(unknown >> excess))
+                    .for_each(|i| cut(32 * self.words.len() as u64 + i));
+                self.words.push(word << (2 * excess));
+            }
+            cut(first + letters.len() as u64);
+        }
+        let count = self.words.len();
+        self.len = 64 * count as u64;
+        // Two more words keep every window within the slice.
+        self.words.resize(2 * count + 2, 0);
+        let (forward, reverse) = self.words.split_at_mut(count);
+        for (mirror, &word) in reverse.iter_mut().zip(forward.iter().rev()) {
+            *mirror = dna::reverse_complement(word);
+        }
+    }
+
+    #[inline(always)]
+    pub fn base(&self, at: u64) -> u8 {
+        dna::base(&self.words, at)
+    }
+
+    /// The 32 bases from `at` on.
+    #[inline(always)]
+    pub fn window(&self, at: u64) -> u64 {
+        dna::window(&self.words, at)
+    }
+
+    /// The bases of `span`, last one first.
+    pub fn reversed(&self, span: Range<u64>) -> impl Iterator<Item = Option<u8>> {
+        span.rev().map(|at| Some(self.base(at)))
+    }
+
+    /// Extends to the left, into `span`, a match that begins at its end and at each of `sites`.
+    /// Returns where the longest such matches begin, and leaves their first sites in `sites`.
+    #[inline(always)]
+    pub fn extend_left(
+        &self,
+        text: &Text,
+        span: Range<u64>,
+        walker: &mut Walker,
+        sites: &mut Vec<u64>,
+    ) -> u64 {
+        let pattern = Pattern {
+            words: &self.words,
+            at: self.len - span.end,
+            end: self.len - span.start,
+        };
+        sites.iter_mut().for_each(|site| *site = text.flip(*site));
+        let reached = walker.extend(text, pattern, sites);
+        sites.iter_mut().for_each(|site| *site = text.flip(*site));
+        self.len - reached
+    }
+}

@@ -1,0 +1,140 @@
+//! Following a read through the graph, a word at a time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::Text;
+use crate::{bits, dna};
+
+/// The packed bases `words[at..end]`, which remain to be matched.
+#[derive(Clone, Copy)]
+pub struct Pattern<'a> {
+    pub words: &'a [u64],
+    pub at: u64,
+    pub end: u64,
+}
+
+/// The head of a walk: the next offset of the pattern, and the site that matched the one before.
+type Head = (u64, u64);
+
+impl Pattern<'_> {
+    /// Moves a head on until it meets a mismatch, a stop or the pattern's end.
+    #[inline(always)]
+    fn slide(&self, text: &Text, (mut at, mut site): Head) -> Head {
+        loop {
+            let differences = dna::window(text.bases, site + 1) ^ dna::window(self.words, at);
+            let open = bits::window(text.stops, site + 1).trailing_zeros();
+            let run = u64::from((differences.leading_zeros() / 2).min(open)).min(self.end - at);
+            at += run;
+            site += run;
+            if run < 32 {
+                return (at, site);
+            }
+        }
+    }
+
+    /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
+    #[inline(always)]
+    fn jump(&self, text: &Text, (at, site): Head) -> impl Iterator<Item = Head> {
+        let base = dna::base(self.words, at);
+        let agreeing = text
+            .jumps_from(site)
+            .filter(move |jump| jump.base() == base);
+        agreeing.map(move |jump| (at + 1, jump.target()))
+    }
+}
+
+/// Reusable memory for walking.
+#[derive(Default)]
+pub struct Walker {
+    heads: BinaryHeap<Reverse<Head>>,
+    /// Untried branches, each with the number of runs that lead to it.
+    branches: Vec<(Head, usize)>,
+    tried: FxHashSet<Head>,
+    runs: Vec<Range<u64>>,
+}
+
+impl Walker {
+    /// Follows `pattern` onwards from all of `sites`, as far as any walk spells it. Returns the
+    /// offset reached, and leaves in `sites` the distinct ends of the walks that reach it.
+    #[inline(always)]
+    pub fn extend(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> u64 {
+        let [site] = &mut sites[..] else {
+            return self.extend_many(text, pattern, sites);
+        };
+        let mut head = (pattern.at, *site);
+        loop {
+            head = pattern.slide(text, head);
+            if head.0 == pattern.end {
+                break;
+            }
+            let mut next = pattern.jump(text, head);
+            let Some(first) = next.next() else { break };
+            if next.next().is_some() {
+                *site = head.1;
+                let at = head.0;
+                return self.extend_many(text, Pattern { at, ..pattern }, sites);
+            }
+            head = first;
+        }
+        *site = head.1;
+        head.0
+    }
+
+    /// Takes the heads in order of their offset, so that walks which meet go on as one.
+    #[inline(never)]
+    fn extend_many(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> u64 {
+        let slid = |head| Reverse(pattern.slide(text, head));
+        self.heads
+            .extend(sites.drain(..).map(|site| slid((pattern.at, site))));
+        let mut reached = pattern.at;
+        while let Some(Reverse(head @ (at, site))) = self.heads.pop() {
+            if at > reached {
+                reached = at;
+                sites.clear();
+            } else if sites.last() == Some(&site) {
+                continue;
+            }
+            sites.push(site);
+            if at < pattern.end {
+                pattern
+                    .jump(text, head)
+                    .for_each(|head| self.heads.push(slid(head)));
+            }
+        }
+        reached
+    }
+
+    /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.
+    /// It is empty if there is none.
+    #[inline(always)]
+    pub fn trace(&mut self, text: &Text, pattern: Pattern, site: u64) -> &[Range<u64>] {
+        self.runs.clear();
+        self.branches.clear();
+        self.tried.clear();
+        let (mut head, mut backtracked) = ((pattern.at, site), false);
+        loop {
+            let end = pattern.slide(text, head);
+            self.runs.push(head.1..end.1 + 1);
+            if end.0 == pattern.end {
+                return &self.runs;
+            }
+            // Until a walk has failed, no head can come up twice.
+            let before = self.branches.len();
+            if !backtracked || self.tried.insert(end) {
+                let runs = self.runs.len();
+                self.branches
+                    .extend(pattern.jump(text, end).map(|head| (head, runs)));
+            }
+            backtracked |= self.branches.len() == before;
+            let Some((next, runs)) = self.branches.pop() else {
+                return &[];
+            };
+            self.runs.truncate(runs);
+            head = next;
+        }
+    }
+}
