@@ -61,6 +61,8 @@ impl Format {
         }
         if text.is_empty() && head.len() < HEAD_LEN {
             Self::Empty
+        } else if text.starts_with(b"##") {
+            Self::Vcf
         } else {
             Self::Gfa
         }

@@ -119,6 +119,9 @@ impl<R: Read> Parser<'_, R> {
             if !goes_on {
                 return Ok(());
             }
+            if !letters.trim_ascii().is_empty() {
+                self.fields.mark_progress();
+            }
             (letters, goes_on) = self.fields.chunk()?;
         }
     }
@@ -288,9 +291,7 @@ fn add_samples(known: &mut String, samples: &str) -> Result<(), Fault> {
         refuse!("the RS tags are longer than {MAX_NAME_LEN} bytes");
     }
     for sample in samples.split_whitespace() {
-        if !known.split(' ').any(|other| other == sample) {
-            known.extend([if known.is_empty() { "" } else { " " }, sample]);
-        }
+        known.extend([if known.is_empty() { "" } else { " " }, sample]);
     }
     Ok(())
 }

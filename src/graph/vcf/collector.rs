@@ -24,6 +24,9 @@ pub struct Allele {
 
 pub const NO_CARRIERS: u64 = u64::MAX;
 
+/// How many alleles are counted after memory has run out. They take a few seconds to read.
+const MAX_COUNTED_ALLELES: u64 = 1 << 23;
+
 /// The alleles of all files, in their order.
 pub struct Alleles {
     pub list: Vec<Allele>,
@@ -108,6 +111,9 @@ pub struct Collector<'a> {
     /// The first `alternates` are in use. The rest keep their buffers for later.
     slots: Vec<Slot>,
     alternates: usize,
+    seen: u64,
+    /// Why no more alleles are kept.
+    shortage: Option<Fault>,
     scratch: &'a Scratch,
     pub budget: &'a Budget,
 }
@@ -136,6 +142,8 @@ impl<'a> Collector<'a> {
             file: FileState::default(),
             slots: Vec::new(),
             alternates: 0,
+            seen: 0,
+            shortage: None,
             scratch,
             budget,
         })
@@ -187,7 +195,13 @@ impl<'a> Collector<'a> {
             );
             return Ok(false);
         }
-        self.check_reference(site, contig)?;
+        if let Err(fault) = self.check_reference(site, contig) {
+            if !site.is_only_symbolic() || site.position > self.reference.segment_len(contig) {
+                return Err(fault);
+            }
+            let cause = "symbolic alleles whose padding base disagrees with the FASTA, used anyway";
+            self.warn(cause, Locus(site));
+        }
 
         let before = self.alleles.list.len();
         for (index, allele) in site.alleles().enumerate() {
@@ -202,7 +216,10 @@ impl<'a> Collector<'a> {
             if index == self.slots.len() {
                 self.slots.push(Slot::default());
             }
-            self.slots[index].allele = edit.map(|edit| self.keep(contig, edit)).transpose()?;
+            self.slots[index].allele = match edit {
+                Some(edit) => self.keep_or_count(contig, edit)?,
+                None => None,
+            };
             self.alternates = index + 1;
         }
         Ok(self.alleles.list.len() > before && self.columns() > 0)
@@ -233,6 +250,26 @@ impl<'a> Collector<'a> {
             );
         }
         Ok(())
+    }
+
+    /// Once memory has run out, alleles are only counted, so that the error can say what all need.
+    fn keep_or_count(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<Option<usize>, Fault> {
+        self.seen += 1;
+        if self.shortage.is_none() {
+            match self.keep(contig, edit) {
+                Ok(index) => return Ok(Some(index)),
+                Err(fault) => self.shortage = Some(fault),
+            }
+        }
+        let left_out = self.seen - self.alleles.list.len() as u64;
+        self.shortage
+            .take_if(|_| left_out > MAX_COUNTED_ALLELES)
+            .map_or(Ok(None), Err)
+    }
+
+    /// How many usable alleles the files have had so far.
+    pub fn seen(&self) -> u64 {
+        self.seen
     }
 
     fn keep(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<usize, Fault> {
@@ -316,7 +353,7 @@ impl<'a> Collector<'a> {
         match foreign_contig {
             _ if has_known_contig => {}
             Some(contig) => return Err(self.no_contig_matches(&contig)),
-            None => warnings.note("files without records", "only a header"),
+            None => warnings.note("files without records", "it has only a header"),
         }
         Ok(warnings)
     }
@@ -340,7 +377,10 @@ impl<'a> Collector<'a> {
         ))
     }
 
-    pub fn finish(mut self) -> Alleles {
+    pub fn finish(mut self) -> Result<Alleles, Fault> {
+        if let Some(fault) = self.shortage {
+            return Err(fault);
+        }
         self.alleles.haplotypes = self.samples.len() * MAX_PLOIDY;
         self.contigs.free(self.budget);
         self.samples.free(self.budget);
@@ -348,7 +388,7 @@ impl<'a> Collector<'a> {
             .into_iter()
             .for_each(|slot| self.budget.free(slot.carriers));
         self.budget.shrink(&mut self.alleles.list);
-        self.alleles
+        Ok(self.alleles)
     }
 }
 

@@ -60,6 +60,12 @@ impl<'a> Site<'a> {
             .map(<[u8]>::trim_ascii)
     }
 
+    /// Whether REF is just a padding base, on which no allele depends.
+    pub fn is_only_symbolic(&self) -> bool {
+        let is_symbolic = |allele: &[u8]| allele.starts_with(b"<");
+        self.reference.len() == 1 && self.alleles().all(is_symbolic)
+    }
+
     /// Interprets `allele`, the `index`th of [`Self::alleles`]. REF must lie within the contig.
     pub fn edit(&self, index: usize, allele: &'a [u8], contig_len: u64) -> Outcome<'a> {
         match allele {

@@ -14,12 +14,18 @@ mod tests;
 mod text;
 mod weave;
 
+use std::path::Path;
+
 use super::budget::Budget;
 use super::format::Format;
+use super::problems::Fault;
 use super::{Graph, LoadOptions};
 use crate::{Error, Result, io};
 use collector::Collector;
 pub use haplotypes::Haplotypes;
+
+/// About what a SNP takes while its graph is built: its edit, three segments and four links.
+const BYTES_PER_ALLELE: u64 = 150;
 
 /// Adds the variants of `options` to `reference`, the graph of the FASTA file `fasta`.
 pub fn build(
@@ -29,31 +35,47 @@ pub fn build(
     budget: &Budget,
     messages: &mut Vec<String>,
 ) -> Result<Graph> {
-    let mut collector =
-        Collector::new(reference, options.scratch, budget).map_err(|fault| fault.in_file(fasta))?;
-    for path in options.vcfs {
-        let mut input = io::open(path)?;
-        let name = input.name.clone();
-        let read = match Format::of(&mut input)? {
-            Format::Bcf => bcf::read,
-            Format::Vcf => text::read,
-            Format::Empty => return Err(Error::input(name, "the file is empty")),
-            _ => {
-                return Err(Error::input(
-                    name,
-                    "this is not VCF or BCF: it has no VCF header",
-                ));
-            }
-        };
-        let warnings = read(input, &mut collector).and_then(|()| collector.end_file());
-        messages.extend(
-            warnings
-                .map_err(|fault| fault.in_file(&name))?
-                .into_messages(&name),
-        );
-    }
-    let (graph, warnings) = weave::weave(reference, collector.finish(), options.scratch, budget)
-        .map_err(|fault| fault.in_file(fasta))?;
+    let in_fasta = |fault: Fault| fault.in_file(fasta);
+    let mut collector = Collector::new(reference, options.scratch, budget).map_err(in_fasta)?;
+    let collected = options
+        .vcfs
+        .iter()
+        .try_for_each(|path| collect(path, &mut collector, messages));
+    let estimate = 2 * reference.heap_bytes() + BYTES_PER_ALLELE * collector.seen();
+    let woven = collected.and_then(|()| {
+        let alleles = collector.finish().map_err(in_fasta)?;
+        weave::weave(reference, alleles, options.scratch, budget).map_err(in_fasta)
+    });
+    let (graph, warnings) = woven.map_err(|error| match error {
+        Error::Memory { limit, needed } => Error::Memory {
+            limit,
+            needed: needed.max(estimate),
+        },
+        other => other,
+    })?;
     messages.extend(warnings.into_messages(fasta));
     Ok(graph)
+}
+
+fn collect(path: &Path, collector: &mut Collector, messages: &mut Vec<String>) -> Result<()> {
+    let mut input = io::open(path)?;
+    let name = input.name.clone();
+    let read = match Format::of(&mut input)? {
+        Format::Bcf => bcf::read,
+        Format::Vcf => text::read,
+        Format::Empty => return Err(Error::input(name, "the file is empty")),
+        _ => {
+            return Err(Error::input(
+                name,
+                "this is not VCF or BCF: it has no VCF header",
+            ));
+        }
+    };
+    let warnings = read(input, collector).and_then(|()| collector.end_file());
+    messages.extend(
+        warnings
+            .map_err(|fault| fault.in_file(&name))?
+            .into_messages(&name),
+    );
+    Ok(())
 }

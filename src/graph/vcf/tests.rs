@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use crate::Result;
 use crate::graph::testing::{
     exported, load_with, passages_of, random_letters, reverse_complement, spell,
 };
 use crate::graph::{Graph, Handle, Link, Reference};
+use crate::{Error, Result};
 
 const HEADER: &str = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT";
 
@@ -162,6 +162,31 @@ fn errors_name_the_line_and_the_cause() {
             .to_string()
             .contains("not VCF")
     );
+}
+
+#[test]
+fn a_wrong_padding_base_does_not_stop_a_symbolic_allele() {
+    let (graph, warnings) = load_records(">x\nACGT\n", "x 1 . C <DEL> . . END=3 GT 1").unwrap();
+    assert_eq!(haplotypes(&graph), ["ACGT", "AT"]);
+    assert!(warnings[0].contains("padding base disagrees"));
+    assert!(load_records(">x\nACGT\n", "x 1 . C <DEL>,T . . END=3").is_err());
+    assert!(load_records(">x\nACGT\n", "x 5 . C <INS> . . SEQ=A").is_err());
+}
+
+#[test]
+fn the_memory_needed_is_estimated_from_all_alleles() {
+    let fasta = format!(">x\n{}\n", "A".repeat(200_000));
+    let records: String = (1..20_000)
+        .map(|i| format!("x {i}0 . A C . . .\n"))
+        .collect();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, format!("{HEADER}\n{records}")).unwrap();
+    let load = |limit| load_with(fasta.as_bytes(), &[file.path().into()], limit);
+    let Err(Error::Memory { needed, .. }) = load(400_000) else {
+        panic!("the limit was not kept");
+    };
+    assert!(load(needed).is_ok());
+    assert!(load(needed * 3 / 4).is_err());
 }
 
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");
