@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use crate::graph::Reference;
 use crate::index::Index;
 use crate::io::{Compression, Output};
-use crate::output::{Format, Totals, Writer};
+use crate::output::{Format, Tally, Totals, Writer};
 use crate::progress::Progress;
 use crate::reads::{Batch, Reader};
 use crate::seed::{SeedOptions, Seeder};
@@ -15,6 +16,8 @@ const FLUSH_AT: usize = 4 << 20;
 
 pub struct Stream<'a> {
     pub index: &'a Index,
+    /// Empty if there is none, or if nothing asks for coordinates.
+    pub reference: &'a Reference,
     pub options: &'a SeedOptions,
     pub format: Format,
     pub compression: Option<Compression>,
@@ -27,19 +30,27 @@ struct Worker<'a> {
     seeder: Seeder<'a>,
     writer: Writer<'a>,
     totals: Totals,
+    tally: Option<Tally<'a>>,
     uncompressed: Vec<u8>,
 }
 
-impl Stream<'_> {
-    /// Seeds all reads of `reader` into `output`, which is left for the caller to finish.
-    pub fn run(&self, mut reader: Reader, output: &mut Output) -> Result<Totals> {
+impl<'a> Stream<'a> {
+    /// Seeds all reads of `reader` into `output`, which is left for the caller to finish. The
+    /// seeds are added to `tally`, which must be empty.
+    pub fn run(
+        &self,
+        mut reader: Reader,
+        output: &mut Output,
+        mut tally: Option<&mut Tally<'a>>,
+    ) -> Result<Totals> {
         let name = output.name().to_owned();
         let mut write = |bytes: &[u8]| {
             output
                 .write_all(bytes)
                 .map_err(|error| Error::io(&name, error))
         };
-        let writer = || Writer::new(self.format, self.index.view().names, self.options.reseed);
+        let names = self.index.view().names;
+        let writer = || Writer::new(self.format, names, self.reference, self.options.reseed);
         let mut header = writer().header().to_vec();
         self.compress(&mut header, &mut Vec::new())?;
         write(&header)?;
@@ -49,6 +60,7 @@ impl Stream<'_> {
             seeder: Seeder::new(self.index, self.options),
             writer: writer(),
             totals: Totals::default(),
+            tally: tally.as_deref().cloned(),
             uncompressed: Vec::new(),
         };
         let work =
@@ -59,11 +71,18 @@ impl Stream<'_> {
                 worker.totals.add_batch(batch, dropped);
                 while let Some((seeds, mut tracer)) = worker.seeder.next_group() {
                     worker.totals.add_seeds(seeds);
+                    if let Some(tally) = &mut worker.tally {
+                        tally.add_seeds(batch, seeds);
+                    }
                     worker.writer.write(batch, seeds, &mut tracer, out);
                     if out.len() >= FLUSH_AT {
                         self.compress(out, &mut worker.uncompressed)?;
                         sink.flush(out)?;
                     }
+                }
+                worker.writer.end_batch(batch, out);
+                if let Some(tally) = &mut worker.tally {
+                    tally.end_batch(batch);
                 }
                 counter.inc(batch.len() as u64);
                 self.compress(out, &mut worker.uncompressed)
@@ -78,9 +97,13 @@ impl Stream<'_> {
         write(self.compression.map_or(&[], Compression::trailer))?;
 
         let mut totals = Totals::default();
-        workers
-            .iter()
-            .for_each(|worker| totals.merge(&worker.totals));
+        for mut worker in workers {
+            worker.totals.left_out = worker.writer.left_out();
+            totals.merge(&worker.totals);
+            if let (Some(tally), Some(part)) = (&mut tally, &worker.tally) {
+                tally.merge(part);
+            }
+        }
         Ok(totals)
     }
 

@@ -28,7 +28,7 @@ pub use options::{BuildOptions, MAX_WALKS};
 use part::{Part, PartFacts, Sections};
 
 use crate::container::{self, Kind};
-use crate::graph::{self, LoadOptions};
+use crate::graph::{self, Graph, LoadOptions};
 use crate::index::sections::{self as tags, Region};
 use crate::index::{Index, OpenOptions, mapping};
 use crate::io::{self, Input, Output, Scratch};
@@ -119,7 +119,7 @@ impl<'a> Job<'a> {
         let output = Output::create(Some(path), &inputs)?;
         let input = io::open(graph)?;
         threads::install(self.options.threads, || {
-            let part = self.part(input, shard.unwrap_or((0, 1)))?;
+            let part = self.part(self.load(input)?, shard.unwrap_or((0, 1)))?;
             let summary = summarize(&part.graph)?;
             match shard {
                 Some(_) => self.write(
@@ -147,10 +147,17 @@ impl<'a> Job<'a> {
     }
 
     /// Indexes a graph into a temporary file, which lasts as long as the index is open.
-    pub fn index_for_now(&self, input: Input) -> Result<Index> {
+    /// `accept` may refuse the graph before the long work starts.
+    pub fn index_for_now(
+        &self,
+        input: Input,
+        accept: impl FnOnce(&Graph) -> Result<()> + Send,
+    ) -> Result<Index> {
         let (name, failed) = (input.name.clone(), |error| self.scratch.error(error));
         let sections = threads::install(self.options.threads, || {
-            self.join(vec![self.part(input, (0, 1))?])
+            let graph = self.load(input)?;
+            accept(&graph)?;
+            self.join(vec![self.part(graph, (0, 1))?])
         })?;
         let mut file = self.scratch.file()?;
         container::write(Kind::Index, sections, &mut file, failed)?;
@@ -162,7 +169,7 @@ impl<'a> Job<'a> {
         Index::from_map(name, mapping::map(&file).map_err(failed)?, &options)
     }
 
-    fn part(&self, input: Input, shard: (usize, usize)) -> Result<Part> {
+    fn load(&self, input: Input) -> Result<Graph> {
         let loading = self.progress.step("reading the graph");
         let options = LoadOptions {
             vcfs: &self.options.vcfs,
@@ -175,6 +182,10 @@ impl<'a> Job<'a> {
             .iter()
             .for_each(|warning| (self.progress.warn)(warning));
         io::memory::release();
+        Ok(graph)
+    }
+
+    fn part(&self, graph: Graph, shard: (usize, usize)) -> Result<Part> {
         let (mut layout, regions) = thin::lay_out(self, &graph)?;
         let (graph_facts, sections) = store::write(self, &graph, &layout, &regions)?;
         drop(graph);

@@ -5,9 +5,10 @@ use super::flags::{Building, Opening, Seeding};
 use super::{PROGRESS, say};
 use crate::build::Job;
 use crate::container::Kind;
+use crate::graph::{Graph, Reference};
 use crate::index::Index;
-use crate::io::{self, Compression, Output};
-use crate::output::Format;
+use crate::io::{self, Compression};
+use crate::output::{Format, Inputs, Outputs, Report, Summary, Tally};
 use crate::reads::{Pairing, ReadOptions, Reader};
 use crate::stream::Stream;
 use crate::{Error, Result};
@@ -16,6 +17,7 @@ use crate::{Error, Result};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   graphseed seed graph.gsi --paired r1.fq.gz r2.fq.gz --format tsv -o seeds.tsv.gz
+  graphseed seed graph.gsi reads.bam --format paf --reference-path GRCh38 --report seeds.html > seeds.paf
   graphseed seed graph.gfa reads.fq.gz > seeds.gaf")]
 pub struct Args {
     /// An index, or a graph to index for this run
@@ -30,6 +32,15 @@ pub struct Args {
     /// How to write the seeds
     #[arg(long, value_enum, default_value_t = Format::Gaf)]
     format: Format,
+    /// A path or sample to give coordinates on; may be repeated [default: the reference that the graph declares]
+    #[arg(long = "reference-path", value_name = "NAME")]
+    reference_paths: Vec<String>,
+    /// Write the run's figures as JSON
+    #[arg(long, value_name = "FILE.json")]
+    summary: Option<PathBuf>,
+    /// Write the run's figures as a web page with plots
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     seeding: Seeding,
     /// The read files come two by two, with mates in the same order
@@ -58,22 +69,78 @@ impl Args {
         let inputs: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
         io::check_one_standard_input(&inputs)?;
         let reader = Reader::open(&self.reads, &self.read_options())?;
-        let mut output = Output::create(self.output.as_deref(), &inputs)?;
+        let mut outputs = self.create_outputs(&inputs)?;
         let index = self.open_index()?;
+        let reference = self.unpack_reference(&index)?;
+        let options = self.seeding.options();
         let stream = Stream {
             index: &index,
-            options: &self.seeding.options(),
+            reference: &reference,
+            options: &options,
             format: self.format,
             compression: self.output.as_deref().and_then(Compression::for_path),
             threads: self.opening.threads.get(),
             progress: PROGRESS,
         };
-        let totals = stream.run(reader, &mut output)?;
-        output.finish()?;
+        let mut tally = self.wants_figures().then(|| Tally::new(&reference));
+        let totals = stream.run(reader, &mut outputs.seeds, tally.as_mut())?;
+        if let Some(tally) = tally {
+            let inputs = Inputs::new(&self.index, &self.reads);
+            let summary = Summary::new(inputs, options.clone(), totals, &tally);
+            if let Some(page) = &mut outputs.summary {
+                page.write(format_args!("{:#}\n", summary.json()))?;
+            }
+            if let Some(page) = &mut outputs.report {
+                page.write(Report(&summary))?;
+            }
+        }
+        outputs.finish()?;
         say(format_args!(
             "{totals}; {:.2} s",
             began.elapsed().as_secs_f64()
         ));
+        Ok(())
+    }
+
+    fn wants_figures(&self) -> bool {
+        self.summary.is_some() || self.report.is_some()
+    }
+
+    fn uses_reference(&self) -> bool {
+        self.format.uses_reference() || self.wants_figures()
+    }
+
+    fn create_outputs(&self, inputs: &[&Path]) -> Result<Outputs> {
+        let (summary, report) = (self.summary.as_deref(), self.report.as_deref());
+        Outputs::create(self.output.as_deref(), summary, report, inputs)
+    }
+
+    /// The reference, if anything asks for it: unpacking takes time and memory.
+    fn unpack_reference(&self, index: &Index) -> Result<Reference> {
+        if !self.uses_reference() {
+            if !self.reference_paths.is_empty() {
+                say(
+                    "warning: --reference-path has no effect without --format jsonl or paf, --summary or --report",
+                );
+            }
+            return Ok(Reference::default());
+        }
+        let graph = index.input_graph()?;
+        self.check_reference(&graph)?;
+        Reference::new(&graph, &self.reference_paths)
+    }
+
+    /// Refuses a graph that lacks the reference which the flags call for.
+    fn check_reference(&self, graph: &Graph) -> Result<()> {
+        if self.uses_reference()
+            && !Reference::exists(graph, &self.reference_paths)?
+            && self.format == Format::Paf
+        {
+            return Err(Error::Options(format!(
+                "--format paf needs a reference, and {} declares none: name a path or sample with --reference-path",
+                self.index.display()
+            )));
+        }
         Ok(())
     }
 
@@ -102,7 +169,8 @@ impl Args {
             };
         }
         let options = self.building.options(&self.opening.threads);
-        let index = Job::new(&options, PROGRESS)?.index_for_now(input)?;
+        let index = Job::new(&options, PROGRESS)?
+            .index_for_now(input, |graph| self.check_reference(graph))?;
         let regions = index.view().regions;
         if !regions.is_empty() {
             say(super::index::thinning(

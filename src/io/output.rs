@@ -71,6 +71,19 @@ impl Output {
         let outcome = self.staged.take().map_or(Ok(()), |s| s.commit(file));
         outcome.map_err(|e| self.error(e))
     }
+
+    /// Finishes several outputs. None is put in place until all are safely written, so a full
+    /// disk or a closed pipe keeps every older file.
+    pub fn finish_all(mut outputs: Vec<Self>) -> Result<()> {
+        for output in &mut outputs {
+            output.writer.flush().map_err(|e| output.error(e))?;
+            if output.staged.is_some() {
+                let file = output.writer.get_ref();
+                file.sync_all().map_err(|e| output.error(e))?;
+            }
+        }
+        outputs.into_iter().try_for_each(Self::finish)
+    }
 }
 
 impl Write for Output {

@@ -15,6 +15,8 @@ pub struct Totals {
     pub positions: u64,
     /// The seeds with more positions than the count limit.
     pub dropped: u64,
+    /// The positions that have no reference coordinates, if the format needs them.
+    pub left_out: Option<u64>,
     /// The last read of the current batch that had a seed.
     last_seeded: Option<usize>,
 }
@@ -42,6 +44,9 @@ impl Totals {
         self.seeds += other.seeds;
         self.positions += other.positions;
         self.dropped += other.dropped;
+        if let Some(left_out) = other.left_out {
+            *self.left_out.get_or_insert(0) += left_out;
+        }
     }
 }
 
@@ -51,6 +56,13 @@ impl fmt::Display for Totals {
             f,
             "{} reads ({} bases), {} with seeds; {} seeds at {} positions; {} dropped by --max-count",
             self.reads, self.bases, self.seeded_reads, self.seeds, self.positions, self.dropped
-        )
+        )?;
+        match self.left_out {
+            Some(left_out) => write!(
+                f,
+                "; {left_out} positions without reference coordinates left out"
+            ),
+            None => Ok(()),
+        }
     }
 }

@@ -20,6 +20,8 @@ use choice::Choice;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contig {
     pub name: String,
+    /// Where the first part of it that the graph holds starts.
+    pub start: u64,
     /// Where the last part of it that the graph holds ends.
     pub length: u64,
 }
@@ -76,6 +78,11 @@ impl Reference {
         Self::lay_out(graph, choice).map_err(|fault| fault.in_file("the reference paths"))
     }
 
+    /// Whether [`Self::new`] would find any contig. This is quick, and refuses the same names.
+    pub fn exists(graph: &Graph, chosen: &[String]) -> Result<bool> {
+        Ok(!Choice::new(&graph.paths, chosen)?.stretches.is_empty())
+    }
+
     fn lay_out(graph: &Graph, Choice { contigs, stretches }: Choice) -> Result<Self, Fault> {
         let budget = Budget::unlimited();
         // Until all visits are placed, `first[i + 1]` is where the next one to segment `i` goes.
@@ -98,7 +105,11 @@ impl Reference {
         let mut reference = Self {
             contigs: contigs
                 .into_iter()
-                .map(|name| Contig { name, length: 0 })
+                .map(|name| Contig {
+                    name,
+                    start: u64::MAX,
+                    length: 0,
+                })
                 .collect(),
             first,
             starts: budget.filled(0, visits)?,
@@ -130,8 +141,9 @@ impl Reference {
     }
 
     fn add_fragment(&mut self, new: Fragment) {
-        let length = &mut self.contigs[new.contig].length;
-        *length = new.locate(new.text.end).max(*length);
+        let contig = &mut self.contigs[new.contig];
+        contig.start = contig.start.min(new.offset);
+        contig.length = contig.length.max(new.locate(new.text.end));
         match self.fragments.last_mut() {
             Some(last) if (last.contig, last.locate(last.text.end)) == (new.contig, new.offset) => {
                 last.text.end = new.text.end;

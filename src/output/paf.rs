@@ -1,0 +1,62 @@
+//! A line for each place where the reference spells a seed.
+
+use super::fields::{push_column, push_number};
+use crate::graph::{Interval, Reference};
+use crate::reads::Batch;
+use crate::seed::{Seed, Seeds};
+
+pub struct Paf<'a> {
+    reference: &'a Reference,
+    /// The positions from which the reference does not spell their seed.
+    pub left_out: u64,
+}
+
+impl<'a> Paf<'a> {
+    pub fn new(reference: &'a Reference) -> Self {
+        Self {
+            reference,
+            left_out: 0,
+        }
+    }
+
+    #[inline(never)]
+    pub fn write(&mut self, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
+        for seed in seeds.iter() {
+            let letters = &batch.sequence(seed.read)[seed.start..seed.end];
+            for position in seed.positions {
+                let before = out.len();
+                for interval in self
+                    .reference
+                    .spells(position.handle, position.offset(), letters)
+                {
+                    self.push_line(out, batch, &seed, interval);
+                }
+                self.left_out += u64::from(out.len() == before);
+            }
+        }
+    }
+
+    fn push_line(&self, out: &mut Vec<u8>, batch: &Batch, seed: &Seed, interval: Interval) {
+        let contig = &self.reference.contigs()[interval.contig];
+        let len = interval.end - interval.start;
+        out.extend_from_slice(batch.name(seed.read));
+        for column in [batch.sequence(seed.read).len(), seed.start, seed.end] {
+            push_column(out, column as u64);
+        }
+        out.extend_from_slice(if interval.reverse { b"\t-\t" } else { b"\t+\t" });
+        out.extend_from_slice(contig.name.as_bytes());
+        for column in [contig.length, interval.start, interval.end, len, len] {
+            push_column(out, column);
+        }
+        out.extend_from_slice(b"\t255\tcg:Z:");
+        push_number(out, len);
+        out.extend_from_slice(b"=\tcs:Z::");
+        push_number(out, len);
+        out.extend_from_slice(b"\tnh:i:");
+        push_number(out, seed.count);
+        if seed.reseed {
+            out.extend_from_slice(b"\trs:i:1");
+        }
+        out.push(b'\n');
+    }
+}

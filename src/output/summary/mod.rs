@@ -1,0 +1,166 @@
+//! The figures of a run, which `--summary` writes as JSON and `--report` draws.
+
+mod histogram;
+mod tally;
+mod tracks;
+
+use std::path::{Path, PathBuf};
+
+use histogram::Distribution;
+pub use histogram::{Bin, round_up};
+use serde_json::{Value, json};
+pub use tally::Tally;
+pub use tracks::{Track, Tracks};
+
+use super::Totals;
+use crate::seed::SeedOptions;
+
+/// Up to this length, which is that of short reads, seeds are put in bins of equal width.
+const SHORT: u64 = 400;
+/// The width of a bin of coverage, in percent. Wholly covered reads get one of their own.
+const COVERAGE_STEP: u64 = 5;
+
+/// The files of a run, as the user named them.
+pub struct Inputs {
+    pub index: String,
+    pub reads: Vec<String>,
+}
+
+impl Inputs {
+    pub fn new(index: &Path, reads: &[PathBuf]) -> Self {
+        Self {
+            index: index.display().to_string(),
+            reads: reads
+                .iter()
+                .map(|path| path.display().to_string())
+                .collect(),
+        }
+    }
+}
+
+/// Without values, a histogram has no bins.
+pub struct Histogram {
+    pub median: Option<u64>,
+    pub max: Option<u64>,
+    pub bins: Vec<Bin>,
+    /// Whether the bins widen with the value.
+    pub growing: bool,
+}
+
+impl Histogram {
+    /// `bins` is given the greatest value, and tells whether its bins grow.
+    fn new(values: &Distribution, bins: impl FnOnce(u64) -> (Vec<Bin>, bool)) -> Self {
+        let (median, max) = (values.median(), values.max());
+        let (bins, growing) = max.map(bins).unwrap_or_default();
+        Self {
+            median,
+            max,
+            bins,
+            growing,
+        }
+    }
+
+    /// Bins from `least` up: of equal width if no value is above `even_until`.
+    fn starting_at(values: &Distribution, least: u64, even_until: u64) -> Self {
+        Self::new(values, |max| match max <= even_until {
+            true => (values.even_bins(least.min(max), max), false),
+            false => (values.growing_bins(least.min(max), max), true),
+        })
+    }
+
+    fn json(&self, unit: &str) -> Value {
+        let bin = |bin: &Bin| json!({"from": bin.from, "to": bin.to, unit: bin.size});
+        json!({"median": self.median, "max": self.max, "bins": Value::from_iter(self.bins.iter().map(bin))})
+    }
+}
+
+pub struct Summary {
+    pub inputs: Inputs,
+    pub options: SeedOptions,
+    pub totals: Totals,
+    pub covered_bases: u64,
+    pub reseeds: u64,
+    /// The seeds that list fewer positions than they have, and the positions that they lack.
+    pub cut_seeds: u64,
+    pub cut_positions: u64,
+    pub lengths: Histogram,
+    pub counts: Histogram,
+    pub coverage: Histogram,
+    pub reference: Option<Tracks>,
+}
+
+impl Summary {
+    pub fn new(inputs: Inputs, options: SeedOptions, totals: Totals, tally: &Tally) -> Self {
+        let coverage = |_| (tally.coverage.bins_of_width(COVERAGE_STEP, 0, 100), false);
+        Self {
+            covered_bases: tally.covered_bases,
+            reseeds: tally.reseeds,
+            cut_seeds: tally.cut_seeds,
+            cut_positions: tally.cut_positions,
+            lengths: Histogram::starting_at(&tally.lengths, options.min_length as u64, SHORT),
+            counts: Histogram::starting_at(&tally.counts, 1, 30),
+            coverage: Histogram::new(&tally.coverage, coverage),
+            reference: tally.binner.as_ref().map(|binner| binner.tracks()),
+            inputs,
+            options,
+            totals,
+        }
+    }
+
+    pub fn max_count(&self) -> Option<u64> {
+        Some(self.options.max_count).filter(|&limit| limit != u64::MAX)
+    }
+
+    pub fn max_hits(&self) -> Option<u64> {
+        Some(self.options.max_hits).filter(|&limit| limit != u64::MAX)
+    }
+
+    pub fn json(&self) -> Value {
+        json!({
+            "version": env!("CARGO_PKG_VERSION"),
+            "index": self.inputs.index,
+            "read_files": self.inputs.reads,
+            "reads": self.totals.reads,
+            "reads_with_seeds": self.totals.seeded_reads,
+            "bases": self.totals.bases,
+            "covered_bases": self.covered_bases,
+            "seeds": self.totals.seeds,
+            "reseeds": self.options.reseed.then_some(self.reseeds),
+            "positions": self.totals.positions,
+            "filters": {
+                "min_length": self.options.min_length,
+                "max_count": self.max_count(),
+                "seeds_dropped": self.totals.dropped,
+                "max_hits": self.max_hits(),
+                "seeds_cut": self.cut_seeds,
+                "positions_dropped": self.cut_positions,
+            },
+            "seed_lengths": self.lengths.json("seeds"),
+            "seed_counts": self.counts.json("seeds"),
+            "percent_covered": self.coverage.json("reads"),
+            "reference": self.reference.as_ref().map(reference_json),
+        })
+    }
+}
+
+fn reference_json(tracks: &Tracks) -> Value {
+    let contig = |track: &Track| {
+        json!({
+            "name": track.contig.name,
+            "start": track.contig.start,
+            "end": track.contig.length,
+            "hits": track.hits(),
+            "bin_width": track.width,
+            "unique": Value::from_iter(track.bins.iter().map(|hits| hits.unique)),
+            "repeated": Value::from_iter(track.bins.iter().map(|hits| hits.repeated)),
+        })
+    };
+    json!({
+        "positions_spelled": tracks.placement.spelled,
+        "positions_diverging": tracks.placement.diverging,
+        "positions_off_reference": tracks.placement.off_reference,
+        "contigs": Value::from_iter(tracks.shown.iter().map(contig)),
+        "other_contigs": tracks.other_contigs,
+        "other_hits": tracks.other_hits,
+    })
+}

@@ -1,0 +1,92 @@
+//! One thread's share of the figures. All are sums, so no split of the work changes them.
+
+use super::histogram::Distribution;
+use super::tracks::Binner;
+use crate::graph::Reference;
+use crate::reads::Batch;
+use crate::seed::Seeds;
+
+#[derive(Clone, Default)]
+pub struct Tally<'a> {
+    pub(super) lengths: Distribution,
+    pub(super) counts: Distribution,
+    /// The share of each read that is in a seed, in whole percent, rounded down.
+    pub(super) coverage: Distribution,
+    pub(super) covered_bases: u64,
+    pub(super) reseeds: u64,
+    /// The seeds that list fewer positions than they have, and the positions that they lack.
+    pub(super) cut_seeds: u64,
+    pub(super) cut_positions: u64,
+    pub(super) binner: Option<Binner<'a>>,
+    current: Cover,
+}
+
+/// The read of the batch whose seeds are coming in.
+#[derive(Clone, Default)]
+struct Cover {
+    read: usize,
+    bases: usize,
+    /// The greatest end of its seeds so far.
+    end: usize,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(reference: &'a Reference) -> Self {
+        Self {
+            binner: Binner::new(reference),
+            ..Self::default()
+        }
+    }
+
+    /// Adds the next `seeds` of `batch`.
+    pub fn add_seeds(&mut self, batch: &Batch, seeds: &Seeds) {
+        for seed in seeds.iter() {
+            self.move_to(batch, seed.read);
+            self.current.bases += seed.end.saturating_sub(seed.start.max(self.current.end));
+            self.current.end = self.current.end.max(seed.end);
+            self.lengths.add((seed.end - seed.start) as u64, 1);
+            self.counts.add(seed.count, 1);
+            self.reseeds += u64::from(seed.reseed);
+            let cut = seed.count.saturating_sub(seed.positions.len() as u64);
+            self.cut_seeds += u64::from(cut > 0);
+            self.cut_positions = self.cut_positions.saturating_add(cut);
+            if let Some(binner) = &mut self.binner {
+                binner.add(&seed, &batch.sequence(seed.read)[seed.start..seed.end]);
+            }
+        }
+    }
+
+    pub fn end_batch(&mut self, batch: &Batch) {
+        self.move_to(batch, batch.len());
+        self.current = Cover::default();
+    }
+
+    /// Records the coverage of the reads before `read`.
+    fn move_to(&mut self, batch: &Batch, read: usize) {
+        while self.current.read < read {
+            let (bases, len) = (
+                self.current.bases as u64,
+                batch.sequence(self.current.read).len(),
+            );
+            self.coverage.add(100 * bases / len.max(1) as u64, 1);
+            self.covered_bases += bases;
+            self.current = Cover {
+                read: self.current.read + 1,
+                ..Cover::default()
+            };
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.lengths.merge(&other.lengths);
+        self.counts.merge(&other.counts);
+        self.coverage.merge(&other.coverage);
+        self.covered_bases += other.covered_bases;
+        self.reseeds += other.reseeds;
+        self.cut_seeds += other.cut_seeds;
+        self.cut_positions = self.cut_positions.saturating_add(other.cut_positions);
+        if let (Some(binner), Some(other)) = (&mut self.binner, &other.binner) {
+            binner.merge(other);
+        }
+    }
+}
