@@ -15,6 +15,8 @@ mod output;
 mod pipeline;
 mod position;
 mod progress;
+#[cfg(test)]
+mod properties;
 mod reads;
 mod seed;
 mod stream;

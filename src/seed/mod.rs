@@ -74,18 +74,18 @@ pub struct Seeder<'a> {
 impl<'a> Seeder<'a> {
     /// A seeder for `index`.
     pub fn new(index: &'a Index, options: &SeedOptions) -> Self {
-        Self::with_engine(index, options, Cpu::best(), false)
+        Self::with_engine(index.view(), options, Cpu::best(), false)
     }
 
     /// A seeder on a given instruction set, and if `plain_only` on the reference loop.
     pub(crate) fn with_engine(
-        index: &'a Index,
+        view: &'a View<'a>,
         options: &SeedOptions,
         cpu: Cpu,
         plain_only: bool,
     ) -> Self {
         Self {
-            view: index.view(),
+            view,
             options: options.clone(),
             cpu,
             plain_only,

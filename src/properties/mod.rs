@@ -1,0 +1,59 @@
+//! Seeded property tests: the index and every search path against brute force.
+
+mod brute;
+mod construction;
+mod generate;
+mod queries;
+mod seeding;
+mod thinning;
+mod wide;
+
+use fastrand::Rng;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use crate::build::Job;
+use crate::io::Input;
+use crate::progress::Progress;
+use crate::{BuildOptions, Index, Result};
+
+/// Runs `test` on the same `cases` random generators every time, and names the seed of one that
+/// fails. `GRAPHSEED_TEST_SCALE` multiplies their number, for a longer hunt.
+fn for_cases(cases: u32, test: impl Fn(&mut Rng)) {
+    let scale = std::env::var("GRAPHSEED_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let config = Config {
+        cases: cases * scale,
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let case = |seed| {
+        test(&mut Rng::with_seed(seed));
+        Ok(())
+    };
+    runner.run(&proptest::num::u64::ANY, case).unwrap();
+}
+
+fn try_index(gfa: &str, options: &BuildOptions) -> Result<Index> {
+    let progress = Progress {
+        visible: false,
+        warn: &|warning| panic!("{warning}"),
+    };
+    let input = Input::new("graph", std::io::Cursor::new(gfa.to_owned()))?;
+    Job::new(options, progress)?.index_for_now(input)
+}
+
+fn index(gfa: &str, options: &BuildOptions) -> Index {
+    try_index(gfa, options).unwrap()
+}
+
+/// Options with a small order as a rule, so that most reads are many times longer.
+fn random_options(rng: &mut Rng) -> BuildOptions {
+    BuildOptions {
+        order: [16, 16, 17, 20, 24, 33, 64, 256][rng.usize(..8)],
+        sample_period: 1 << rng.u32(..7),
+        threads: rng.usize(1..3),
+        ..BuildOptions::default()
+    }
+}

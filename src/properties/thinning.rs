@@ -1,0 +1,78 @@
+//! What thinning keeps, and that its copies never show.
+
+use super::brute::Brute;
+use super::generate::{Model, letters};
+use super::queries::assert_suffix_tree_holds;
+use super::seeding::{assert_like_brute_force, assert_walks_spell, random_seeding};
+use super::{for_cases, index, random_options, try_index};
+use crate::{BuildOptions, Error, Position, Segment};
+
+#[test]
+fn a_thinned_graph_keeps_every_path_and_edge_and_adds_nothing() {
+    let thinned_cases = std::cell::Cell::new(0);
+    for_cases(50, |rng| {
+        let model = if rng.bool() {
+            Model::tangle(rng)
+        } else {
+            Model::random(rng)
+        };
+        let options = BuildOptions {
+            max_walks: 1 << rng.u32(..6),
+            ..random_options(rng)
+        };
+        let (index, whole) = (index(&model.gfa(), &options), Brute::new(&model));
+        thinned_cases.update(|cases| cases + u32::from(!index.view().regions.is_empty()));
+        index.check(1).unwrap();
+        assert_suffix_tree_holds(&index, index.root());
+
+        let thinned = Brute::thinned(&index, &whole);
+        assert_eq!(thinned.edges(), whole.edges());
+        for (path, letters) in model.paths.iter().map(|path| (path, model.spell(path))) {
+            let known = letters.split(|&letter| letter == b'N').next().unwrap();
+            let start = Position::new(Segment(path[0].0 as u32), path[0].1, 0);
+            assert!(known.is_empty() || index.occurrences(known).contains(&start));
+        }
+        let reads: Vec<_> = (0..4).map(|_| model.read(rng)).collect();
+        assert_like_brute_force(&index, &thinned, &reads, &random_seeding(rng));
+        assert_walks_spell(&index, &model, &reads);
+    });
+    assert!(thinned_cases.get() >= 25);
+}
+
+/// `copies` loci with the same 60 SNPs, which is 2^60 walks each.
+fn loci(copies: usize) -> Model {
+    let rng = &mut fastrand::Rng::with_seed(8);
+    let core: Vec<_> = (0..60).map(|_| letters(rng, 3)).collect();
+    let mut model = Model::default();
+    for _ in 0..copies {
+        let mut last = [(model.add(letters(rng, 300)), false)];
+        for spacer in &core {
+            let alleles = [b"A", b"C"].map(|allele| (model.add(allele.to_vec()), false));
+            model.join(&last, &alleles);
+            last = [(model.add(spacer.clone()), false)];
+            model.join(&alleles, &last);
+        }
+    }
+    model
+}
+
+#[test]
+fn many_walks_are_thinned_only_if_other_positions_share_them() {
+    let exact = BuildOptions {
+        exact: true,
+        ..BuildOptions::default()
+    };
+    assert!(try_index(&loci(1).gfa(), &exact).is_ok());
+    assert_eq!(
+        index(&loci(2).gfa(), &BuildOptions::default())
+            .view()
+            .regions
+            .len(),
+        2
+    );
+    let error = try_index(&loci(2).gfa(), &exact).unwrap_err();
+    assert!(
+        matches!(&error, Error::TooComplex { regions } if regions.contains("segments s1 to")),
+        "{error}"
+    );
+}
