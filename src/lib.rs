@@ -1,4 +1,169 @@
 //! Exact, fast seeding of sequencing reads against variation graphs.
+//!
+//! A *seed* is an interval of a read that some walk of the graph spells, on either strand, and that
+//! cannot be extended to the left or right. The index is the GCSA2 of J. Sirén, *Indexing Variation
+//! Graphs*, ALENEX 2017, doi:10.1137/1.9781611974768.2. This page goes from a graph to seeds, then
+//! to the queries beneath them. `examples/mapper.rs` builds a seed-and-chain mapper on the same
+//! API.
+//!
+//! # Build an index
+//!
+//! [`build`] takes GFA, GBZ or FASTA, and writes the same file as `graphseed index`. All examples
+//! here use this graph, which has one SNP:
+//!
+//! ```text
+//!                  ┌─ ref: C ─┐
+//! left: GATTACAG ──┤          ├── right: GGATTCCA
+//!                  └─ alt: T ─┘
+//! ```
+//!
+//! ```
+//! use graphseed::{BuildOptions, Index};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! let lines = [
+//!     "S left GATTACAG", "S ref C", "S alt T", "S right GGATTCCA",
+//!     "L left + ref + 0M", "L ref + right + 0M",
+//!     "L left + alt + 0M", "L alt + right + 0M",
+//! ];
+//! std::fs::write(&gfa, lines.join("\n").replace(' ', "\t") + "\n")?;
+//!
+//! let summary = graphseed::build(&gfa, &gsi, &BuildOptions::default())?;
+//! assert_eq!(summary.thinned_regions, 0);
+//! assert_eq!(Index::open(&gsi)?.order(), 256);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Seed a batch of reads
+//!
+//! [`Index::open`] maps the file and verifies its checksums. A [`Seeder`] searches the reads of a
+//! batch side by side, so give it a few hundred thousand bases at a time.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! # std::fs::write(&gfa, "S\tleft\tGATTACAG\nS\tref\tC\nS\talt\tT\nS\tright\tGGATTCCA\n\
+//! #     L\tleft\t+\tref\t+\t0M\nL\tleft\t+\talt\t+\t0M\nL\tref\t+\tright\t+\t0M\nL\talt\t+\tright\t+\t0M\n")?;
+//! # graphseed::build(&gfa, &gsi, &Default::default())?;
+//! use graphseed::{Index, SeedOptions, Seeder};
+//!
+//! let index = Index::open(&gsi)?;
+//! let mut options = SeedOptions::default();
+//! options.min_length = 8;
+//! let mut seeder = Seeder::new(&index, &options);
+//! let mut found = Vec::new();
+//! for seed in seeder.seed(["ccTTACAGTGGAT", "TGGAATCCGC"]).iter() {
+//!     found.push((seed.read, seed.start..seed.end, index.position_name(seed.positions[0])));
+//! }
+//! assert_eq!(found, [(0, 2..13, ">left:2".into()), (1, 0..10, "<right:0".into())]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Position`] is where a walk that spells the seed starts: a segment, an orientation and an
+//! offset along it. The first read takes the allele `alt`. The second is from the reverse strand,
+//! and `<right:0` is the complement of the last base of `right`. [`SeedOptions`] has the filters.
+//!
+//! # Share the index between threads
+//!
+//! An [`Index`] is read-only, so threads share it by reference or in an `Arc`. Each keeps a seeder
+//! of its own, which reuses its memory from batch to batch.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! # std::fs::write(&gfa, "S\tleft\tGATTACAG\nS\tref\tC\nS\talt\tT\nS\tright\tGGATTCCA\n\
+//! #     L\tleft\t+\tref\t+\t0M\nL\tleft\t+\talt\t+\t0M\nL\tref\t+\tright\t+\t0M\nL\talt\t+\tright\t+\t0M\n")?;
+//! # graphseed::build(&gfa, &gsi, &Default::default())?;
+//! use graphseed::{Index, SeedOptions, Seeder};
+//!
+//! let index = Index::open(&gsi)?;
+//! let mut options = SeedOptions::default();
+//! options.min_length = 8;
+//! let batches = [["GATTACAGC", "AAAAAAAAA"], ["CAGTGGATT", "CTGTAATC"]];
+//! let seeds = std::thread::scope(|scope| {
+//!     let work = |batch| Seeder::new(&index, &options).seed(batch).len();
+//!     let threads = batches.map(|batch| scope.spawn(move || work(batch)));
+//!     threads.map(|thread| thread.join().unwrap())
+//! });
+//! assert_eq!(seeds, [1, 2]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # The paper's queries
+//!
+//! [`find`](Index::find) gives the [`NodeRange`] of a pattern, and [`lf`](Index::lf) adds a letter
+//! to the pattern's front. [`count`](Index::count) and [`locate`](Index::locate) give a range's
+//! positions. When a match cannot grow to the left, [`parent`](Index::parent) shortens it on the
+//! right until it matches more.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! # std::fs::write(&gfa, "S\tleft\tGATTACAG\nS\tref\tC\nS\talt\tT\nS\tright\tGGATTCCA\n\
+//! #     L\tleft\t+\tref\t+\t0M\nL\tleft\t+\talt\t+\t0M\nL\tref\t+\tright\t+\t0M\nL\talt\t+\tright\t+\t0M\n")?;
+//! # graphseed::build(&gfa, &gsi, &Default::default())?;
+//! let index = graphseed::Index::open(&gsi)?;
+//! let gatt = index.find("GATT").unwrap();
+//! assert_eq!(index.lf(index.find("ATT").unwrap(), b'G'), Some(gatt));
+//! assert_eq!(index.count(gatt), 2);
+//! let names: Vec<_> = index.locate(gatt).into_iter().map(|at| index.position_name(at)).collect();
+//! assert_eq!(names, [">left:0", ">right:1"]);
+//!
+//! let gattaca = index.find("GATTACA").unwrap();
+//! assert_eq!(index.lf(gattaca, b'G'), None);
+//! assert_eq!(index.parent(gattaca), Some((gatt, 4)));
+//! assert!(index.lf(gatt, b'G').is_some());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! These are exact up to the index's [`order`](Index::order), and may give false positives past it.
+//! Seeds and [`Index::occurrences`] are checked against the graph, and are exact at every length.
+//!
+//! # The suffix tree
+//!
+//! Ranges are the nodes of a suffix tree, with a [`root`](Index::root),
+//! [`children`](Index::children) and a string [`depth`](Index::depth). Its leaves are the index's
+//! nodes. `GATT` occurs twice, and goes on with `A` in one place and with `C` in the other:
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! # std::fs::write(&gfa, "S\tleft\tGATTACAG\nS\tref\tC\nS\talt\tT\nS\tright\tGGATTCCA\n\
+//! #     L\tleft\t+\tref\t+\t0M\nL\tleft\t+\talt\t+\t0M\nL\tref\t+\tright\t+\t0M\nL\talt\t+\tright\t+\t0M\n")?;
+//! # graphseed::build(&gfa, &gsi, &Default::default())?;
+//! let index = graphseed::Index::open(&gsi)?;
+//! let gatt = index.find("GATT").unwrap();
+//! assert_eq!(index.depth(gatt), 4);
+//! let children: Vec<_> = index.children(gatt).map(Some).collect();
+//! assert_eq!(children, [index.find("GATTA"), index.find("GATTC")]);
+//!
+//! let above = std::iter::successors(Some(gatt), |&range| Some(index.parent(range)?.0));
+//! assert_eq!(above.last(), Some(index.root()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Step through the graph
+//!
+//! The index holds the graph, so an aligner needs no other file. [`Index::graph`] unpacks it into a
+//! [`GraphView`], which threads can share too.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let (gfa, gsi) = (folder.path().join("graph.gfa"), folder.path().join("graph.gsi"));
+//! # std::fs::write(&gfa, "S\tleft\tGATTACAG\nS\tref\tC\nS\talt\tT\nS\tright\tGGATTCCA\n\
+//! #     L\tleft\t+\tref\t+\t0M\nL\tleft\t+\talt\t+\t0M\nL\tref\t+\tright\t+\t0M\nL\talt\t+\tright\t+\t0M\n")?;
+//! # graphseed::build(&gfa, &gsi, &Default::default())?;
+//! let index = graphseed::Index::open(&gsi)?;
+//! let graph = index.graph()?;
+//! let last = graphseed::Position::new(graph.segment("left").unwrap(), false, 7);
+//! assert_eq!(graph.base(last), Some(b'G'));
+//!
+//! let alleles: Vec<u8> = graph.successors(last).filter_map(|next| graph.base(next)).collect();
+//! assert_eq!(alleles, b"CT");
+//! assert_eq!(index.position_name(graph.flip(last).unwrap()), "<left:0");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod bench;
 mod bits;
