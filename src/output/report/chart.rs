@@ -184,7 +184,7 @@ impl Display for Bars<'_> {
                 false => format!("{}–{}", Grouped(bin.from), Grouped(bin.to)),
             };
             let tooltip = format_args!("{axis} {values}: {} {unit}", Grouped(bin.size));
-            frame.bar(f, "unique", (at(0.0), at(1.0)), (0, bin.size), tooltip)?;
+            frame.bar(f, "bar", (at(0.0), at(1.0)), (0, bin.size), tooltip)?;
             if self.is_labelled(bin.from) {
                 frame.tick(f, at(0.5), Brief(bin.from))?;
             }
