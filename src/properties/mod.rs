@@ -41,7 +41,7 @@ fn try_index(gfa: &str, options: &BuildOptions) -> Result<Index> {
         warn: &|warning| panic!("{warning}"),
     };
     let input = Input::new("graph", std::io::Cursor::new(gfa.to_owned()))?;
-    Job::new(options, progress)?.index_for_now(input)
+    Job::new(options, progress)?.index_for_now(input, |_| Ok(()))
 }
 
 fn index(gfa: &str, options: &BuildOptions) -> Index {

@@ -17,7 +17,10 @@ fn batches(mut reader: Reader, size: usize) -> Result<Vec<Vec<Read>>, String> {
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
         let read = |i| (text(batch.name(i)), text(batch.sequence(i)));
         let reads: Vec<Read> = (0..batch.len()).map(read).collect();
-        assert_eq!(batch.bases(), reads.iter().map(|r| r.1.len()).sum::<usize>());
+        assert_eq!(
+            batch.bases(),
+            reads.iter().map(|r| r.1.len()).sum::<usize>()
+        );
         all.push(reads);
     }
     Ok(all)
