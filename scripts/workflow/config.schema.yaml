@@ -1,0 +1,24 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The configuration of the graphseed workflow. docs/cluster.md explains the keys.
+type: object
+additionalProperties: false
+required: [graph, samples, shards, shard, merge, seed]
+properties:
+  graph: { type: string }
+  vcfs: &strings { type: array, items: { type: string }, default: [] }
+  samples: { type: string }
+  shards: { type: integer, minimum: 1, maximum: 512 }
+  shard: &job
+    type: object
+    additionalProperties: false
+    required: [threads, mem_mb]
+    properties:
+      threads: { type: integer, minimum: 1 }
+      mem_mb: { type: integer, minimum: 64 }
+  merge: *job
+  seed: *job
+  format: { enum: [gaf, tsv, jsonl, paf], default: gaf }
+  compression: { enum: [none, gzip, zstd], default: none }
+  index_options: *strings
+  seed_options: *strings
+  graphseed: { type: string, default: graphseed }
