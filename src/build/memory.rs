@@ -41,21 +41,30 @@ impl Memory {
         Self { limit }
     }
 
-    /// What a loader may take for a graph.
-    pub fn for_loading(&self) -> u64 {
-        self.limit.saturating_sub(memory::resident())
+    /// Runs a loader with the bytes that it may take. If they are too few, the error speaks of the
+    /// whole job, not of the loader's share.
+    pub fn load<T>(&self, loader: impl FnOnce(u64) -> Result<T>) -> Result<T> {
+        let resident = memory::resident();
+        loader(self.limit.saturating_sub(resident)).map_err(|error| match error {
+            Error::Memory { needed, .. } => self.refusal(needed.saturating_add(resident + slack())),
+            other => other,
+        })
     }
 
     /// Fails unless `bytes` more fit, and returns how many more would.
     pub fn check(&self, bytes: u64) -> Result<u64> {
-        let slack = SLACK + THREAD_SLACK * rayon::current_num_threads() as u64;
-        let needed = memory::resident() + slack + bytes;
-        // The figure that we name leaves room for the next run to differ a little.
-        let (limit, advised) = (self.limit, needed + needed / 16);
-        limit.checked_sub(needed).ok_or(Error::Memory {
-            limit,
-            needed: advised,
-        })
+        let needed = memory::resident() + slack() + bytes;
+        let spare = self.limit.checked_sub(needed);
+        spare.ok_or_else(|| self.refusal(needed))
+    }
+
+    /// The figure that we name leaves room for the next run to differ a little, and for the later
+    /// steps, which cannot be sized exactly yet.
+    fn refusal(&self, needed: u64) -> Error {
+        Error::Memory {
+            limit: self.limit,
+            needed: needed.saturating_add(needed / 16 + SLACK),
+        }
     }
 
     /// Fails unless the whole build is likely to fit, from laying out `graph` on.
@@ -110,6 +119,10 @@ impl Memory {
         let items = wanted.min(fit);
         Ok(Plan { items, workers })
     }
+}
+
+fn slack() -> u64 {
+    SLACK + THREAD_SLACK * rayon::current_num_threads() as u64
 }
 
 /// The filter, the junctions, the LCP array's directories, two levels of the table under

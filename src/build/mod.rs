@@ -171,12 +171,14 @@ impl<'a> Job<'a> {
 
     fn load(&self, input: Input) -> Result<Graph> {
         let loading = self.progress.step("reading the graph");
-        let options = LoadOptions {
-            vcfs: &self.options.vcfs,
-            max_memory: self.memory.for_loading(),
-            scratch: &self.scratch,
-        };
-        let (graph, warnings) = graph::load(input, &options)?;
+        let (graph, warnings) = self.memory.load(|max_memory| {
+            let options = LoadOptions {
+                vcfs: &self.options.vcfs,
+                max_memory,
+                scratch: &self.scratch,
+            };
+            graph::load(input, &options)
+        })?;
         drop(loading);
         warnings
             .iter()

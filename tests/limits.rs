@@ -1,0 +1,78 @@
+//! Limits on memory and on the size of inputs.
+
+mod common;
+
+use common::Folder;
+use common::random::{Graph, Rng};
+
+/// Runs `command` within `limit`, which must be refused, and gives the size that it asks for.
+#[track_caller]
+fn advice(folder: &Folder, command: &str, limit: &str) -> String {
+    let run = folder.run(&format!("{command} --max-memory {limit}"));
+    run.failure(&[&format!("limit of {limit} is too small")]);
+    let (_, advice) = run.stderr.rsplit_once("--max-memory ").unwrap();
+    advice.split_whitespace().next().unwrap().to_owned()
+}
+
+#[test]
+fn too_little_memory_is_refused_with_a_size_that_works() {
+    let folder = Folder::with_example();
+    let graph = Graph::random(&mut Rng::with_seed(1), 100_000);
+    folder.write("graph.gfa", graph.gfa());
+    folder.run("index graph.gfa --shard 1/1 -o part").success();
+    for command in [
+        "index graph.gfa -t 2",
+        "index example.fa --vcf example.vcf -t 1",
+        "merge part -t 2",
+    ] {
+        folder.run(&format!("{command} -o roomy.gsi")).success();
+        for limit in ["1M", "16M"] {
+            let command = format!("{command} -o tight.gsi");
+            let size = advice(&folder, &command, limit);
+            assert!(!folder.path("tight.gsi").exists());
+            let run = folder.run(&format!("{command} --max-memory {size}"));
+            run.success();
+            assert!(folder.read("tight.gsi") == folder.read("roomy.gsi"));
+            std::fs::remove_file(folder.path("tight.gsi")).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_line_past_its_limit_is_refused() {
+    let folder = Folder::with_example();
+    let (seed, index) = ("seed example.gsi -", "index - -o out --max-memory 40M");
+    let vcf = "index example.fa --vcf - -o out --max-memory 40M";
+    for (start, byte, args, cause) in [
+        ("printf @", "n", seed, "limit"),
+        ("printf '@read '", "c", seed, "limit"),
+        ("printf '>read\\nA'", "\\n", seed, "limit"),
+        ("printf 'S\\t'", "n", index, "longer than"),
+        ("printf 'S\\t1\\t'", "A", index, "--max-memory"),
+        ("printf '>chr1\\n'", "A", index, "--max-memory"),
+        (
+            "cat example.vcf; printf 'chr1\\t9\\t.\\t'",
+            "A",
+            vcf,
+            "limit of 268435456 bytes",
+        ),
+    ] {
+        let input = format!("({start}; head -c 300000000 /dev/zero | tr '\\0' '{byte}')");
+        let run = folder.shell(&format!("{input} | graphseed {args}"));
+        run.failure(&[cause]);
+    }
+    assert!(!folder.path("out").exists());
+}
+
+#[test]
+fn a_read_name_may_have_4096_bytes_and_no_more() {
+    let folder = Folder::with_example();
+    let reads = folder.text("example.fq");
+    let seed_as = |name: &str| {
+        folder.write("long.fq", reads.replace("reference", name));
+        folder.run("seed example.gsi long.fq")
+    };
+    let name = "n".repeat(4096);
+    assert!(seed_as(&name).success().starts_with(&(name.clone() + "\t")));
+    seed_as(&(name + "n")).failure(&["long.fq", "record 1", "limit"]);
+}
