@@ -116,6 +116,7 @@ impl<'a> Job<'a> {
             .map(PathBuf::as_path)
             .chain([graph])
             .collect();
+        io::check_one_standard_input(&inputs)?;
         let output = Output::create(Some(path), &inputs)?;
         let input = io::open(graph)?;
         threads::install(self.options.threads, || {
