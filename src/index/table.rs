@@ -81,7 +81,8 @@ pub fn build(lf: &Lf, k: u64, mut reading: impl FnMut(u64)) -> Vec<u8> {
             return end << 3 | ABSENT;
         };
         end = range.end;
-        let gap = present(slot + 1).map_or(end, |next| next.start) + 1 - end;
+        // Only in a damaged index, which `check` rebuilds this for, do ranges overlap by more.
+        let gap = (present(slot + 1).map_or(end, |next| next.start) + 1).wrapping_sub(end);
         range.start << 3 | if gap <= LAST_GAP { gap } else { UNLISTED }
     });
     IntPacker::pack(lf.nodes << 3 | 7, entries)
