@@ -173,6 +173,9 @@ mod container;
 mod cpu;
 mod dna;
 mod error;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod graph;
 mod index;
 mod io;
