@@ -295,17 +295,24 @@ fn cram() {
 
     let case = Case::new();
     let path = |name| case.folder.path(name);
-    case.folder.write("sam", case.sam());
+    // Without a `UR` to follow when it writes the header, htslib would use no reference.
+    let located = format!("SN:chr1\tUR:{}", path("old.fa").display());
     case.folder
-        .write("reference.fa", format!(">chr1\n{}\n", case.reference));
+        .write("sam", case.sam().replace("SN:chr1", &located));
+    case.folder
+        .write("old.fa", format!(">chr1\n{}\n", case.reference));
     let mut reader = Reader::from_path(path("sam")).unwrap();
     let header = Header::from_template(reader.header());
     let mut writer = Writer::from_path(path("cram"), &header, Format::Cram).unwrap();
-    writer.set_reference(path("reference.fa")).unwrap();
+    writer.set_reference(path("old.fa")).unwrap();
     for record in reader.records() {
         writer.write(&record.unwrap()).unwrap();
     }
     drop(writer);
+    std::fs::rename(path("old.fa"), path("reference.fa")).unwrap();
+    case.folder
+        .run("seed graph.gsi cram")
+        .failure(&["--reference"]);
     case.check_line("$seed --reference reference.fa cram");
     case.check_line("cat cram | $seed --reference reference.fa -");
 }
