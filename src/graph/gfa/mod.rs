@@ -85,7 +85,7 @@ impl<R: Read> Parser<'_, R> {
                 Some((b"VN", [b'2', ..])) => refuse!("{GFA_2}"),
                 Some((b"RS", samples)) => {
                     let known = &mut self.builder.paths.reference_samples;
-                    add_samples(known, &String::from_utf8_lossy(samples))?;
+                    add_samples(known, &String::from_utf8_lossy(printable(samples)?))?;
                 }
                 _ => {}
             }
@@ -132,7 +132,7 @@ impl<R: Read> Parser<'_, R> {
         while !self.fields.line_ended() {
             match tag(&mut self.fields)? {
                 Some((b"SN", value)) if !value.is_empty() => {
-                    let id = self.stable_names.intern(value, self.budget)?;
+                    let id = self.stable_names.intern(printable(value)?, self.budget)?;
                     if id == self.builder.paths.stable_names.len() {
                         self.builder.paths.push_stable_name(value, self.budget)?;
                     }
@@ -258,7 +258,7 @@ impl<R: Read> Parser<'_, R> {
     fn text(&mut self, what: &str) -> Result<String, Fault> {
         match self.fields.field()? {
             b"" => refuse!("the {what} is missing"),
-            text => Ok(String::from_utf8_lossy(text).into_owned()),
+            text => Ok(String::from_utf8_lossy(printable(text)?).into_owned()),
         }
     }
 
@@ -284,6 +284,14 @@ fn tag<R: Read>(fields: &mut Fields<R>) -> Result<Option<Tag<'_>>, Fault> {
         Some(field @ [_, _, b':', _, b':', value @ ..]) => Some((&field[..2], value)),
         _ => None,
     })
+}
+
+/// Passes a name that can be written out again.
+fn printable(name: &[u8]) -> Result<&[u8], Fault> {
+    if name.iter().any(u8::is_ascii_control) {
+        refuse!("the name {} has a control character", Quoted(name));
+    }
+    Ok(name)
 }
 
 fn add_samples(known: &mut String, samples: &str) -> Result<(), Fault> {

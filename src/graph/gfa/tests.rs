@@ -157,3 +157,20 @@ fn an_export_loads_as_the_same_graph_and_a_changed_one_never_panics() {
         }
     }
 }
+
+#[test]
+fn control_characters_in_the_names_of_paths_and_samples_are_refused() {
+    let first = format!("S\t1\t{}\n", "A".repeat(99));
+    for line in [
+        "H\tRS:Z:a\0",
+        "P\ta\x01\t1+\t*",
+        "W\ta\t0\tb\x7f\t0\t*\t>1",
+        "S\t2\tA\tSN:Z:a\0\tSO:i:0\tSR:i:0",
+    ] {
+        let message = error(&format!("{first}{line}"));
+        assert!(
+            message.contains("line 2") && message.contains("control character"),
+            "{message}"
+        );
+    }
+}
