@@ -4,7 +4,7 @@
 use std::fs::File;
 use std::io;
 
-use memmap2::{Mmap, MmapMut};
+use memmap2::Mmap;
 
 /// Maps `file`, on huge pages where the system gives them.
 pub fn map(file: &File) -> io::Result<Mmap> {
@@ -17,8 +17,9 @@ pub fn map(file: &File) -> io::Result<Mmap> {
 }
 
 /// A copy of `bytes`, aligned like a mapped file.
+#[cfg(any(test, fuzzing))]
 pub fn copy(bytes: &[u8]) -> io::Result<Mmap> {
-    let mut map = MmapMut::map_anon(bytes.len())?;
+    let mut map = memmap2::MmapMut::map_anon(bytes.len())?;
     map.copy_from_slice(bytes);
     map.make_read_only()
 }
