@@ -167,9 +167,8 @@ impl<'a> Plan<'a> {
         let mut starts = Vec::with_capacity(handles.len() + 1);
         let mut forward = 0;
         for handle in &handles {
-            let span = graph.span(handle.segment());
             starts.push(forward);
-            forward += span.end - span.start;
+            forward += graph.segment_len(handle.segment());
         }
         starts.push(forward);
         Self {

@@ -75,9 +75,8 @@ impl Memory {
             .iter()
             .flat_map(|walk| unfolding.copied(walk))
         {
-            let span = graph.span(step.segment());
             pieces += 1;
-            bases += span.end - span.start;
+            bases += graph.segment_len(step.segment());
         }
         if 2 * bases > crate::text::MAX_LEN {
             let regions =

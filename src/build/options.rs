@@ -18,7 +18,7 @@ pub struct BuildOptions {
     /// speed, never the seeds.
     pub order: usize,
     /// The budget for thinning: the most walks from one position that construction follows while
-    /// other positions still spell the same. The default is 4,096.
+    /// other positions still spell the same. The default is 16,384.
     pub max_walks: u64,
     /// Whether to fail instead of thinning.
     pub exact: bool,
@@ -39,7 +39,7 @@ impl Default for BuildOptions {
         Self {
             vcfs: Vec::new(),
             order: *ORDERS.end(),
-            max_walks: 4096,
+            max_walks: 16_384,
             exact: false,
             sample_period: 16,
             max_memory: None,

@@ -148,6 +148,10 @@ impl<'a> Speller<'a> {
         }
     }
 
+    pub fn word_len(&self) -> u64 {
+        self.len
+    }
+
     /// Follows the open walks to `len` bases, and adds their labels to the words.
     #[inline(always)]
     fn follow(&mut self, len: u64) -> Result<(), TooMany> {

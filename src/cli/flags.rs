@@ -79,7 +79,7 @@ pub struct Building {
     /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256]
     #[arg(long, value_name = "K", value_parser = between(*ORDERS.start(), *ORDERS.end()), help_heading = "Building")]
     order: Option<usize>,
-    /// Thin the graph where more walks than this, from one position, spell what other positions do [default: 4096]
+    /// Thin the graph where more walks than this, from one position, spell what other positions do [default: 16384]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_WALKS), help_heading = "Building")]
     max_walks: Option<u64>,
     /// Fail instead of thinning

@@ -169,7 +169,8 @@ fn stretches(strands: &Strands, min_length: u64) -> impl Iterator<Item = Stretch
     std::iter::from_fn(move || {
         let Fragment { start, end, .. } = *strands.fragments.get(fragment)?;
         let windows = end - start + 1 - min_length;
-        let size = least.max(windows / MAX_SPLITS).min(windows - done);
+        let size = windows.div_ceil(windows.div_ceil(least).min(MAX_SPLITS));
+        let size = size.min(windows - done);
         let stretch = Stretch {
             fragment,
             first: start + done,

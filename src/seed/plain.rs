@@ -96,6 +96,9 @@ impl Plain {
                 if start < leftmost_long && end - start >= min_length {
                     matches.push_sites(view, fragment.read, start..end, &self.sites);
                 }
+                if start == fragment.start {
+                    return;
+                }
                 leftmost_long = leftmost_long.min(start);
             }
         }

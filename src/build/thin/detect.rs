@@ -1,31 +1,33 @@
 //! Finding the starts that explode: those from which refinement follows more walks than the budget.
 //!
 //! Many walks alone are harmless, because refinement stops once a start is told apart. They cost
-//! only where different starts share their labels. So the starts with more walks than the budget,
-//! which are few and the only ones that can explode, are refined against each other on a meter.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+//! only where different starts share their labels. So the *suspects*, the few starts with very many
+//! walks, are refined against each other on a meter. A start may use the whole budget, but a
+//! stretch of them only a quarter of it each: real graphs have spikes, and tangles have plateaus.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
+use super::Growth;
+use super::suspects::suspects;
 use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
-use crate::build::layout::Layout;
 use crate::build::refine::{Boundary, Refiner, Visitor};
 use crate::build::words::{Junctions, Speller, Word, log4};
-use crate::text::BLOCK;
 use crate::{Result, bits};
 
 /// The suspects are refined in groups with a common prefix, of about 4^8 each.
 const GROUP_SCALE: u64 = 8;
+/// The sites of a stretch, and the part of the budget that they may use on average.
+const STRETCH: u64 = 256;
+const PLATEAU: u64 = 4;
 
-/// The exploding starts, in order. They depend on the layout, the order and the budget alone.
-pub fn exploding_starts(job: &Job, layout: &Layout) -> Result<Vec<u64>> {
-    let junctions = Junctions::new(layout.text());
+/// Exploding starts, in order: enough of them that `growth` from these takes in all the others.
+/// They depend on the layout, the order and the budget alone.
+pub fn exploding_starts(job: &Job, growth: &Growth) -> Result<Vec<u64>> {
+    let junctions = Junctions::new(growth.layout.text());
     let (order, budget) = (job.order(), job.options.max_walks);
-    let suspects = suspects(&junctions, order, budget);
+    let suspects = suspects(&junctions, order, budget / PLATEAU);
     let count: u64 = suspects
         .iter()
         .map(|word| u64::from(word.count_ones()))
@@ -35,23 +37,19 @@ pub fn exploding_starts(job: &Job, layout: &Layout) -> Result<Vec<u64>> {
         .clamp(1, MAX_PREFIX as u64);
     let mut exploding = Vec::new();
     for base in 0..4 {
-        let mut entries = Vec::new();
-        let mut speller = Speller::new(&junctions, prefix_len);
+        let condemned: FxHashSet<u64> = growth.new_sites(&exploding).collect();
         let sites = suspects
             .iter()
             .zip(0..)
             .flat_map(|(&word, i)| bits::ones(word).map(move |bit| 64 * i + bit));
-        for site in sites.filter(|&site| junctions.text.base(site) == base) {
-            let words = speller.words(site).unwrap_or_default();
-            if entries.capacity() - entries.len() < words.len() {
-                let more = words.len().max(entries.len() / 4).max(count as usize / 8);
-                job.memory.check((more * size_of::<Entry>()) as u64)?;
-                entries.reserve_exact(more);
-            }
-            let whole = words.iter().filter(|word| word.len() == prefix_len);
-            entries.extend(whole.map(|&word| Entry::new(word, words.len(), site)));
-        }
-        entries.par_sort_unstable();
+        let sites =
+            sites.filter(|&site| junctions.text.base(site) == base && !condemned.contains(&site));
+        let entries = entries(
+            job,
+            Speller::new(&junctions, prefix_len),
+            sites,
+            count as usize / 4,
+        )?;
         let groups: Vec<&[Entry]> = entries.chunk_by(|a, b| a.bases() == b.bases()).collect();
         let largest = groups
             .iter()
@@ -62,10 +60,17 @@ pub fn exploding_starts(job: &Job, layout: &Layout) -> Result<Vec<u64>> {
             .memory
             .plan_workers(largest, rayon::current_num_threads())?;
         let refine = |worker: usize| {
-            let mut refiner = Refiner::new(&junctions, order);
-            let groups = groups.iter().skip(worker).step_by(workers);
-            let found = groups.flat_map(|group| meter(&mut refiner, group, prefix_len, budget));
-            found.collect::<Vec<_>>()
+            let (mut refiner, mut found) = (Refiner::new(&junctions, order), Vec::new());
+            for &group in groups.iter().skip(worker).step_by(workers) {
+                let mut meter = Meter::new(growth, group, budget, prefix_len);
+                refiner.begin(
+                    Word::new(group[0].bases(), prefix_len),
+                    group.iter().map(|entry| entry.site()),
+                );
+                refiner.refine(prefix_len, Boundary::default(), &mut meter);
+                found.extend(meter.exploded);
+            }
+            found
         };
         exploding.par_extend((0..workers).into_par_iter().flat_map_iter(refine));
     }
@@ -74,127 +79,119 @@ pub fn exploding_starts(job: &Job, layout: &Layout) -> Result<Vec<u64>> {
     Ok(exploding)
 }
 
-/// A prefix of a suspect (16 bits), the number of its prefixes (8 bits, capped), and its site.
+/// The sorted entries of `sites`, of which there are about `expected`.
+fn entries(
+    job: &Job,
+    mut speller: Speller,
+    sites: impl Iterator<Item = u64>,
+    expected: usize,
+) -> Result<Vec<Entry>> {
+    let (mut entries, prefix_len) = (Vec::new(), speller.word_len());
+    for site in sites {
+        let words = speller.words(site).unwrap_or_default();
+        if entries.capacity() - entries.len() < words.len() {
+            let more = words.len().max(entries.len() / 4).max(expected / 2);
+            job.memory.check((more * size_of::<Entry>()) as u64)?;
+            entries.reserve_exact(more);
+        }
+        let whole = words.iter().filter(|word| word.len() == prefix_len);
+        entries.extend(whole.map(|&word| Entry::new(word, words.len(), site)));
+    }
+    entries.par_sort_unstable();
+    Ok(entries)
+}
+
+/// A prefix of a suspect (16 bits), its site, and the number of its prefixes (8 bits, capped).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Entry(u64);
 
 impl Entry {
     fn new(prefix: Word, prefixes: usize, site: u64) -> Self {
-        Self(prefix.bases() | (prefixes.min(0xff) as u64) << 40 | site)
+        Self(prefix.bases() | site << 8 | prefixes.min(0xff) as u64)
     }
 
     fn bases(self) -> u64 {
         self.0 >> 48 << 48
     }
 
-    fn prefixes(self) -> u64 {
-        self.0 >> 40 & 0xff
+    fn site(self) -> u64 {
+        self.0 << 16 >> 24
     }
 
-    fn site(self) -> u64 {
-        self.0 & ((1 << 40) - 1)
+    fn prefixes(self) -> u64 {
+        self.0 & 0xff
     }
 }
 
-/// The walks that each start of a group may still fork into. A start that overdraws is dropped.
-struct Meter(Vec<Option<u64>>);
+/// Counts the walks that the starts of one group fork into, and drops those that overdraw.
+struct Meter<'a> {
+    growth: &'a Growth<'a>,
+    group: &'a [Entry],
+    /// For each start: what it has left unless it is dropped, and the account of its stretch.
+    starts: Vec<(Option<u64>, usize)>,
+    stretches: Vec<u64>,
+    exploded: Vec<u64>,
+}
 
-impl Visitor for Meter {
+impl<'a> Meter<'a> {
+    /// Starts and stretches divide what they may use among the groups that they are in.
+    fn new(growth: &'a Growth, group: &'a [Entry], budget: u64, prefix_len: u64) -> Self {
+        let stretches = group.chunk_by(|a, b| a.site() / STRETCH == b.site() / STRETCH);
+        let accounts = stretches.enumerate().flat_map(|(stretch, entries)| {
+            entries
+                .iter()
+                .map(move |entry| (Some(budget / entry.prefixes()), stretch))
+        });
+        let starts: Vec<_> = accounts.collect();
+        let share = budget.max((budget * STRETCH / PLATEAU) >> (2 * prefix_len));
+        Self {
+            growth,
+            group,
+            stretches: vec![share; starts.last().map_or(0, |last| last.1 + 1)],
+            starts,
+            exploded: Vec::new(),
+        }
+    }
+
+    /// Drops a start, and with it those that will be thinned for its sake. Metering each of those
+    /// too would take some thirty times as long.
+    #[cold]
+    fn explode(&mut self, start: usize) {
+        let site = self.group[start].site();
+        self.exploded.push(site);
+        self.starts[start].0 = None;
+        for site in self.growth.new_sites(&[site]) {
+            if let Ok(other) = self.group.binary_search_by_key(&site, |entry| entry.site()) {
+                self.starts[other].0 = None;
+            }
+        }
+    }
+}
+
+impl Visitor for Meter<'_> {
     type Mark = ();
 
     fn origin(&self, start: u32) -> u64 {
         u64::from(start)
     }
 
+    #[inline]
     fn fork(&mut self, start: u32, extra: u64) {
-        let left = &mut self.0[start as usize];
-        *left = left.and_then(|left| left.checked_sub(extra));
+        let (Some(own), stretch) = &mut self.starts[start as usize] else {
+            return;
+        };
+        let shared = &mut self.stretches[*stretch];
+        match own.checked_sub(extra).zip(shared.checked_sub(extra)) {
+            Some(left) => (*own, *shared) = left,
+            None => self.explode(start as usize),
+        }
     }
 
     fn follows(&self, start: u32) -> bool {
-        self.0[start as usize].is_some()
+        self.starts[start as usize].0.is_some()
     }
 
     fn open(&mut self) {}
     fn leaf(&mut self, _: Boundary, _: impl Iterator<Item = u32>) {}
     fn close(&mut self, (): (), _: usize, _: u64) {}
-}
-
-/// Refines one group, and returns the starts that explode. A start with several prefixes divides
-/// its budget among them.
-fn meter(refiner: &mut Refiner, group: &[Entry], prefix_len: u64, budget: u64) -> Vec<u64> {
-    let mut meter = Meter(
-        group
-            .iter()
-            .map(|entry| Some(budget / entry.prefixes()))
-            .collect(),
-    );
-    refiner.begin(
-        Word::new(group[0].bases(), prefix_len),
-        group.iter().map(|entry| entry.site()),
-    );
-    refiner.refine(prefix_len, Boundary::default(), &mut meter);
-    let overdrawn = group.iter().zip(meter.0).filter(|(_, left)| left.is_none());
-    overdrawn.map(|(entry, _)| entry.site()).collect()
-}
-
-/// Marks the sites with more than `budget` walks of `order` bases.
-fn suspects(junctions: &Junctions, order: u64, budget: u64) -> Vec<u64> {
-    let text = &junctions.text;
-    let blocks = text.len.div_ceil(BLOCK);
-    let marks: Vec<AtomicU64> = (0..blocks).map(|_| AtomicU64::new(0)).collect();
-    let is_fork = |site| junctions.contains(site) && text.successors(site).nth(1).is_some();
-    let tools = || (BinaryHeap::new(), Vec::new());
-    (0..blocks)
-        .into_par_iter()
-        .for_each_init(tools, |(heads, upstream), block| {
-            for fork in junctions.in_block(block).filter(|&site| is_fork(site)) {
-                // The sites that can only lead to this fork have its walks, but for the last bases.
-                let burst = steps_to_burst(junctions, fork, order - 1, budget, heads);
-                upstream.extend(burst.map(|steps| (fork, order - 1 - steps)));
-                while let Some((site, slack)) = upstream.pop() {
-                    marks[(site / 64) as usize].fetch_or(1 << (site % 64), Relaxed);
-                    let before = text
-                        .predecessors(site)
-                        .filter(|&(site, _)| slack > 0 && !is_fork(site));
-                    upstream.extend(before.map(|(site, _)| (site, slack - 1)));
-                }
-            }
-        });
-    marks.into_iter().map(AtomicU64::into_inner).collect()
-}
-
-/// Walks that have taken some steps to reach a junction, and how many there are of them.
-type Heads = BinaryHeap<Reverse<(u64, u64, u64)>>;
-
-/// The fewest steps, if at most `most`, after which there are more than `budget` walks from `fork`.
-fn steps_to_burst(
-    junctions: &Junctions,
-    fork: u64,
-    most: u64,
-    budget: u64,
-    heads: &mut Heads,
-) -> Option<u64> {
-    heads.clear();
-    heads.push(Reverse((0, fork, 1)));
-    let mut total = 1u64;
-    while let Some(Reverse((steps, site, mut walks))) = heads.pop() {
-        while heads
-            .peek()
-            .is_some_and(|next| (next.0.0, next.0.1) == (steps, site))
-        {
-            walks += heads.pop()?.0.2;
-        }
-        for (way, (next, _)) in junctions.text.successors(site).enumerate() {
-            total += if way > 0 { walks } else { 0 };
-            if total > budget {
-                return Some(steps + 1);
-            }
-            let run = junctions.run(next);
-            if steps + 1 + run < most {
-                heads.push(Reverse((steps + 1 + run, next + run, walks)));
-            }
-        }
-    }
-    None
 }

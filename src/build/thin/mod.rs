@@ -5,6 +5,7 @@
 //! every link. Regions grow until no start explodes, or none can be helped any more.
 
 mod detect;
+mod suspects;
 mod unfold;
 
 use rustc_hash::FxHashSet;
@@ -30,55 +31,65 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
         job.memory.check_layout(graph, &unfolding)?;
         let layout = Layout::new(graph, &unfolding);
         crate::io::memory::release();
-        let starts = detect::exploding_starts(job, &layout)?;
-        let mut grown = false;
-        while !grown && !starts.is_empty() {
-            let margin = MARGINS[round.min(MARGINS.len() - 1)].min(job.order());
-            grown = grow(&mut inside, graph, &layout, &starts, margin, job.order());
-            round += 1;
-            if round >= MARGINS.len() {
-                break;
-            }
+        let mut growth = Growth {
+            graph,
+            layout: &layout,
+            inside: &inside,
+            order: job.order(),
+            margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order()),
+        };
+        let starts = detect::exploding_starts(job, &growth)?;
+        if growth.new_sites(&starts).next().is_none() {
+            growth.margin = job.order();
         }
-        if !grown {
+        let new: Vec<u64> = growth.new_sites(&starts).collect();
+        if new.is_empty() {
             return Ok((layout, unfolding.regions(graph)));
         }
+        let pieces = layout.pieces();
+        new.into_iter()
+            .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
         drop(layout);
         unfolding = Unfolding::new(graph, inside.clone())?;
         if job.options.exact {
             return Err(too_complex(graph, &unfolding.regions(graph)));
         }
+        round += 1;
     }
 }
 
-/// Marks the short segments within `margin` bases after `starts`. Returns whether any is new.
-fn grow(
-    inside: &mut [bool],
-    graph: &Graph,
-    layout: &Layout,
-    starts: &[u64],
-    margin: u64,
+/// How the regions grow in one round.
+struct Growth<'a> {
+    graph: &'a Graph,
+    layout: &'a Layout,
+    inside: &'a [bool],
     order: u64,
-) -> bool {
-    let (text, pieces) = (layout.text(), layout.pieces());
-    let mut seen: FxHashSet<u64> = starts.iter().copied().collect();
-    let (mut frontier, mut grown) = (starts.to_vec(), false);
-    for _ in 0..margin {
-        for &site in &frontier {
-            let segment = pieces.position(site).segment().rank();
-            let span = graph.span(segment);
-            // No walk as long as the order crosses a longer segment, so it multiplies nothing.
-            if span.end - span.start < order {
-                grown |= !std::mem::replace(&mut inside[segment], true);
-            }
+    margin: u64,
+}
+
+impl Growth<'_> {
+    /// The sites within the margin after `starts`, on both strands, whose segments are thinned for
+    /// their sake and were not before.
+    fn new_sites(&self, starts: &[u64]) -> impl Iterator<Item = u64> + use<'_> {
+        let (text, pieces) = (self.layout.text(), self.layout.pieces());
+        let mut seen: FxHashSet<u64> = starts.iter().copied().collect();
+        let mut frontier = starts.to_vec();
+        for _ in 1..self.margin {
+            let next = frontier.iter().flat_map(|&site| text.successors(site));
+            frontier = next
+                .map(|(site, _)| site)
+                .filter(|&site| seen.insert(site))
+                .collect();
         }
-        let next = frontier.iter().flat_map(|&site| text.successors(site));
-        frontier = next
-            .map(|(site, _)| site)
-            .filter(|&site| seen.insert(site))
-            .collect();
+        let is_new = move |&site: &u64| {
+            let segment = pieces.position(site).segment().rank();
+            // No walk as long as the order crosses a longer segment, so it multiplies nothing.
+            !self.inside[segment] && self.graph.segment_len(segment) < self.order
+        };
+        seen.into_iter()
+            .filter(is_new)
+            .flat_map(move |site| [site, text.flip(site)])
     }
-    grown
 }
 
 fn too_complex(graph: &Graph, regions: &[Region]) -> Error {

@@ -79,10 +79,9 @@ impl Unfolding {
             while let Some(segment) = open.pop() {
                 if let std::collections::hash_map::Entry::Vacant(entry) = region_of.entry(segment) {
                     entry.insert(regions.len());
-                    let span = graph.span(segment);
                     region.last_segment = region.last_segment.max(segment as u64);
                     region.segments += 1;
-                    region.bases += span.end - span.start;
+                    region.bases += graph.segment_len(segment);
                     open.extend(neighbours.remove(&segment).unwrap_or_default());
                 }
             }
@@ -169,8 +168,7 @@ impl<'a> Cover<'a> {
             let Some(ways) = self.ways.get_mut(&last) else {
                 return;
             };
-            let span = self.graph.span(last.segment());
-            context += span.end - span.start;
+            context += self.graph.segment_len(last.segment());
             let untried = &ways.next[ways.covered..];
             let new = untried
                 .iter()
