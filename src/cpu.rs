@@ -60,6 +60,12 @@ impl Cpu {
         }
     }
 
+    /// Like [`Self::run`], but never inlined into the caller.
+    #[inline(never)]
+    pub fn run_apart<R>(self, job: impl FnOnce() -> R) -> R {
+        self.run(job)
+    }
+
     /// Packs 32 letters into a word, and marks those that are not bases, first letter lowest.
     #[inline(always)]
     pub fn pack(self, letters: &[u8; 32]) -> (u64, u32) {

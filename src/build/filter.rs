@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::words::{self, Junctions, Speller, TooMany, log4};
+use crate::Result;
 use crate::container::{Blob, Stage};
 use crate::cpu::{self, Cpu};
-use crate::index::filter::Slot;
+use crate::index::filter::{Slot, strands};
 use crate::io::Scratch;
 use crate::text::Text;
-use crate::{Result, dna};
 
 /// The size of the filter of a text, in words: three bits a site.
 pub fn words_for(text_len: u64) -> u64 {
@@ -73,9 +73,8 @@ fn add_chunk(
         |_, words| {
             count += words.len() as u64;
             for word in words {
-                let forward = word.rank(k) as u64;
-                let reverse = dna::reverse_complement(word.bases()) & ((1 << (2 * k)) - 1);
-                slots[waiting] = Slot::new(forward, reverse, filter.len());
+                let (forward, reverse) = strands(word.bases(), k);
+                slots[waiting] = Slot::new(word.bases(), k, filter.len());
                 // The other strand brings the k-mers that are greater than their mirror.
                 waiting += usize::from((word.len() == k) & (forward <= reverse));
                 if waiting == BATCH {

@@ -4,7 +4,7 @@ use super::thin::Unfolding;
 use crate::bits::{self, IntPacker, Ints};
 use crate::dna::{self, Packed};
 use crate::graph::{Graph, Handle};
-use crate::text::{BLOCK, Jump, Pieces, Text};
+use crate::text::{BLOCK, Jump, JumpBlock, Pieces, Text};
 
 /// The arrays behind a [`Text`].
 pub struct TextArrays {
@@ -40,6 +40,7 @@ pub struct Layout {
     pub arrays: TextArrays,
     pub piece_starts: Vec<u8>,
     pub piece_handles: Vec<u8>,
+    pub piece_marks: Vec<u64>,
     pub piece_directory: Vec<u8>,
     /// The sites at which no walk starts: unknown bases, and thinned segments but for their copies.
     pub barren: Vec<u64>,
@@ -57,17 +58,21 @@ impl Layout {
         let mut barren = plan.unknown_sites();
         let arrays = plan.text(&barren);
         let families = plan.families(&mut barren);
-        let mut piece = 0;
-        let directory = (0..=forward.div_ceil(BLOCK)).map(|block| {
-            while piece + 1 < pieces && plan.starts[piece as usize + 1] <= block * BLOCK {
-                piece += 1;
-            }
-            piece
+        let mut piece_marks = bits::zeros(forward);
+        for &start in &plan.starts[..plan.handles.len()] {
+            bits::set(&mut piece_marks, start, true);
+        }
+        let directory = piece_marks.iter().scan(0, |before, marks| {
+            Some(std::mem::replace(
+                before,
+                *before + u64::from(marks.count_ones()),
+            ))
         });
         let handles = plan.handles.iter().map(|handle| u64::from(handle.0));
         Self {
             arrays,
             piece_directory: IntPacker::pack(pieces, directory),
+            piece_marks,
             piece_starts: IntPacker::pack(forward, plan.starts.iter().copied()),
             piece_handles: IntPacker::pack(2 * graph.segment_count() as u64, handles),
             barren,
@@ -79,7 +84,8 @@ impl Layout {
     /// Lets go of the pieces, unless [`Self::origin`] needs them.
     pub fn shrink(&mut self) {
         if self.families.is_empty() {
-            (self.piece_starts, self.piece_handles, self.piece_directory) = Default::default();
+            (self.piece_starts, self.piece_handles) = Default::default();
+            (self.piece_marks, self.piece_directory) = Default::default();
         }
     }
 
@@ -93,6 +99,7 @@ impl Layout {
             text_len: self.arrays.len,
             starts: ints(&self.piece_starts),
             handles: ints(&self.piece_handles),
+            marks: &self.piece_marks,
             directory: ints(&self.piece_directory),
         }
     }
@@ -319,14 +326,15 @@ impl<'a> Plan<'a> {
             jumps[block[0]..block[1]]
                 .sort_unstable_by_key(|&jump| (Jump(jump).source_offset(), jump));
         }
+        let entries = directory.iter().enumerate().map(|(block, &first)| {
+            let end = directory.get(block + 1).map_or(total, |&end| end);
+            JumpBlock::new(first as u64, jumps[first..end].iter().copied().map(Jump)).0
+        });
         TextArrays {
             len: self.len,
             bases,
             stops,
-            jump_directory: IntPacker::pack(
-                total as u64,
-                directory.into_iter().map(|entry| entry as u64),
-            ),
+            jump_directory: IntPacker::pack((total as u64 + 1) << 16, entries),
             jumps: IntPacker::pack(self.len << 8, jumps),
         }
     }

@@ -23,7 +23,7 @@ pub struct BuildOptions {
     /// Whether to fail instead of thinning.
     pub exact: bool,
     /// One position in this many is stored, a power of two up to 256. Less is faster and larger.
-    /// The default is 16.
+    /// The default is 8.
     pub sample_period: usize,
     /// A bound on the peak resident size of the whole process, in bytes. The default is three
     /// quarters of what the machine or its cgroup allows.
@@ -41,7 +41,7 @@ impl Default for BuildOptions {
             order: *ORDERS.end(),
             max_walks: 16_384,
             exact: false,
-            sample_period: 16,
+            sample_period: 8,
             max_memory: None,
             temp_dir: None,
             threads: 0,

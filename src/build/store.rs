@@ -49,6 +49,7 @@ pub fn write(
         (tags::STOPS, bytemuck::cast_slice(&text.stops)),
         (tags::JUMP_DIRECTORY, &text.jump_directory),
         (tags::JUMPS, &text.jumps),
+        (tags::PIECE_MARKS, bytemuck::cast_slice(&layout.piece_marks)),
         (tags::PIECE_DIRECTORY, &layout.piece_directory),
         (tags::PIECE_STARTS, &layout.piece_starts),
         (tags::PIECE_HANDLES, &layout.piece_handles),

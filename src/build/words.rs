@@ -82,8 +82,7 @@ pub struct Junctions<'a> {
 impl<'a> Junctions<'a> {
     pub fn new(text: Text<'a>) -> Self {
         let block = |block: u64| {
-            let jumps = text.jump_directory.get(block)
-                ..text.jump_directory.get(block + 1).min(text.jumps.len());
+            let jumps = text.jumps_of_block(block);
             let sources = jumps.map(|i| 1 << Jump(text.jumps.get(i)).source_offset());
             sources.fold(
                 bits::window(text.stops, block * BLOCK + 1),

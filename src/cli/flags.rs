@@ -85,7 +85,7 @@ pub struct Building {
     /// Fail instead of thinning
     #[arg(long, help_heading = "Building")]
     exact: bool,
-    /// Store one position in N, a power of two. Less is faster and larger [default: 16]
+    /// Store one position in N, a power of two. Less is faster and larger [default: 8]
     #[arg(long, value_name = "N", value_parser = sample_period, help_heading = "Building")]
     sample_period: Option<usize>,
     #[command(flatten)]

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::samples::Locator;
 use super::sections::{self as tags, ensure};
 use super::{Index, NodeRange, View, table};
-use crate::text::{BLOCK, Jump};
+use crate::text::{BLOCK, Jump, JumpBlock};
 use crate::{Result, dna, threads};
 
 /// The nodes that one thread checks at a time.
@@ -27,7 +27,10 @@ impl View<'_> {
         let edges = self.lf.lines.iter().map(|line| line.edge_count());
         ensure(edges.sum::<u64>() == self.facts.edges, tags::LINES)?;
         let last = self.lf.nodes - 1;
-        let sampled = self.lf.sample_rank(last) + u64::from(self.lf.is_sampled(last));
+        let sampled = self
+            .lf
+            .sample_rank(last)
+            .wrapping_add(self.lf.is_sampled(last).into());
         ensure(sampled == self.samples.entries.len(), tags::SAMPLES)?;
         let unknown: u64 = self.unknown.iter().map(|[start, end]| end - start).sum();
         let known = 2 * self.graph.bases.saturating_sub(unknown);
@@ -57,10 +60,14 @@ impl View<'_> {
             text.bases[word as usize] == dna::reverse_complement(mirror)
         };
         ensure((0..text.len / 32).all(mirrored), tags::BASES)?;
-        let directory = text.jump_directory;
-        let ends_right = directory.get(text.len.div_ceil(BLOCK)) == text.jumps.len();
+        let describes = |block| {
+            let places = text.jumps_of_block(block);
+            let jumps = places.clone().map(|place| Jump(text.jumps.get(place)));
+            places.start <= places.end
+                && JumpBlock::new(places.start, jumps).0 == text.jump_directory.get(block)
+        };
         ensure(
-            directory.iter().is_sorted() && ends_right,
+            (0..text.len.div_ceil(BLOCK)).all(describes),
             tags::JUMP_DIRECTORY,
         )?;
         let leads_right =
@@ -71,13 +78,9 @@ impl View<'_> {
             pieces.starts.iter().is_sorted() && ends_right,
             tags::PIECE_STARTS,
         )?;
-        let holds = |block| {
-            pieces
-                .span(pieces.directory.get(block))
-                .contains(&(block * BLOCK))
-        };
+        let holds = |site| pieces.span(pieces.piece_at(site)).contains(&site);
         ensure(
-            (0..(text.len / 2).div_ceil(BLOCK)).all(holds),
+            (0..text.len / 2).into_par_iter().all(holds),
             tags::PIECE_DIRECTORY,
         )
     }
@@ -110,7 +113,7 @@ impl View<'_> {
                 before[usize::from(base)] = true;
             }
             ensure(
-                before == [0, 1, 2, 3].map(|base| self.lf.step_node(node, base).is_some()),
+                before == [0, 1, 2, 3].map(|base| self.lf.step_narrow(node, node, base).0.found),
                 tags::LINES,
             )?;
         }

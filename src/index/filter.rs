@@ -2,7 +2,7 @@
 //!
 //! A k-mer and its reverse complement are one entry, which is two bits of one word.
 
-use crate::cpu;
+use crate::{cpu, dna};
 
 #[derive(Clone, Copy)]
 pub struct Filter<'a> {
@@ -17,13 +17,20 @@ pub struct Slot {
     pub bits: u64,
 }
 
+/// The k-mer that `word` begins with and its reverse complement, in the lowest bits.
+#[inline(always)]
+pub fn strands(word: u64, k: u64) -> (u64, u64) {
+    let unused = 64 - 2 * k;
+    (word >> unused, dna::reverse_complement(word) & !0 >> unused)
+}
+
 impl Slot {
-    /// The slot, among `words` words, of the k-mer that is `forward` on one strand and `reverse` on
-    /// the other; both are in the lowest bits.
+    /// The slot, among `words` words, of the k-mer that `word` begins with.
     #[inline(always)]
-    pub fn new(forward: u64, reverse: u64, words: usize) -> Self {
+    pub fn new(word: u64, k: u64, words: usize) -> Self {
         // 2^64 divided by the golden ratio.
         const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let (forward, reverse) = strands(word, k);
         let hash = forward.min(reverse).wrapping_mul(SPREAD);
         let scaled = u128::from(hash) * words as u128;
         let rest = scaled as u64;
@@ -35,14 +42,15 @@ impl Slot {
 }
 
 impl Filter<'_> {
-    /// The slot of the k-mer that the word `forward` begins with; `reverse` begins with its reverse
-    /// complement. The slot starts to load.
+    /// The slot of the k-mer that `word` begins with.
     #[inline(always)]
-    pub fn prefetch(&self, forward: u64, reverse: u64) -> Slot {
-        let unused = 64 - 2 * self.k;
-        let slot = Slot::new(forward >> unused, reverse >> unused, self.words.len());
+    pub fn slot(&self, word: u64) -> Slot {
+        Slot::new(word, self.k, self.words.len())
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, slot: Slot) {
         cpu::prefetch(self.words, slot.word);
-        slot
     }
 
     /// False only if no walk spells the slot's k-mer.

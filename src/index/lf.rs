@@ -53,21 +53,39 @@ struct Edges {
 }
 
 impl Edges {
-    /// The predecessor on the first edge into `node` or a later node.
+    /// The predecessor on the first edge into `node` or a later node, and the edges before it.
     #[inline(always)]
     fn predecessor_from(&self, node: u64) -> (u64, u32) {
         let before = (self.nodes & ((1 << (node % LINE_NODES)) - 1)).count_ones();
         let begun = (self.firsts << (63 - before)).count_ones();
-        ((self.rank + u64::from(begun)).saturating_sub(1), before)
+        (self.rank.wrapping_add(begun.into()).wrapping_sub(1), before)
     }
 
-    /// One more than the predecessor on the last edge into `node` or an earlier node.
+    /// The predecessor on the last edge into `node` or an earlier node, and the edges up to it.
     #[inline(always)]
-    fn predecessor_end(&self, node: u64) -> (u64, u32) {
+    fn predecessor_through(&self, node: u64) -> (u64, u32) {
         let through = (self.nodes << (63 - node % LINE_NODES)).count_ones();
-        let begun = self.firsts.unbounded_shl(64 - through).count_ones();
-        (self.rank + u64::from(begun), through)
+        let begun = (self.firsts & !(!0u64).unbounded_shl(through)).count_ones();
+        (
+            self.rank.wrapping_add(begun.into()).wrapping_sub(1),
+            through,
+        )
     }
+}
+
+/// What comes of a step from the nodes `first..=last`, without a branch on its outcome. From a
+/// damaged file these may be any numbers: stepping on is safe, and [`Lf::range`] is for all else.
+#[derive(Clone, Copy, Default)]
+pub struct Step {
+    pub first: u64,
+    pub last: u64,
+    pub found: bool,
+}
+
+/// Whether two nodes are in one line.
+#[inline(always)]
+pub fn share_a_line(first: u64, last: u64) -> bool {
+    first ^ last < LINE_NODES
 }
 
 #[derive(Clone, Copy)]
@@ -77,9 +95,6 @@ pub struct Lf<'a> {
     pub superblocks: &'a [Superblock],
     pub overflow: &'a [[u64; 4]],
 }
-
-/// Ranks from the file are cut to this, so that sums of them cannot overflow.
-const RANK_MASK: u64 = (1 << 56) - 1;
 
 impl Lf<'_> {
     /// Whether the arrays have the lengths that `nodes` calls for.
@@ -97,16 +112,25 @@ impl Lf<'_> {
 
     #[inline(always)]
     fn line(&self, node: u64) -> (&Line, &Superblock) {
-        static EMPTY: (Line, Superblock) = (bytemuck::zeroed(), [0; 5]);
-        let line = node / LINE_NODES;
-        let superblock = self.superblocks.get((line / SUPERBLOCK_LINES) as usize);
-        let line = self.lines.get(line as usize);
-        line.zip(superblock).unwrap_or((&EMPTY.0, &EMPTY.1))
+        /// Keeps the check a branch that is never taken, and off the step's critical path.
+        #[cold]
+        #[inline(never)]
+        fn past_the_end() -> (&'static Line, &'static Superblock) {
+            static EMPTY: (Line, Superblock) = (bytemuck::zeroed(), [0; 5]);
+            std::hint::black_box((&EMPTY.0, &EMPTY.1))
+        }
+        let line = (node / LINE_NODES) as usize;
+        let Some(superblock) = self.superblocks.get(line / SUPERBLOCK_LINES as usize) else {
+            return past_the_end();
+        };
+        match self.lines.get(line) {
+            Some(line) => (line, superblock),
+            None => (past_the_end().0, superblock),
+        }
     }
 
     #[inline(always)]
-    fn edges(&self, node: u64, base: u8) -> Edges {
-        let (line, superblock) = self.line(node);
+    fn edges(&self, (line, superblock): (&Line, &Superblock), base: u8) -> Edges {
         let (base, [low, high]) = (usize::from(base & 3), line.tail);
         let offsets = (low >> 8) as u32 & !0xff | POOL;
         let firsts = if (low >> 16) as u8 == OVERFLOW {
@@ -119,46 +143,78 @@ impl Lf<'_> {
         Edges {
             nodes: line.edges[base],
             firsts,
-            rank: (superblock[base] & RANK_MASK) + u64::from(line.ranks[base]),
+            rank: superblock[base].wrapping_add(line.ranks[base].into()),
         }
+    }
+
+    /// The nodes `first..=last`, or if there are no such nodes, some that there are.
+    #[inline(always)]
+    pub fn range(&self, first: u64, last: u64) -> NodeRange {
+        let last = last.min(self.nodes - 1);
+        NodeRange::new(first.min(last), last + 1)
     }
 
     /// The predecessors with `base` of the nodes in `range`, which is not empty.
     #[inline(always)]
     pub fn step(&self, range: NodeRange, base: u8) -> Option<NodeRange> {
-        let (mut first, last) = (range.start, range.end - 1);
-        let (end, through) = self.edges(last, base).predecessor_end(last);
-        loop {
-            let edges = self.edges(first, base);
-            let (start, before) = edges.predecessor_from(first);
-            let one_line = first / LINE_NODES == last / LINE_NODES;
-            // A predecessor's edges may lie on both sides of the range and miss it. Only the
-            // next edge tells, and if this line has none left, it is in a later one.
-            let none_left = edges.nodes >> (first % LINE_NODES) == 0;
-            if !one_line & none_left & (edges.firsts >> before & 1 == 0) {
-                first = (first / LINE_NODES + 1) * LINE_NODES;
-                continue;
-            }
-            let end = end.min(self.nodes);
-            let found = (!one_line | (before < through)) & (start < end);
-            return found.then_some(NodeRange::new(start, end));
+        let step = self.step_wide(range.start, range.end - 1, base);
+        step.found.then(|| self.range(step.first, step.last))
+    }
+
+    /// A step from any nodes.
+    #[inline(always)]
+    pub fn step_wide(&self, first: u64, last: u64, base: u8) -> Step {
+        let edges = self.edges(self.line(first), base);
+        let (start, before) = edges.predecessor_from(first);
+        let (end, through) = self.edges(self.line(last), base).predecessor_through(last);
+        let one_line = share_a_line(first, last);
+        // A predecessor's edges may lie on both sides of the range and miss it. Only the next edge
+        // tells, and if this line has none left, it is in a later one.
+        if edges.nodes >> (first % LINE_NODES) | edges.firsts >> before & 1 == 0 && !one_line {
+            return self.step_from_next_edge(first, last, base);
+        }
+        Step {
+            first: start,
+            last: end,
+            found: (!one_line | (before < through)) & (start <= end),
         }
     }
 
-    /// The predecessor of `node` with `base`: [`Self::step`] for one node, in half the work.
+    #[cold]
+    #[inline(never)]
+    fn step_from_next_edge(self, first: u64, last: u64, base: u8) -> Step {
+        let mut later = first / LINE_NODES + 1..=last.min(self.nodes - 1) / LINE_NODES;
+        match later.find(|line| self.line(line * LINE_NODES).0.edges[usize::from(base & 3)] != 0) {
+            Some(line) => self.step_wide(line * LINE_NODES, last, base),
+            None => Step {
+                first,
+                last,
+                found: false,
+            },
+        }
+    }
+
+    /// A step from nodes that share a line, in half the work; and whether the first is sampled.
     #[inline(always)]
-    pub fn step_node(&self, node: u64, base: u8) -> Option<u64> {
-        let edges = self.edges(node, base);
-        let found = edges.nodes >> (node % LINE_NODES) & 1 == 1;
-        found.then_some(edges.predecessor_from(node).0.min(self.nodes - 1))
+    pub fn step_narrow(&self, first: u64, last: u64, base: u8) -> (Step, bool) {
+        let line = self.line(first);
+        let (edges, sampled) = (
+            self.edges(line, base),
+            line.0.sampled >> (first % LINE_NODES) & 1 == 1,
+        );
+        let (first, before) = edges.predecessor_from(first);
+        let (last, through) = edges.predecessor_through(last);
+        let found = before < through;
+        (Step { first, last, found }, sampled)
     }
 
     /// The predecessor of `node` with the least base, from which an unsampled node's values follow.
     #[inline(always)]
     pub fn step_back(&self, node: u64) -> u64 {
-        let has = |base: usize| self.line(node).0.edges[base] >> (node % LINE_NODES) & 1;
+        let line = self.line(node);
+        let has = |base: usize| line.0.edges[base] >> (node % LINE_NODES) & 1;
         let base = (has(0) | has(1) << 1 | has(2) << 2 | 8).trailing_zeros();
-        self.edges(node, base as u8).predecessor_from(node).0
+        self.edges(line, base as u8).predecessor_from(node).0
     }
 
     #[inline(always)]
@@ -171,7 +227,7 @@ impl Lf<'_> {
     pub fn sample_rank(&self, node: u64) -> u64 {
         let (line, superblock) = self.line(node);
         let within = (line.sampled & ((1 << (node % LINE_NODES)) - 1)).count_ones();
-        (superblock[4] & RANK_MASK) + (line.tail[0] & 0xffff) + u64::from(within)
+        superblock[4].wrapping_add((line.tail[0] & 0xffff) + u64::from(within))
     }
 
     #[inline(always)]

@@ -97,23 +97,22 @@ impl Locator {
             if self.walking.is_empty() {
                 return &self.found;
             }
-            self.walking.iter().for_each(|&(node, _)| lf.prefetch(node));
             self.found
                 .resize(done + self.walking.len(), Values::default());
             let (mut left, mut steps) = (self.walking.len(), 0);
             while left > 0 && steps < samples.period {
+                self.walking[..left]
+                    .iter()
+                    .for_each(|&(node, _)| lf.prefetch(node));
                 let mut kept = 0;
                 for i in 0..left {
                     let (node, place) = self.walking[i];
                     if lf.is_sampled(node) {
                         // Until the walks are over, an entry holds the sample's rank.
                         let entry = lf.sample_rank(node);
-                        samples.entries.prefetch(entry);
                         self.found[place] = Values { entry, steps };
                     } else {
-                        let node = lf.step_back(node);
-                        lf.prefetch(node);
-                        self.walking[kept] = (node, place);
+                        self.walking[kept] = (lf.step_back(node), place);
                         kept += 1;
                     }
                 }

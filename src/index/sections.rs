@@ -21,6 +21,7 @@ pub const JUMPS: Tag = Tag::new("text.jumps");
 pub const JUMP_DIRECTORY: Tag = Tag::new("text.jump_dir");
 pub const PIECE_STARTS: Tag = Tag::new("text.starts");
 pub const PIECE_HANDLES: Tag = Tag::new("text.handles");
+pub const PIECE_MARKS: Tag = Tag::new("text.marks");
 pub const PIECE_DIRECTORY: Tag = Tag::new("text.piece_dir");
 pub const NAMES: Tag = Tag::new("graph.names");
 pub const NAME_BOUNDS: Tag = Tag::new("graph.name_dir");
@@ -155,6 +156,7 @@ impl<'a> View<'a> {
                 text_len: graph.text_len,
                 starts: file.ints(PIECE_STARTS)?,
                 handles: file.ints(PIECE_HANDLES)?,
+                marks: file.array(PIECE_MARKS)?,
                 directory: file.ints(PIECE_DIRECTORY)?,
             },
             names: Names {

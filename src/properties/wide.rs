@@ -131,6 +131,7 @@ fn shifted(view: &View<'static>) -> View<'static> {
             text_len: text.len + 2 * SHIFT,
             starts: ints(SHIFT, plus(pieces.starts, SHIFT)),
             handles: ints(SHIFT, pieces.handles.iter()),
+            marks: words_behind(SHIFT / 8, pieces.marks),
             directory: ints(SHIFT / 64, plus(pieces.directory, SHIFT)),
         },
         lf,

@@ -28,7 +28,7 @@ pub(super) struct Spans {
 
 impl Default for Batch {
     fn default() -> Self {
-        Self::with_size(256 << 10)
+        Self::with_size(512 << 10)
     }
 }
 

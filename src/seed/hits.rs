@@ -74,6 +74,9 @@ impl Lister {
         let pieces = &context.view.pieces;
         self.sites
             .iter()
+            .for_each(|&site| pieces.prefetch_directory(site));
+        self.sites
+            .iter()
             .for_each(|&site| pieces.prefetch_piece(site));
         let mut start = 0;
         for (found, &end) in matches.iter().zip(&self.ends) {
@@ -118,9 +121,9 @@ impl Lister {
         self.ends.clear();
         let mut next = 0;
         for found in group {
-            let first = self.sites.len();
             match found.hits {
                 _ if context.max_hits == 0 => {}
+                Hits::Site(site) => self.sites.push(site),
                 _ if context.samples(found) => self.sample(context, found),
                 Hits::Nodes(nodes) => {
                     for &values in &self.values[next..][..nodes.len() as usize] {
@@ -132,9 +135,6 @@ impl Lister {
                     .iter()
                     .for_each(|&site| self.sites.push(site)),
             }
-            self.sites[first..]
-                .iter()
-                .for_each(|&site| view.pieces.prefetch_directory(site));
             self.ends.push(self.sites.len());
         }
     }
@@ -145,7 +145,7 @@ impl Lister {
         let (view, first) = (context.view, self.sites.len());
         let nodes: Option<NodeRange> = match found.hits {
             Hits::Nodes(nodes) => Some(nodes),
-            Hits::Sites { .. } => view.find(context.strands.reversed(found.start..found.end)),
+            _ => view.find(context.strands.reversed(found.start..found.end)),
         };
         let Some(nodes) = nodes else { return };
         let mut wanted = context.max_hits;

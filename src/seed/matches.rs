@@ -9,6 +9,8 @@ use crate::index::{NodeRange, View};
 pub enum Hits {
     /// At the values of these nodes. The match is shorter than the [`View::reach`].
     Nodes(NodeRange),
+    /// At this site alone.
+    Site(u64),
     /// At these entries of [`Matches::sites`]. There are none if the count is past the limit.
     Sites { first: usize, end: usize },
 }
@@ -29,10 +31,18 @@ pub struct Match {
 pub struct Matches {
     pub list: Vec<Match>,
     pub sites: Vec<u64>,
-    pub max_count: u64,
+    spare: Vec<Match>,
+    max_count: u64,
 }
 
 impl Matches {
+    pub fn new(max_count: u64) -> Self {
+        Self {
+            max_count,
+            ..Self::default()
+        }
+    }
+
     pub fn clear(&mut self) {
         self.list.clear();
         self.sites.clear();
@@ -55,26 +65,35 @@ impl Matches {
         self.push(read, span, Hits::Nodes(nodes), 0);
     }
 
+    #[inline(always)]
+    pub fn push_site(&mut self, read: usize, span: Range<u64>, site: u64) {
+        self.push(read, span, Hits::Site(site), 1);
+    }
+
     /// Adds a match that starts at just the distinct `sites`.
     #[inline(always)]
     pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[u64]) {
         let first = self.sites.len();
-        let count = match *sites {
-            [site] => {
-                view.pieces.prefetch_directory(site);
-                1
-            }
-            _ if view.regions.is_empty() => sites.len() as u64,
+        let count = match view.regions {
+            [] => sites.len() as u64,
             _ => view.positions(sites).len() as u64,
         };
         if count <= self.max_count {
-            sites.iter().for_each(|&site| self.sites.push(site));
+            self.sites.extend_from_slice(sites);
         }
         let end = self.sites.len();
         self.push(read, span, Hits::Sites { first, end }, count);
     }
 
-    /// Puts the matches in the order of the output, each once.
+    /// Rearranges the matches: `order` gives the places that they have now.
+    #[inline(always)]
+    pub fn reorder(&mut self, order: impl Iterator<Item = usize>) {
+        self.spare.clear();
+        order.for_each(|place| self.spare.push(self.list[place]));
+        std::mem::swap(&mut self.list, &mut self.spare);
+    }
+
+    /// Puts the matches in the order of the output, each once. It is quick if they are in it.
     #[inline(always)]
     pub fn sort(&mut self) {
         self.list

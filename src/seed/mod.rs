@@ -93,10 +93,7 @@ impl<'a> Seeder<'a> {
             lanes: Lanes::default(),
             plain: Plain::default(),
             reseeder: Reseeder::default(),
-            matches: Matches {
-                max_count: options.max_count,
-                ..Matches::default()
-            },
+            matches: Matches::new(options.max_count),
             listed: 0,
             lister: Lister::default(),
             seeds: Seeds::default(),
@@ -134,24 +131,19 @@ impl<'a> Seeder<'a> {
         self.seeds.clear();
         self.listed = 0;
         if self.plain_only {
-            self.lanes.abandoned = (0..strands.fragments.len()).collect();
+            self.lanes.abandoned = strands.fragments.clone();
         } else {
             cpu.run(
                 #[inline(always)]
-                || self.lanes.search(view, strands, min_length, matches),
+                || self.lanes.search(cpu, view, strands, min_length, matches),
             );
         }
         cpu.run(
             #[inline(always)]
             || {
                 for &fragment in &self.lanes.abandoned {
-                    self.plain.search(
-                        view,
-                        strands,
-                        strands.fragments[fragment],
-                        min_length,
-                        matches,
-                    );
+                    self.plain
+                        .search(view, strands, fragment, min_length, matches);
                 }
                 matches.sort();
                 let mut dropped = matches.filter(view);

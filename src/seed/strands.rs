@@ -7,7 +7,7 @@ use crate::text::{Pattern, Text, Walker};
 use crate::{bits, dna};
 
 /// A stretch of one read without an unknown base.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Fragment {
     pub read: usize,
     pub start: u64,

@@ -13,7 +13,7 @@ mod pieces;
 mod walk;
 
 pub use pieces::Pieces;
-pub use walk::{Pattern, Walker};
+pub use walk::{Head, Pattern, Progress, Walker};
 
 use crate::bits::{self, Ints};
 use crate::{cpu, dna};
@@ -50,6 +50,24 @@ impl Jump {
     }
 }
 
+/// From the highest bits down: the number of jumps from earlier blocks, and for each four sites of
+/// this block whether any has a jump (16 bits). Most mismatches need look no further than that.
+#[derive(Clone, Copy)]
+pub struct JumpBlock(pub u64);
+
+impl JumpBlock {
+    pub fn new(before: u64, jumps: impl Iterator<Item = Jump>) -> Self {
+        Self(jumps.fold(before << 16, |entry, jump| {
+            entry | 1 << (jump.source_offset() / 4)
+        }))
+    }
+
+    #[inline(always)]
+    pub fn first(self) -> u64 {
+        self.0 >> 16
+    }
+}
+
 /// A view of a text, in a file or under construction.
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
@@ -57,7 +75,7 @@ pub struct Text<'a> {
     pub len: u64,
     pub bases: &'a [u64],
     pub stops: &'a [u64],
-    /// For each block, and for the end, the number of jumps from earlier blocks.
+    /// A [`JumpBlock`] for each block, and for the end.
     pub jump_directory: Ints<'a>,
     /// By source, then target.
     pub jumps: Ints<'a>,
@@ -81,12 +99,28 @@ impl Text<'_> {
         !bits::get(self.stops, site + 1)
     }
 
+    /// The places among the jumps of those from one block.
+    #[inline(always)]
+    pub fn jumps_of_block(&self, block: u64) -> std::ops::Range<u64> {
+        let first = |block| JumpBlock(self.jump_directory.get(block)).first();
+        first(block)..first(block + 1).min(self.jumps.len())
+    }
+
+    /// False only if there is no jump from `site`.
+    #[inline(always)]
+    pub fn may_jump(&self, site: u64) -> bool {
+        self.jump_directory.get(site / BLOCK) >> (site % BLOCK / 4) & 1 == 1
+    }
+
     /// The jumps from `site`.
     #[inline(always)]
     pub fn jumps_from(&self, site: u64) -> impl Iterator<Item = Jump> {
-        let (block, offset) = (site / BLOCK, site % BLOCK);
-        let start = self.jump_directory.get(block);
-        let end = self.jump_directory.get(block + 1).min(self.jumps.len());
+        let offset = site % BLOCK;
+        let std::ops::Range { start, end } = if self.may_jump(site) {
+            self.jumps_of_block(site / BLOCK)
+        } else {
+            0..0
+        };
         let before = |jump| Jump(jump).source_offset() < offset;
         (self.jumps.partition_point(start, end, before)..end)
             .map(|i| Jump(self.jumps.get(i)))
@@ -118,12 +152,17 @@ impl Text<'_> {
         cpu::prefetch(self.bases, site / 32);
         cpu::prefetch(self.bases, site / 32 + 5);
         cpu::prefetch(self.stops, site / 64);
+        cpu::prefetch(self.stops, site / 64 + 3);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_jump_directory(&self, site: u64) {
         self.jump_directory.prefetch(site / BLOCK);
     }
 
-    /// Starts to load the jumps near `site`, once [`Self::prefetch`] has had its time.
+    /// Starts to load the jumps near `site`, once their directory entry has had its time.
     #[inline(always)]
     pub fn prefetch_jumps(&self, site: u64) {
-        self.jumps.prefetch(self.jump_directory.get(site / BLOCK));
+        self.jumps.prefetch(self.jumps_of_block(site / BLOCK).start);
     }
 }

@@ -16,7 +16,8 @@ pub struct Pieces<'a> {
     pub starts: Ints<'a>,
     /// The oriented segment that each piece spells.
     pub handles: Ints<'a>,
-    /// For each block, and for one more, the last piece that starts at or before its first site.
+    /// A bit for each site at which a piece starts, and for each block the number of those before it.
+    pub marks: &'a [u64],
     pub directory: Ints<'a>,
 }
 
@@ -28,13 +29,16 @@ impl Pieces<'_> {
         (site.min(mirror), mirror < site)
     }
 
+    /// The piece that holds a site of the forward strand.
     #[inline(always)]
-    fn piece_at(&self, forward: u64) -> u64 {
-        let block = forward / BLOCK;
-        let (first, last) = (self.directory.get(block), self.directory.get(block + 1));
-        self.starts
-            .partition_point(first + 1, last + 1, |start| start <= forward)
-            - 1
+    pub fn piece_at(&self, forward: u64) -> u64 {
+        let marks = self
+            .marks
+            .get((forward / BLOCK) as usize)
+            .copied()
+            .unwrap_or(0);
+        let begun = (marks << (63 - forward % BLOCK)).count_ones();
+        (self.directory.get(forward / BLOCK) + u64::from(begun)).saturating_sub(1)
     }
 
     #[inline(always)]
@@ -80,14 +84,16 @@ impl Pieces<'_> {
     /// Starts to load the directory entry of `site`.
     #[inline(always)]
     pub fn prefetch_directory(&self, site: u64) {
-        self.directory.prefetch(self.fold(site).0 / BLOCK);
+        let block = self.fold(site).0 / BLOCK;
+        crate::cpu::prefetch(self.marks, block);
+        self.directory.prefetch(block);
     }
 
     /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
     #[inline(always)]
     pub fn prefetch_piece(&self, site: u64) {
-        let piece = self.directory.get(self.fold(site).0 / BLOCK);
-        self.starts.prefetch(piece + 1);
+        let piece = self.piece_at(self.fold(site).0);
+        self.starts.prefetch(piece);
         self.handles.prefetch(piece);
     }
 }

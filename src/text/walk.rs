@@ -18,12 +18,12 @@ pub struct Pattern<'a> {
 }
 
 /// The head of a walk: the next offset of the pattern, and the site that matched the one before.
-type Head = (u64, u64);
+pub type Head = (u64, u64);
 
 impl Pattern<'_> {
     /// Moves a head on until it meets a mismatch, a stop or the pattern's end.
     #[inline(always)]
-    fn slide(&self, text: &Text, (mut at, mut site): Head) -> Head {
+    pub fn slide(&self, text: &Text, (mut at, mut site): Head) -> Head {
         loop {
             let differences = dna::window(text.bases, site + 1) ^ dna::window(self.words, at);
             let open = bits::window(text.stops, site + 1).trailing_zeros();
@@ -38,13 +38,21 @@ impl Pattern<'_> {
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
     #[inline(always)]
-    fn jump(&self, text: &Text, (at, site): Head) -> impl Iterator<Item = Head> {
+    pub fn jump(&self, text: &Text, (at, site): Head) -> impl Iterator<Item = Head> {
         let base = dna::base(self.words, at);
         let agreeing = text
             .jumps_from(site)
             .filter(move |jump| jump.base() == base);
         agreeing.map(move |jump| (at + 1, jump.target()))
     }
+}
+
+/// How far several walks have come.
+pub enum Progress {
+    /// One is left, which is ahead of all that have ended.
+    Alone(Head),
+    /// All have ended, the longest at this offset.
+    Ended(u64),
 }
 
 /// Reusable memory for walking.
@@ -62,31 +70,34 @@ impl Walker {
     /// offset reached, and leaves in `sites` the distinct ends of the walks that reach it.
     #[inline(always)]
     pub fn extend(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> u64 {
-        let [site] = &mut sites[..] else {
-            return self.extend_many(text, pattern, sites);
-        };
-        let mut head = (pattern.at, *site);
+        let mut at = pattern.at;
         loop {
-            head = pattern.slide(text, head);
-            if head.0 == pattern.end {
-                break;
+            let head = match sites[..] {
+                [site] => (at, site),
+                _ => match self.narrow(text, Pattern { at, ..pattern }, sites) {
+                    Progress::Alone(head) => head,
+                    Progress::Ended(at) => return at,
+                },
+            };
+            let head = pattern.slide(text, head);
+            sites.clear();
+            if head.0 < pattern.end {
+                pattern
+                    .jump(text, head)
+                    .for_each(|(_, site)| sites.push(site));
             }
-            let mut next = pattern.jump(text, head);
-            let Some(first) = next.next() else { break };
-            if next.next().is_some() {
-                *site = head.1;
-                let at = head.0;
-                return self.extend_many(text, Pattern { at, ..pattern }, sites);
+            if sites.is_empty() {
+                sites.push(head.1);
+                return head.0;
             }
-            head = first;
+            at = head.0 + 1;
         }
-        *site = head.1;
-        head.0
     }
 
-    /// Takes the heads in order of their offset, so that walks which meet go on as one.
+    /// Like [`Self::extend`], but stops early if one walk is left. It takes the heads in order of
+    /// their offset, so that walks which meet go on as one.
     #[inline(never)]
-    fn extend_many(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> u64 {
+    pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> Progress {
         let slid = |head| Reverse(pattern.slide(text, head));
         self.heads
             .extend(sites.drain(..).map(|site| slid((pattern.at, site))));
@@ -98,6 +109,9 @@ impl Walker {
             } else if sites.last() == Some(&site) {
                 continue;
             }
+            if sites.is_empty() && self.heads.is_empty() {
+                return Progress::Alone(head);
+            }
             sites.push(site);
             if at < pattern.end {
                 pattern
@@ -105,7 +119,7 @@ impl Walker {
                     .for_each(|head| self.heads.push(slid(head)));
             }
         }
-        reached
+        Progress::Ended(reached)
     }
 
     /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.
