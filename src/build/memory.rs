@@ -13,7 +13,12 @@ use crate::{Error, Result};
 /// For buffers, stacks and what the allocator holds on to.
 const SLACK: u64 = 16 << 20;
 /// The same for each thread, with its counts by bucket.
-const THREAD_SLACK: u64 = 1 << 20;
+const THREAD_SLACK: u64 = 2 << 20;
+/// There is at most one thread for this much of the limit.
+const LIMIT_PER_THREAD: u64 = 16 << 20;
+/// A whole build takes up to this many times what loading a graph with variants does, and this much
+/// more. That is all there is to go by when the graph itself does not fit.
+const BEYOND_LOADING: (u64, u64) = (3, 48 << 20);
 /// What refining takes for each item of a bucket, at worst: a sorted copy, two pairs and a leaf.
 const WORK_PER_ITEM: u64 = 160;
 /// Each pass scans the whole text, so more than this many would take too long.
@@ -41,19 +46,31 @@ impl Memory {
         Self { limit }
     }
 
+    /// The threads to use, when `wanted` are asked for.
+    pub fn threads(&self, wanted: usize) -> usize {
+        crate::threads::resolve(wanted).min((self.limit / LIMIT_PER_THREAD).max(2) as usize)
+    }
+
     /// Runs a loader with the bytes that it may take. If they are too few, the error speaks of the
     /// whole job, not of the loader's share.
     pub fn load<T>(&self, loader: impl FnOnce(u64) -> Result<T>) -> Result<T> {
         let resident = memory::resident();
         loader(self.limit.saturating_sub(resident)).map_err(|error| match error {
-            Error::Memory { needed, .. } => self.refusal(needed.saturating_add(resident + slack())),
+            Error::Memory { needed, .. } => {
+                let job = needed.saturating_mul(BEYOND_LOADING.0);
+                self.refusal(job.saturating_add(BEYOND_LOADING.1 + resident + slack()))
+            }
             other => other,
         })
     }
 
     /// Fails unless `bytes` more fit, and returns how many more would.
     pub fn check(&self, bytes: u64) -> Result<u64> {
-        let needed = memory::resident() + slack() + bytes;
+        self.check_beyond_resident(slack() + bytes)
+    }
+
+    fn check_beyond_resident(&self, bytes: u64) -> Result<u64> {
+        let needed = memory::resident() + bytes;
         let spare = self.limit.checked_sub(needed);
         spare.ok_or_else(|| self.refusal(needed))
     }
@@ -63,7 +80,7 @@ impl Memory {
     fn refusal(&self, needed: u64) -> Error {
         Error::Memory {
             limit: self.limit,
-            needed: needed.saturating_add(needed / 16 + SLACK),
+            needed: needed.saturating_add(needed / 8 + SLACK),
         }
     }
 
@@ -93,9 +110,10 @@ impl Memory {
             .map(drop)
     }
 
-    /// Fails unless the nodes can be encoded, with `text` more bytes for the text.
+    /// Fails unless the nodes can be encoded, with `text` more bytes for the text. By now
+    /// the slack is among what is resident.
     pub fn check_encoding(&self, graph: &GraphFacts, text: u64) -> Result<()> {
-        self.check(text + encoding_bytes(graph.text_len, graph.table_k))
+        self.check_beyond_resident(text + encoding_bytes(graph.text_len, graph.table_k))
             .map(drop)
     }
 

@@ -97,6 +97,10 @@ impl<'a> Job<'a> {
         })
     }
 
+    fn threads(&self) -> usize {
+        self.memory.threads(self.options.threads)
+    }
+
     fn order(&self) -> u64 {
         self.options.order as u64
     }
@@ -119,7 +123,7 @@ impl<'a> Job<'a> {
         io::check_one_standard_input(&inputs)?;
         let output = Output::create(Some(path), &inputs)?;
         let input = io::open(graph)?;
-        threads::install(self.options.threads, || {
+        threads::install(self.threads(), || {
             let part = self.part(self.load(input)?, shard.unwrap_or((0, 1)))?;
             let summary = summarize(&part.graph)?;
             match shard {
@@ -138,7 +142,7 @@ impl<'a> Job<'a> {
     pub fn merge(&self, parts: &[PathBuf], path: &Path) -> Result<BuildSummary> {
         let inputs: Vec<&Path> = parts.iter().map(PathBuf::as_path).collect();
         let output = Output::create(Some(path), &inputs)?;
-        threads::install(self.options.threads, || {
+        threads::install(self.threads(), || {
             let verifying = self.progress.step("verifying the parts");
             let parts = part::open_all(parts)?;
             drop(verifying);
@@ -155,7 +159,7 @@ impl<'a> Job<'a> {
         accept: impl FnOnce(&Graph) -> Result<()> + Send,
     ) -> Result<Index> {
         let (name, failed) = (input.name.clone(), |error| self.scratch.error(error));
-        let sections = threads::install(self.options.threads, || {
+        let sections = threads::install(self.threads(), || {
             let graph = self.load(input)?;
             accept(&graph)?;
             self.join(vec![self.part(graph, (0, 1))?])

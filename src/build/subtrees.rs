@@ -48,6 +48,9 @@ impl Subtree {
     }
 }
 
+/// The items whose text is prefetched together: few enough for it to stay in the cache.
+const PREFETCHED: usize = 512;
+
 /// One thread's tools.
 struct Worker<'a> {
     layout: &'a Layout,
@@ -87,16 +90,13 @@ impl Worker<'_> {
     /// Refines sorted items, which share a bucket's prefix or are all one shorter word.
     fn subtree(&mut self, items: &[Item]) -> (Subtree, Columns) {
         let mut shared = [0; MAX_PREFIX];
-        let mut previous = Word(0);
-        for item in items {
-            if item.shared_at() < self.buckets.prefix_len {
-                shared[item.shared_at() as usize] += 1;
-            }
-            if std::mem::replace(&mut previous, item.word()) == item.word() {
-                self.junctions.prefetch(item.start.site());
-            }
+        for item in items
+            .iter()
+            .filter(|item| item.shared_at() < self.buckets.prefix_len)
+        {
+            shared[item.shared_at() as usize] += 1;
         }
-        self.descend(items, Boundary::default());
+        self.descend(items, Boundary::default(), false);
         let (columns, digest) = self.leaves.finish();
         let subtree = Subtree {
             prefix: items[0].word().prefix(self.buckets.prefix_len).0,
@@ -112,15 +112,22 @@ impl Worker<'_> {
     }
 
     /// Goes down the trie of the items' words, and on through the graph where words are equal.
-    fn descend(&mut self, items: &[Item], boundary: Boundary) {
+    fn descend(&mut self, items: &[Item], boundary: Boundary, mut prefetched: bool) {
         let (first, last) = (items[0], items[items.len() - 1]);
         if items.iter().rev().all(|item| item.start == first.start) {
             return self.leaves.push(boundary, std::iter::once(first.start));
         }
         if first.word() == last.word() {
+            if !prefetched {
+                self.prefetch(items);
+            }
             return self.refine(items, boundary);
         }
         let depth = first.word().common(last.word());
+        if !prefetched && items.len() <= PREFETCHED {
+            self.prefetch(items);
+            prefetched = true;
+        }
         let (mark, mut inherited, mut children) = (self.leaves.open(), Some(boundary), 0);
         let mut rest = items;
         while let Some(eldest) = rest.first() {
@@ -142,12 +149,28 @@ impl Worker<'_> {
             });
             match &rest[..size] {
                 [only] => self.leaves.push(boundary, std::iter::once(only.start)),
-                child => self.descend(child, boundary),
+                child => self.descend(child, boundary, prefetched),
             }
             rest = &rest[size..];
             children += 1;
         }
         self.leaves.close(mark, children, depth);
+    }
+
+    /// Starts to load the text around the items that their words do not tell apart.
+    fn prefetch(&self, items: &[Item]) {
+        let groups = || {
+            items
+                .chunk_by(|a, b| a.word() == b.word())
+                .filter(|group| group.len() > 1)
+        };
+        let sites = || groups().flatten().map(|item| item.start.site());
+        sites().for_each(|site| self.junctions.prefetch(site));
+        sites().for_each(|site| {
+            self.junctions
+                .text
+                .prefetch_jumps(site + self.junctions.run(site))
+        });
     }
 
     /// Refines items with one word.

@@ -115,6 +115,7 @@ impl<'a> Junctions<'a> {
     pub fn prefetch(&self, site: u64) {
         crate::cpu::prefetch(&self.marks, site / 64);
         self.text.prefetch(site);
+        self.text.prefetch_jump_directory(site);
     }
 }
 

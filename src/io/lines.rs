@@ -51,13 +51,7 @@ impl Lines {
         line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
     }
 
-    /// Moves to the next line and returns it.
-    pub fn next_line(&mut self) -> Result<Option<&[u8]>> {
-        Ok(self.advance()?.then(|| self.line()))
-    }
-
-    /// Moves to the next line, or returns false at the end. Unlike [`Self::next_line`], it lets
-    /// the caller hold [`Self::line`] while making an [`Self::error`].
+    /// Moves to the next line, or returns false at the end.
     pub fn advance(&mut self) -> Result<bool> {
         self.advance_or_cause().map_err(|cause| self.error(cause))
     }
@@ -121,8 +115,8 @@ mod tests {
     fn read_all(input: Input, limit: usize) -> Result<Vec<String>> {
         let mut lines = Lines::new(input, limit);
         let mut all = Vec::new();
-        while let Some(line) = lines.next_line()? {
-            all.push(String::from_utf8_lossy(line).into_owned());
+        while lines.advance()? {
+            all.push(String::from_utf8_lossy(lines.line()).into_owned());
         }
         assert_eq!(lines.number(), all.len() as u64);
         Ok(all)

@@ -8,10 +8,10 @@ use crate::position::Position;
 #[inline(always)]
 fn eight_digits(value: u64) -> u64 {
     // Each round halves every field at once, dividing by a multiplication and a shift.
-    let fours = value / 10_000 | (value % 10_000) << 32;
-    let high = (fours * 10_486 >> 20) & 0x0000_007f_0000_007f;
+    let fours = (value / 10_000) | ((value % 10_000) << 32);
+    let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
     let twos = high | (fours - 100 * high) << 16;
-    let high = (twos * 103 >> 10) & 0x000f_000f_000f_000f;
+    let high = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
     high | (twos - 10 * high) << 8
 }
 

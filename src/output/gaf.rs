@@ -22,6 +22,7 @@ impl Gaf {
         tracer: &mut Tracer,
         out: &mut Vec<u8>,
     ) {
+        tracer.prefetch(seeds);
         for (seed, sites) in seeds.with_sites() {
             self.prepare(batch, &seed);
             for (position, &site) in seed.positions.iter().zip(sites) {

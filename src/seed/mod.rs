@@ -213,6 +213,14 @@ pub(crate) struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
+    /// Starts to load the text where the walks of `seeds` begin.
+    #[inline(always)]
+    pub fn prefetch(&self, seeds: &Seeds) {
+        for &site in &seeds.sites {
+            self.view.text.prefetch(site);
+        }
+    }
+
     /// Visits the steps of a walk that spells `seed` from `site`, and returns their total length.
     #[inline(always)]
     pub fn walk(&mut self, seed: &Seed, site: u64, mut step: impl FnMut(Handle)) -> u64 {

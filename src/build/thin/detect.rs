@@ -8,8 +8,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Growth;
 use super::suspects::suspects;
+use super::{Growth, Seen};
 use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
 use crate::build::refine::{Boundary, Refiner, Visitor};
@@ -131,6 +131,7 @@ struct Meter<'a> {
     starts: Vec<(Option<u64>, usize)>,
     stretches: Vec<u64>,
     exploded: Vec<u64>,
+    seen: Seen,
 }
 
 impl<'a> Meter<'a> {
@@ -150,6 +151,7 @@ impl<'a> Meter<'a> {
             stretches: vec![share; starts.last().map_or(0, |last| last.1 + 1)],
             starts,
             exploded: Vec::new(),
+            seen: Seen::default(),
         }
     }
 
@@ -160,7 +162,7 @@ impl<'a> Meter<'a> {
         let site = self.group[start].site();
         self.exploded.push(site);
         self.starts[start].0 = None;
-        for site in self.growth.new_sites(&[site]) {
+        for site in self.growth.further_sites(&[site], &mut self.seen) {
             if let Ok(other) = self.group.binary_search_by_key(&site, |entry| entry.site()) {
                 self.starts[other].0 = None;
             }

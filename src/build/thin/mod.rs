@@ -8,7 +8,7 @@ mod detect;
 mod suspects;
 mod unfold;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 pub use unfold::Unfolding;
 
 use super::Job;
@@ -58,6 +58,9 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     }
 }
 
+/// For each site that has been reached, the most that was left of a margin there.
+type Seen = FxHashMap<u64, u64>;
+
 /// How the regions grow in one round.
 struct Growth<'a> {
     graph: &'a Graph,
@@ -71,22 +74,33 @@ impl Growth<'_> {
     /// The sites within the margin after `starts`, on both strands, whose segments are thinned for
     /// their sake and were not before.
     fn new_sites(&self, starts: &[u64]) -> impl Iterator<Item = u64> + use<'_> {
+        self.further_sites(starts, &mut Seen::default())
+    }
+
+    /// Those of [`Self::new_sites`] that no earlier call with `seen` has given, and maybe more.
+    fn further_sites(
+        &self,
+        starts: &[u64],
+        seen: &mut Seen,
+    ) -> impl Iterator<Item = u64> + use<'_> {
         let (text, pieces) = (self.layout.text(), self.layout.pieces());
-        let mut seen: FxHashSet<u64> = starts.iter().copied().collect();
-        let mut frontier = starts.to_vec();
-        for _ in 1..self.margin {
+        let (mut sites, mut frontier) = (Vec::new(), starts.to_vec());
+        for left in (1..=self.margin).rev() {
+            frontier.retain(|&site| {
+                let before = seen.entry(site).or_default();
+                std::mem::replace(before, left.max(*before)) < left
+            });
+            sites.extend(&frontier);
             let next = frontier.iter().flat_map(|&site| text.successors(site));
-            frontier = next
-                .map(|(site, _)| site)
-                .filter(|&site| seen.insert(site))
-                .collect();
+            frontier = next.map(|(site, _)| site).collect();
         }
         let is_new = move |&site: &u64| {
             let segment = pieces.position(site).segment().rank();
             // No walk as long as the order crosses a longer segment, so it multiplies nothing.
             !self.inside[segment] && self.graph.segment_len(segment) < self.order
         };
-        seen.into_iter()
+        sites
+            .into_iter()
             .filter(is_new)
             .flat_map(move |site| [site, text.flip(site)])
     }

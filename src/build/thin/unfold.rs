@@ -10,6 +10,9 @@ use crate::index::sections::Region;
 
 /// An added walk goes on for this many bases past its last new link, so that a seed can span it.
 const CONTEXT: u64 = 32;
+/// The added walks that may leave from one handle by a link that is covered already. With no bound,
+/// a flank would fork into all the walks of its region.
+const SPARE_EXITS: usize = 4;
 
 /// The thinned segments, and the walks through them that are kept.
 #[derive(Default)]
@@ -107,8 +110,10 @@ struct Ways {
     next: Vec<Handle>,
     /// How many of them are known to be covered.
     covered: usize,
-    /// One that leaves the region, if there is one.
+    /// One that stays in the region, and one that leaves it, with the times that it was taken.
+    inner: Option<Handle>,
     exit: Option<Handle>,
+    exits: usize,
 }
 
 /// Covers the links that the kept walks leave out, greedily.
@@ -128,9 +133,12 @@ impl<'a> Cover<'a> {
                 if unfolding.is_inside(from) {
                     let ways = ways.entry(from).or_default();
                     ways.next.push(to);
-                    ways.exit = ways
-                        .exit
-                        .or(Some(to).filter(|&to| !unfolding.is_inside(to)));
+                    let way = if unfolding.is_inside(to) {
+                        &mut ways.inner
+                    } else {
+                        &mut ways.exit
+                    };
+                    way.get_or_insert(to);
                     uncovered.insert(link);
                 }
             }
@@ -174,13 +182,16 @@ impl<'a> Cover<'a> {
                 .iter()
                 .position(|&next| self.uncovered.remove(&Link::new(last, next)));
             ways.covered += new.map_or(untried.len(), |skipped| skipped + 1);
-            match new {
-                Some(new) => {
-                    walk.push(untried[new]);
-                    context = 0;
-                }
-                None if context < CONTEXT => walk.push(ways.exit.unwrap_or(ways.next[0])),
-                None => return walk.extend(ways.exit),
+            if let Some(new) = new {
+                walk.push(untried[new]);
+                context = 0;
+            } else if let Some(exit) = ways.exit.filter(|_| ways.exits < SPARE_EXITS) {
+                walk.push(exit);
+                ways.exits += 1;
+            } else if let Some(inner) = ways.inner.filter(|_| context < CONTEXT) {
+                walk.push(inner);
+            } else {
+                return;
             }
         }
     }
