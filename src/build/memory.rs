@@ -111,9 +111,9 @@ impl Memory {
     }
 
     /// Fails unless the nodes can be encoded, with `text` more bytes for the text. By now
-    /// the slack is among what is resident.
+    /// most of the slack is among what is resident.
     pub fn check_encoding(&self, graph: &GraphFacts, text: u64) -> Result<()> {
-        self.check_beyond_resident(text + encoding_bytes(graph.text_len, graph.table_k))
+        self.check_beyond_resident(SLACK / 2 + text + encoding_bytes(graph.text_len, graph.table_k))
             .map(drop)
     }
 
