@@ -26,7 +26,7 @@ fn too_little_memory_is_refused_with_a_size_that_works() {
         "merge part -t 2",
     ] {
         folder.run(&format!("{command} -o roomy.gsi")).success();
-        for limit in ["1M", "16M"] {
+        for limit in ["1M", "10M"] {
             let command = format!("{command} -o tight.gsi");
             let size = advice(&folder, &command, limit);
             assert!(!folder.path("tight.gsi").exists());
