@@ -1,7 +1,7 @@
 //! Variable-length integers: seven bits a byte, lowest first (LEB128).
 
 /// Appends `value` to `out`.
-#[inline]
+#[inline(always)]
 pub fn push(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
@@ -11,7 +11,7 @@ pub fn push(out: &mut Vec<u8>, mut value: u64) {
 }
 
 /// Takes one value off the front of `bytes`, unless they end first or hold no valid value.
-#[inline]
+#[inline(always)]
 pub fn take(bytes: &mut &[u8]) -> Option<u64> {
     let (mut value, mut shift) = (0, 0);
     while shift < u64::BITS {

@@ -164,6 +164,13 @@ impl<'a> Lcp<'a> {
         None
     }
 
+    /// Starts to load the value of `node`, unless it is an escape.
+    #[inline(always)]
+    pub fn prefetch(&self, node: u64) {
+        crate::cpu::prefetch(self.nibbles, node / 16);
+        self.directory.prefetch(node / BLOCK);
+    }
+
     /// The string depth of the parent of `range`.
     #[inline(always)]
     pub fn parent_depth(&self, range: NodeRange) -> u64 {

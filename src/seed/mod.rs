@@ -148,15 +148,7 @@ impl<'a> Seeder<'a> {
                 matches.sort();
                 let mut dropped = matches.filter(view);
                 if self.options.reseed {
-                    for seed in 0..matches.list.len() {
-                        self.reseeder.reseed(
-                            view,
-                            strands,
-                            matches.list[seed],
-                            min_length,
-                            matches,
-                        );
-                    }
+                    self.reseeder.reseed(view, strands, min_length, matches);
                     matches.sort();
                     dropped += matches.filter(view);
                 }

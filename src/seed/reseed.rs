@@ -13,80 +13,106 @@ use crate::index::{NodeRange, View};
 use crate::position::Position;
 use crate::text::Walker;
 
-/// Reusable memory for reseeding.
-#[derive(Default)]
-pub struct Reseeder {
-    locator: Locator,
-    walker: Walker,
-    ending: Vec<NodeRange>,
-    sites: Vec<u64>,
-    /// The sites that match at least the reach from the current offset, each with how far it does.
-    carried: Vec<(u64, Reverse<u64>)>,
-    moved: Vec<(u64, Reverse<u64>)>,
-    by_position: Vec<(Position, Reverse<u64>)>,
+/// The seeds that are gone through side by side, so that their cache misses overlap.
+const IN_FLIGHT: usize = 32;
+
+/// Sites that match at least the reach from some offset, each with how far it does.
+type Carried = Vec<(u64, Reverse<u64>)>;
+
+/// The way through one seed, from right to left.
+struct Scan {
+    seed: Match,
+    /// The longest match from `at` within the seed, and its count if that is known.
+    at: u64,
+    longest: Longest,
+    count: Option<u64>,
+    carried: Carried,
     /// Start, end, and the nodes if it is shorter than the reach; none lies within a later one.
     found: Vec<(u64, u64, Option<NodeRange>)>,
 }
 
+/// Reusable memory for reseeding.
+#[derive(Default)]
+pub struct Reseeder {
+    scans: Vec<Scan>,
+    locator: Locator,
+    walker: Walker,
+    ending: Vec<NodeRange>,
+    sites: Vec<u64>,
+    moved: Carried,
+    by_position: Vec<(Position, Reverse<u64>)>,
+}
+
 impl Reseeder {
-    /// Adds the reseeds of `seed`, which has been counted, to `matches`.
+    /// Adds the reseeds of `matches`, which have been counted.
     #[inline(always)]
     pub fn reseed(
         &mut self,
         view: &View,
         strands: &Strands,
-        seed: Match,
         min_length: u64,
         matches: &mut Matches,
     ) {
-        let mut longest = Longest {
-            nodes: view.lf.root(),
-            len: 0,
-        };
-        self.carried.clear();
-        for at in (seed.start..seed.end).rev() {
-            longest.prepend(view, strands.base(at), &mut self.ending);
-            if longest.len == view.reach() {
-                self.carry(view, strands.base(at), at + view.reach());
+        let (mut scans, mut waiting) = (std::mem::take(&mut self.scans), 0..matches.list.len());
+        while !(scans.is_empty() && waiting.is_empty()) {
+            let room = IN_FLIGHT - scans.len();
+            scans.extend(
+                waiting
+                    .by_ref()
+                    .take(room)
+                    .map(|seed| Scan::new(view, matches.list[seed])),
+            );
+            for scan in &scans {
+                scan.prefetch(view);
             }
-            let long = self.long_end(view, seed.count).map(|end| (end, None));
-            let short = || {
-                short_match(view, longest, seed.count, min_length)
-                    .map(|found| (at + found.len, Some(found.nodes)))
-            };
-            if let Some((end, nodes)) = long
-                .or_else(short)
-                .filter(|&(end, _)| end - at >= min_length)
-            {
-                while self.found.pop_if(|inner| inner.1 <= end).is_some() {}
-                self.found.push((at, end, nodes));
-            }
-        }
-        let first = matches.list.len();
-        for (start, end, nodes) in self.found.drain(..) {
-            match nodes {
-                Some(nodes) => matches.push_nodes(seed.read, start..end, nodes),
-                None => {
-                    super::find_sites(
-                        view,
-                        strands,
-                        start..end,
-                        (&mut self.locator, &mut self.walker),
-                        &mut self.sites,
-                    );
-                    matches.push_sites(view, seed.read, start..end, &self.sites);
+            let mut i = 0;
+            while let Some(scan) = scans.get_mut(i) {
+                self.look(view, scan, min_length);
+                if scan.at > scan.seed.start {
+                    self.step(view, scan, strands.base(scan.at - 1));
+                    i += 1;
+                } else {
+                    self.report(view, strands, scans.swap_remove(i), matches);
                 }
             }
         }
-        matches.list[first..]
-            .iter_mut()
-            .for_each(|found| found.reseed = true);
+        self.scans = scans;
     }
 
-    /// Moves the carried sites back over `base`, and adds those whose match has just the reach and
-    /// so ends at `end`.
-    fn carry(&mut self, view: &View, base: u8, end: u64) {
-        for (site, end) in self.carried.drain(..) {
+    /// Finds the furthest end that has more positions than the seed, from the current offset.
+    #[inline(always)]
+    fn look(&mut self, view: &View, scan: &mut Scan, min_length: u64) {
+        let found = match self.long_end(view, scan) {
+            Some(end) => Some((end, None)),
+            None => scan
+                .short_match(view, min_length)
+                .map(|short| (scan.at + short.len, Some(short.nodes))),
+        };
+        if let Some((end, nodes)) = found.filter(|&(end, _)| end - scan.at >= min_length) {
+            while scan.found.pop_if(|inner| inner.1 <= end).is_some() {}
+            scan.found.push((scan.at, end, nodes));
+        }
+    }
+
+    /// Moves one offset to the left, where the read has `base`.
+    #[inline(always)]
+    fn step(&mut self, view: &View, scan: &mut Scan, base: u8) {
+        let before = scan.longest.nodes;
+        scan.at -= 1;
+        scan.longest.prepend(view, base, &mut self.ending);
+        // An unsampled node has as many values as the one that they are derived from.
+        let derived = || {
+            let single =
+                before.len() == 1 && scan.longest.nodes.len() == 1 && view.regions.is_empty();
+            single
+                && !view.lf.is_sampled(before.start)
+                && view.lf.step_back(before.start) == scan.longest.nodes.start
+        };
+        scan.count = scan.count.filter(|_| derived());
+        if scan.longest.len < view.reach() {
+            return;
+        }
+        for (site, end) in scan.carried.drain(..) {
             let agreeing = view
                 .text
                 .predecessors(site)
@@ -97,45 +123,99 @@ impl Reseeder {
         for nodes in self.ending.drain(..) {
             view.locate(nodes, &mut self.locator, &mut self.sites);
         }
+        let end = Reverse(scan.at + view.reach());
         self.moved
-            .extend(self.sites.iter().map(|&site| (site, Reverse(end))));
+            .extend(self.sites.iter().map(|&site| (site, end)));
         self.moved.sort_unstable();
         self.moved.dedup_by_key(|carried| carried.0);
-        std::mem::swap(&mut self.carried, &mut self.moved);
+        std::mem::swap(&mut scan.carried, &mut self.moved);
     }
 
-    /// The furthest end that more than `count` of the carried positions reach.
+    /// The furthest end that more of the carried positions reach than the seed has.
     #[inline(always)]
-    fn long_end(&mut self, view: &View, count: u64) -> Option<u64> {
-        if self.carried.len() as u64 <= count {
+    fn long_end(&mut self, view: &View, scan: &Scan) -> Option<u64> {
+        if scan.carried.len() as u64 <= scan.seed.count {
             return None;
         }
         self.by_position.clear();
-        self.by_position.extend(
-            self.carried
-                .iter()
-                .map(|&(site, end)| (view.pieces.position(site), end)),
-        );
+        let positions = scan
+            .carried
+            .iter()
+            .map(|&(site, end)| (view.pieces.position(site), end));
+        self.by_position.extend(positions);
         self.by_position.sort_unstable();
         self.by_position.dedup_by_key(|carried| carried.0);
         self.by_position.sort_unstable_by_key(|carried| carried.1);
         self.by_position
-            .get(count as usize)
+            .get(scan.seed.count as usize)
             .map(|&(_, Reverse(end))| end)
+    }
+
+    fn report(&mut self, view: &View, strands: &Strands, scan: Scan, matches: &mut Matches) {
+        let (first, read) = (matches.list.len(), scan.seed.read);
+        for (start, end, nodes) in scan.found {
+            match nodes {
+                Some(nodes) => matches.push_nodes(read, start..end, nodes),
+                None => {
+                    let tools = (&mut self.locator, &mut self.walker);
+                    super::find_sites(view, strands, start..end, tools, &mut self.sites);
+                    matches.push_sites(view, read, start..end, &self.sites);
+                }
+            }
+        }
+        matches.list[first..]
+            .iter_mut()
+            .for_each(|found| found.reseed = true);
     }
 }
 
-/// The longest prefix of `longest`, short of the reach, that has more than `count` positions.
-#[inline(always)]
-fn short_match(view: &View, mut longest: Longest, count: u64, min_length: u64) -> Option<Longest> {
-    while longest.len >= min_length {
-        if longest.len < view.reach() && view.counts.count(longest.nodes) > count {
-            return Some(longest);
-        }
-        longest.len = view.lcp.parent_depth(longest.nodes).min(longest.len - 1);
-        if longest.len >= min_length {
-            longest.nodes = view.lcp.parent(longest.nodes).0;
+impl Scan {
+    fn new(view: &View, seed: Match) -> Self {
+        Self {
+            seed,
+            at: seed.end,
+            longest: Longest {
+                nodes: view.lf.root(),
+                len: 0,
+            },
+            count: None,
+            carried: Vec::new(),
+            found: Vec::new(),
         }
     }
-    None
+
+    #[inline(always)]
+    fn prefetch(&self, view: &View) {
+        let nodes = self.longest.nodes;
+        view.lf.prefetch(nodes.start);
+        view.lf.prefetch(nodes.end - 1);
+        view.lcp.prefetch(nodes.start);
+        if self.count.is_none() {
+            view.counts.prefetch_tokens(nodes.start);
+        }
+    }
+
+    /// The longest prefix of the longest match, short of the reach, with more positions than the seed.
+    #[inline(always)]
+    fn short_match(&mut self, view: &View, min_length: u64) -> Option<Longest> {
+        let mut prefix = self.longest;
+        if (min_length..view.reach()).contains(&prefix.len)
+            && *self
+                .count
+                .get_or_insert_with(|| view.counts.count(prefix.nodes))
+                > self.seed.count
+        {
+            return Some(prefix);
+        }
+        while prefix.len > min_length {
+            prefix.len = view.lcp.parent_depth(prefix.nodes).min(prefix.len - 1);
+            if prefix.len >= min_length {
+                prefix.nodes = view.lcp.parent(prefix.nodes).0;
+                if view.counts.count(prefix.nodes) > self.seed.count {
+                    return Some(prefix);
+                }
+            }
+        }
+        None
+    }
 }
