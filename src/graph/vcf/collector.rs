@@ -184,8 +184,8 @@ impl<'a> Collector<'a> {
             return Ok(false);
         };
         self.file.has_known_contig = true;
-        if site.position == 0 {
-            self.warn("records at position 0, skipped", Locus(site));
+        if site.is_telomere(self.reference.segment_len(contig)) {
+            self.warn("records at telomeres, skipped", Locus(site));
             return Ok(false);
         }
         if !are_bases(site.reference) {

@@ -60,6 +60,12 @@ impl<'a> Site<'a> {
             .map(<[u8]>::trim_ascii)
     }
 
+    /// Whether the record lies just outside its contig, which is how VCF marks a telomere. An
+    /// allele of bases after the end is more likely a sign of the wrong reference.
+    pub fn is_telomere(&self, contig_len: u64) -> bool {
+        self.position == 0 || (self.position == contig_len + 1 && !self.alleles().any(are_bases))
+    }
+
     /// Whether REF is just a padding base, on which no allele depends.
     pub fn is_only_symbolic(&self) -> bool {
         let is_symbolic = |allele: &[u8]| allele.starts_with(b"<");
@@ -131,10 +137,8 @@ impl<'a> Site<'a> {
         } else if symbol == b"DUP" || is(b"DUP:TANDEM") {
             (end()?..end()?, Replacement::Copy { source: start })
         } else if is(b"INS") {
-            let letters = self
-                .value(b"SEQ", index)
-                .or_else(|| self.value(b"SVINSSEQ", index));
-            let letters = letters.filter(|letters| are_bases(letters));
+            let bases = |key| self.value(key, index).filter(|letters| are_bases(letters));
+            let letters = bases(&b"SEQ"[..]).or_else(|| bases(b"SVINSSEQ"));
             (
                 start..start,
                 Replacement::Letters(letters.ok_or("insertions without their sequence, skipped")?),
@@ -145,7 +149,8 @@ impl<'a> Site<'a> {
         Ok(Some(Edit { range, by }))
     }
 
-    /// END is that of the longest allele, so where SVLEN lists several, it says more.
+    /// END is that of the longest allele, so where SVLEN lists several, it says more. A lone SVLEN
+    /// says less: before VCF 4.4 it was the change in length. Either yields if it covers no base.
     fn end(&self, index: usize) -> Option<u64> {
         let by_end = self.value(b"END", 0).and_then(decimal);
         let length = self
@@ -157,11 +162,15 @@ impl<'a> Site<'a> {
         let lists_several = self
             .field(b"SVLEN")
             .is_some_and(|values| values.contains(&b','));
-        if lists_several {
-            by_length.or(by_end)
+        let (first, second) = if lists_several {
+            (by_length, by_end)
         } else {
-            by_end.or(by_length)
-        }
+            (by_end, by_length)
+        };
+        first
+            .filter(|&end| end > self.position)
+            .or(second)
+            .or(first)
     }
 
     /// An INFO value for the `index`th allele. A lone value holds for all of them.
@@ -225,6 +234,9 @@ mod tests {
             ("GACT", "GTTT", ".", 10..12, Letters(b"TT")),
             ("A", "<DEL:ME>", "CIEND=0,5;END=30", 10..30, Nothing),
             ("A", "<DEL>,<DEL>", "END=30;SVLEN=-20,-5", 10..15, Nothing),
+            ("A", "<DEL>", "END=10;SVLEN=-5", 10..15, Nothing),
+            ("A", "C,<INV>", "END=30;SVLEN=0,0", 10..30, Inversion),
+            ("A", "<INS>", "SEQ=.;SVINSSEQ=T", 10..10, Letters(b"T")),
             ("A", "<INV>", "SVLEN=90", 10..100, Inversion),
             ("A", "<DUP:TANDEM>", "END=30", 30..30, Copy { source: 10 }),
             ("A", "<INS>", "END=10; SEQ=GG", 10..10, Letters(b"GG")),

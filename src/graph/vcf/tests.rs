@@ -170,7 +170,7 @@ fn a_wrong_padding_base_does_not_stop_a_symbolic_allele() {
     assert_eq!(haplotypes(&graph), ["ACGT", "AT"]);
     assert!(warnings[0].contains("padding base disagrees"));
     assert!(load_records(">x\nACGT\n", "x 1 . C <DEL>,T . . END=3").is_err());
-    assert!(load_records(">x\nACGT\n", "x 5 . C <INS> . . SEQ=A").is_err());
+    assert!(load_records(">x\nACGT\n", "x 6 . C <INS> . . SEQ=A").is_err());
 }
 
 #[test]
@@ -187,6 +187,15 @@ fn the_memory_needed_is_estimated_from_all_alleles() {
     };
     assert!(load(needed).is_ok());
     assert!(load(needed * 3 / 4).is_err());
+}
+
+#[test]
+fn telomeres_are_skipped_at_both_ends() {
+    let records = "x 0 . N .[x:3[ . . .\nx 5 . N ]x:2]. . . .\nx 2 . C T . . . GT 1";
+    let (graph, warnings) = load_records(">x\nACGT\n", records).unwrap();
+    assert_eq!(haplotypes(&graph), ["ACGT", "ATGT"]);
+    assert!(warnings[0].ends_with("telomeres, skipped: 2 (first: x:0)"));
+    assert!(load_records(">x\nACGT\n", "x 5 . A C . . .").is_err());
 }
 
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");
