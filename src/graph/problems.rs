@@ -35,6 +35,9 @@ impl Fault {
     pub fn at(self, place: impl Display) -> Self {
         match self {
             Self::Invalid(cause) => Self::Invalid(format!("{place}: {cause}")),
+            Self::Io(cause) if cause.kind() == io::ErrorKind::InvalidData => {
+                Self::Invalid(format!("{place}: {cause}"))
+            }
             other => other,
         }
     }
@@ -63,9 +66,14 @@ pub(super) use refuse;
 /// Shows text from the input in a message: quoted, escaped and cut short.
 pub struct Quoted<'a>(pub &'a [u8]);
 
+impl Quoted<'_> {
+    /// The most bytes that are shown.
+    pub const MAX_LEN: usize = 80;
+}
+
 impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let shown = &self.0[..self.0.len().min(80)];
+        let shown = &self.0[..self.0.len().min(Self::MAX_LEN)];
         let cut = if shown.len() < self.0.len() {
             "..."
         } else {

@@ -1,5 +1,5 @@
 use crate::Error;
-use crate::graph::testing::{error, exported, gfa, load_text, load_within, random_gfa};
+use crate::graph::testing::{error, exported, gfa, load_text, load_with, load_within, random_gfa};
 
 /// Loads GFA written with spaces for tabs, and gives its export and its warnings.
 fn reread(text: &str) -> (String, Vec<String>) {
@@ -173,4 +173,16 @@ fn control_characters_in_the_names_of_paths_and_samples_are_refused() {
             "{message}"
         );
     }
+}
+
+#[test]
+fn a_cut_stream_is_refused_with_its_line() {
+    let text: String = (0..20_000).map(|i| format!("S\t{i}\tACGT\n")).collect();
+    let file = crate::io::testing::gzip(text.as_bytes());
+    let error = load_with(&file[..file.len() - 4], &[], 1 << 30).unwrap_err();
+    let message = error.to_string();
+    assert!(
+        message.starts_with("graph: line ") && message.ends_with("cut short"),
+        "{message}"
+    );
 }

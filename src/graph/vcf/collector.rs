@@ -240,16 +240,24 @@ impl<'a> Collector<'a> {
             dna::code(letter)
                 .is_none_or(|code| code == dna::base(words, at) || self.reference.is_unknown(at))
         };
-        if !site.reference.iter().zip(start..).all(agrees) {
-            let mut actual = Vec::new();
-            self.reference.push_letters(start..start + len, &mut actual);
-            refuse!(
-                "REF at {locus} is {given}, but the FASTA has {}; were the variants called on \
-                 another reference?",
-                Quoted(&actual)
-            );
-        }
-        Ok(())
+        let mut letters = site.reference.iter().zip(start..);
+        let Some(wrong) = letters.position(|letter| !agrees(letter)) else {
+            return Ok(());
+        };
+        let (skip, from) = match wrong {
+            ..Quoted::MAX_LEN => (0, String::new()),
+            _ => (wrong, format!(", from its base {} on,", wrong + 1)),
+        };
+        let shown = skip as u64..len.min((skip + Quoted::MAX_LEN + 1) as u64);
+        let mut actual = Vec::new();
+        self.reference
+            .push_letters(start + shown.start..start + shown.end, &mut actual);
+        refuse!(
+            "REF at {locus}{from} is {}, but the FASTA has {}; were the variants called on \
+             another reference?",
+            Quoted(&site.reference[skip..]),
+            Quoted(&actual)
+        );
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.

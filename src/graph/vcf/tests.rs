@@ -198,6 +198,14 @@ fn telomeres_are_skipped_at_both_ends() {
     assert!(load_records(">x\nACGT\n", "x 5 . A C . . .").is_err());
 }
 
+#[test]
+fn a_long_ref_is_shown_where_it_disagrees() {
+    let same = "A".repeat(100);
+    let error = load_records(&format!(">x\n{same}CG"), &format!("x 1 . {same}TG A . . ."));
+    let expected = "x:1, from its base 101 on, is \"TG\", but the FASTA has \"CG\"";
+    assert!(error.unwrap_err().to_string().contains(expected));
+}
+
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");
 const VCF: &[u8] = include_bytes!("../../../testdata/alleles.vcf");
 /// Made by `bcftools view --no-version -Ob alleles.vcf`.
