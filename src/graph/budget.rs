@@ -95,6 +95,11 @@ impl Budget {
         Ok(())
     }
 
+    /// How much more may be charged.
+    pub fn spare(&self) -> u64 {
+        self.limit - self.used.get()
+    }
+
     /// Counts memory as given back.
     pub fn refund(&self, bytes: u64) {
         self.used.set(self.used.get().saturating_sub(bytes));

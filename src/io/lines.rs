@@ -13,6 +13,9 @@ const MAX_BLANK_LINES: u64 = 1 << 20;
 pub struct Lines {
     input: Input,
     limit: usize,
+    room: usize,
+    /// The length of the current line, even if it is not kept.
+    length: usize,
     line: Vec<u8>,
     number: u64,
     blank_run: u64,
@@ -24,10 +27,23 @@ impl Lines {
         Self {
             input,
             limit,
+            room: limit,
+            length: 0,
             line: Vec::new(),
             number: 0,
             blank_run: 0,
         }
+    }
+
+    /// From now on, a line of more than `room` bytes is only measured. The caller must learn of
+    /// that from [`Self::bytes_needed`].
+    pub fn set_room(&mut self, room: usize) {
+        self.room = room.min(self.limit);
+    }
+
+    /// The size of the buffer, or that of the current line if there was no room for it.
+    pub fn bytes_needed(&self) -> usize {
+        self.line.capacity().max(self.length)
     }
 
     /// What messages call the input.
@@ -59,8 +75,9 @@ impl Lines {
     /// As [`Self::advance`], for a caller that words the place of an error itself.
     pub fn advance_or_cause(&mut self) -> Result<bool, String> {
         self.line.clear();
+        self.length = 0;
         self.number += 1;
-        if !self.read_to_newline()? && self.line.is_empty() {
+        if !self.read_to_newline()? && self.length == 0 {
             self.number -= 1;
             return Ok(false);
         }
@@ -85,19 +102,21 @@ impl Lines {
             };
             let newline = memchr::memchr(b'\n', bytes);
             let count = newline.unwrap_or(bytes.len());
-            let length = self.line.len() + count;
+            let length = self.length + count;
+            self.length = length;
             if length > self.limit {
                 let limit = self.limit;
                 return Err(format!("longer than the limit of {limit} bytes"));
             }
-            if length > self.line.capacity() {
-                let capacity = length.saturating_mul(2).min(self.limit);
-                let more = capacity - self.line.len();
-                if self.line.try_reserve_exact(more).is_err() {
-                    return Err(format!("out of memory after {length} bytes"));
+            if length <= self.room {
+                if length > self.line.capacity() {
+                    let more = (length + length / 4).min(self.room) - self.line.len();
+                    if self.line.try_reserve_exact(more).is_err() {
+                        return Err(format!("out of memory after {length} bytes"));
+                    }
                 }
+                self.line.extend_from_slice(&bytes[..count]);
             }
-            self.line.extend_from_slice(&bytes[..count]);
             let ended = newline.is_some();
             self.input.reader.consume(count + usize::from(ended));
             if ended {
@@ -126,6 +145,16 @@ mod tests {
     fn line_ends_and_marks_are_trimmed() {
         let input = trickle("a\r\n\n\u{feff}b c\nlast".as_bytes(), 1).unwrap();
         assert_eq!(read_all(input, 6).unwrap(), ["a", "", "b c", "last"]);
+    }
+
+    #[test]
+    fn a_line_without_room_is_measured_and_not_held() {
+        let text = format!("{}\nnext", "A".repeat(5000));
+        let mut lines = Lines::new(trickle(text.as_bytes(), 7).unwrap(), 9000);
+        lines.set_room(100);
+        assert!(lines.advance().unwrap());
+        assert!(lines.bytes_needed() == 5000 && lines.line.capacity() <= 100);
+        assert!(lines.advance().unwrap() && lines.line() == b"next");
     }
 
     #[test]

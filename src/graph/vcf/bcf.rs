@@ -20,6 +20,9 @@ use crate::io::Input;
 
 const MAGIC_LEN: u64 = 5;
 
+/// A record is held again by noodles, and its alleles once more as text.
+const COPIES: u64 = 2;
+
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
     let (mut reader, budget) = (input.reader, collector.budget);
     let mut text = Vec::new();
@@ -35,6 +38,7 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
             .and_then(|()| header.collect(&record, collector))
             .map_err(|fault| fault.at(format_args!("record {number}")))?;
     }
+    budget.refund(COPIES * bytes.capacity() as u64);
     budget.free(bytes);
     Ok(())
 }
@@ -46,10 +50,12 @@ fn read_record(
     record: &mut bcf::Record,
     budget: &Budget,
 ) -> Result<(), Fault> {
+    let held = bytes.capacity();
     bytes.clear();
     append(reader, 8, bytes, budget)?;
     let (site_len, samples_len) = (last_length(&bytes[..4]), last_length(bytes));
     append(reader, site_len + samples_len, bytes, budget)?;
+    budget.charge(COPIES * (bytes.capacity() - held) as u64)?;
     // noodles recurses once for each of these bytes in a row, where a type is due.
     let site = &bytes[8..][..site_len as usize];
     let nests_deeply = site

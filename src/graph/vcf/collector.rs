@@ -7,7 +7,7 @@ use super::spill;
 use crate::dna;
 use crate::graph::Graph;
 use crate::graph::budget::Budget;
-use crate::graph::limits::{MAX_ALLELES, MAX_PLOIDY, MAX_SAMPLES};
+use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES};
 use crate::graph::names::NameTable;
 use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
 use crate::graph::problems::{Fault, Quoted, Warnings, refuse};
@@ -173,6 +173,9 @@ impl<'a> Collector<'a> {
     /// Begins a record, and tells whether its genotypes are of any use.
     pub fn site(&mut self, site: &Site) -> Result<bool, Fault> {
         self.spill_carriers()?;
+        if site.contig.len() > MAX_NAME_LEN {
+            refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
+        }
         let Some(contig) = self.contigs.get(site.contig) else {
             self.file
                 .foreign_contig

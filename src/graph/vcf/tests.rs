@@ -206,6 +206,19 @@ fn a_long_ref_is_shown_where_it_disagrees() {
     assert!(error.unwrap_err().to_string().contains(expected));
 }
 
+#[test]
+fn a_long_line_is_charged_to_the_limit() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let note = "n".repeat(4 << 20);
+    std::fs::write(&file, format!("{HEADER}\nx 1 . A C . . {note}")).unwrap();
+    let load = |limit| load_with(b">x\nA", &[file.path().into()], limit);
+    let Err(Error::Memory { needed, .. }) = load(1 << 20) else {
+        panic!("the limit was not kept");
+    };
+    assert!((3 << 20..4 << 20).contains(&needed));
+    assert_eq!(load(2 * needed).unwrap().0.segment_count(), 2);
+}
+
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");
 const VCF: &[u8] = include_bytes!("../../../testdata/alleles.vcf");
 /// Made by `bcftools view --no-version -Ob alleles.vcf`.

@@ -10,17 +10,22 @@ use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::graph::problems::{Fault, Quoted, refuse};
 use crate::io::{Input, Lines};
 
+/// Lines up to this length are not charged, so that alleles can be counted when memory has run out.
+const FREE_LINE_LEN: usize = 1 << 20;
+
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
     let mut lines = Lines::new(input, MAX_VCF_RECORD_LEN);
-    let (mut header_lines, mut header_bytes, mut longest) = (0, 0, 0);
-    while lines.advance()? {
-        let line = lines.line();
-        // The reader's buffer is up to twice the longest line.
-        collector
-            .budget
-            .charge(2 * line.len().saturating_sub(longest) as u64)?;
-        longest = longest.max(line.len());
+    let (mut header_lines, mut header_bytes) = (0, 0);
+    let (budget, mut held) = (collector.budget, FREE_LINE_LEN);
+    loop {
+        lines.set_room(held.saturating_add(budget.spare() as usize));
+        if !lines.advance()? {
+            break;
+        }
+        budget.charge(lines.bytes_needed().saturating_sub(held) as u64)?;
+        held = held.max(lines.bytes_needed());
 
+        let line = lines.line();
         let outcome = match line.trim_ascii() {
             text @ ([] | [b'#', ..]) => {
                 (header_lines, header_bytes) = (header_lines + 1, header_bytes + line.len() as u64);
@@ -33,7 +38,7 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
         };
         outcome.map_err(|fault| fault.at(format_args!("line {}", lines.number())))?;
     }
-    collector.budget.refund(2 * longest as u64);
+    budget.refund((held - FREE_LINE_LEN) as u64);
     Ok(())
 }
 
