@@ -25,7 +25,20 @@ pub const MAX_NAME_LEN: usize = 1 << 16;
 pub const MAX_IDLE_BYTES: u64 = 1 << 31;
 
 /// Lines in a row that add nothing to the graph.
-pub const MAX_IDLE_LINES: u64 = 1 << 26;
+pub const MAX_IDLE_LINES: u64 = 1 << 24;
+
+/// VCF records in a row that add nothing to the graph and get no further along their contigs.
+pub const MAX_IDLE_RECORDS: u64 = 1 << 22;
+
+/// L lines, repeats included, in a GFA that has mentioned this many segments so far.
+pub fn max_link_lines(segments: usize) -> usize {
+    (1 << 23) + 256 * segments
+}
+
+/// Usable alleles in all VCFs together, repeats included, for a reference of this many bases.
+pub fn max_alleles(bases: u64) -> u64 {
+    (1 << 22) + 64 * bases
+}
 
 /// Bytes in a VCF line, a BCF record or a BCF header.
 pub const MAX_VCF_RECORD_LEN: usize = 1 << 28;

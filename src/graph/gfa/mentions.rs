@@ -33,6 +33,11 @@ impl<'a> Mentions<'a> {
         }
     }
 
+    /// How many names there have been.
+    pub fn count(&self) -> usize {
+        self.segments.len()
+    }
+
     /// Notes that `name` is the name of `segment`.
     #[inline]
     pub fn define(&mut self, name: &[u8], segment: usize) -> Result<(), Fault> {

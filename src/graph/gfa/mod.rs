@@ -9,7 +9,7 @@ use std::io::Read;
 use super::budget::Budget;
 use super::builder::Builder;
 use super::fields::{Fields, decimal};
-use super::limits::{MAX_NAME_LEN, MAX_OFFSET};
+use super::limits::{MAX_NAME_LEN, MAX_OFFSET, max_link_lines};
 use super::names::NameTable;
 use super::paths::{Label, OpenPath, Origin};
 use super::problems::{Fault, Quoted, Warnings, refuse};
@@ -166,6 +166,10 @@ impl<R: Read> Parser<'_, R> {
                  with GetBlunted: `get_blunted -i graph.gfa > blunt.gfa`",
                 Quoted(overlap)
             );
+        }
+        let most = max_link_lines(self.mentions.count());
+        if self.builder.links.len() >= most {
+            refuse!("there are more than {most} links between so few segments; do lines repeat?");
         }
         self.fields.mark_progress();
         self.builder.link(from, to)

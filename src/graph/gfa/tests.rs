@@ -186,3 +186,16 @@ fn a_cut_stream_is_refused_with_its_line() {
         "{message}"
     );
 }
+
+#[test]
+fn an_endless_link_is_refused_long_before_memory_runs_out() {
+    let input = crate::io::testing::endless(b"S\t1\tA\n", b"L\t1\t+\t1\t+\n");
+    let fault = super::read(input.reader, &super::Budget::new(100 << 20))
+        .err()
+        .unwrap();
+    let message = fault.in_file("graph").to_string();
+    assert!(
+        message.contains("line 8388866: there are more than 8388864 links"),
+        "{message}"
+    );
+}

@@ -35,7 +35,7 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
     while !reader.fill_buf()?.is_empty() {
         number += 1;
         read_record(&mut reader, &mut bytes, &mut record, budget)
-            .and_then(|()| header.collect(&record, collector))
+            .and_then(|()| header.collect(&record, bytes.len(), collector))
             .map_err(|fault| fault.at(format_args!("record {number}")))?;
     }
     budget.refund(COPIES * bytes.capacity() as u64);
@@ -164,7 +164,12 @@ impl<'a> Header<'a> {
         Ok(header)
     }
 
-    fn collect(&self, record: &bcf::Record, collector: &mut Collector) -> Result<(), Fault> {
+    fn collect(
+        &self,
+        record: &bcf::Record,
+        bytes: usize,
+        collector: &mut Collector,
+    ) -> Result<(), Fault> {
         let contig = record
             .reference_sequence_id()
             .ok()
@@ -184,7 +189,7 @@ impl<'a> Header<'a> {
             alternates: &alternates,
             info: &info.ok_or_else(damaged)?,
         };
-        if collector.site(&site)? {
+        if collector.site(&site, bytes)? {
             self.genotypes(
                 &site,
                 record.samples().map_err(|_| damaged())?.as_ref(),

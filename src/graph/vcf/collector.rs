@@ -2,12 +2,13 @@
 
 use std::fmt::Display;
 
+use super::advance::Advance;
 use super::edit::{Edit, Replacement, Site, are_bases, normalized};
 use super::spill;
 use crate::dna;
 use crate::graph::Graph;
 use crate::graph::budget::Budget;
-use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES};
+use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES, max_alleles};
 use crate::graph::names::NameTable;
 use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
 use crate::graph::problems::{Fault, Quoted, Warnings, refuse};
@@ -99,6 +100,7 @@ struct FileState {
     /// The first contig that the FASTA lacks.
     foreign_contig: Option<Vec<u8>>,
     has_known_contig: bool,
+    advance: Advance,
     warnings: Warnings,
 }
 
@@ -170,12 +172,28 @@ impl<'a> Collector<'a> {
         self.file.columns.len()
     }
 
-    /// Begins a record, and tells whether its genotypes are of any use.
-    pub fn site(&mut self, site: &Site) -> Result<bool, Fault> {
+    /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
+    pub fn site(&mut self, site: &Site, bytes: usize) -> Result<bool, Fault> {
         self.spill_carriers()?;
         if site.contig.len() > MAX_NAME_LEN {
             refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
         }
+        let (seen, kept) = (self.seen, self.alleles.list.len());
+        self.add_alleles(site)?;
+        if self.seen == seen {
+            self.file.advance.note_unused(site, bytes, self.budget)?;
+        } else {
+            self.file.advance.note_used();
+        }
+        if self.alleles.list.len() as u64 > max_alleles(self.reference.bases.len()) {
+            refuse!(
+                "there are too many alleles for a reference of this length; do records repeat?"
+            );
+        }
+        Ok(self.alleles.list.len() > kept && self.columns() > 0)
+    }
+
+    fn add_alleles(&mut self, site: &Site) -> Result<(), Fault> {
         let Some(contig) = self.contigs.get(site.contig) else {
             self.file
                 .foreign_contig
@@ -184,19 +202,19 @@ impl<'a> Collector<'a> {
                 "records on contigs that the FASTA lacks, skipped",
                 Locus(site),
             );
-            return Ok(false);
+            return Ok(());
         };
         self.file.has_known_contig = true;
         if site.is_telomere(self.reference.segment_len(contig)) {
             self.warn("records at telomeres, skipped", Locus(site));
-            return Ok(false);
+            return Ok(());
         }
         if !are_bases(site.reference) {
             self.warn(
                 "records whose REF is not a sequence of bases, skipped",
                 Locus(site),
             );
-            return Ok(false);
+            return Ok(());
         }
         if let Err(fault) = self.check_reference(site, contig) {
             if !site.is_only_symbolic() || site.position > self.reference.segment_len(contig) {
@@ -206,7 +224,6 @@ impl<'a> Collector<'a> {
             self.warn(cause, Locus(site));
         }
 
-        let before = self.alleles.list.len();
         for (index, allele) in site.alleles().enumerate() {
             if index == MAX_ALLELES {
                 refuse!("the record has more than {MAX_ALLELES} alternate alleles");
@@ -225,7 +242,7 @@ impl<'a> Collector<'a> {
             };
             self.alternates = index + 1;
         }
-        Ok(self.alleles.list.len() > before && self.columns() > 0)
+        Ok(())
     }
 
     fn check_reference(&self, site: &Site, contig: usize) -> Result<(), Fault> {
@@ -358,9 +375,11 @@ impl<'a> Collector<'a> {
             columns,
             foreign_contig,
             has_known_contig,
+            advance,
             mut warnings,
         } = std::mem::take(&mut self.file);
         self.budget.free(columns);
+        advance.free(self.budget);
         match foreign_contig {
             _ if has_known_contig => {}
             Some(contig) => return Err(self.no_contig_matches(&contig)),

@@ -4,6 +4,7 @@
 //! of the reference and spills the haplotypes that carry it. `weave` sorts the edits, cuts the
 //! reference at their ends and links the pieces. `haplotypes` keeps the carriers for thinning.
 
+mod advance;
 mod bcf;
 mod collector;
 mod edit;

@@ -88,7 +88,7 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
         alternates,
         info,
     };
-    if collector.site(&site)? {
+    if collector.site(&site, line.len())? {
         genotypes(&site, columns, collector)?;
     }
     Ok(())
