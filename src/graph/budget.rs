@@ -58,6 +58,13 @@ impl Buffer for Packed {
     }
 }
 
+/// What a refusal asks for, if a graph of `bases` takes `bytes` to load. A build takes a multiple of
+/// that. Long segments load in two bits a base but are not as much cheaper to index, so they count
+/// a byte.
+pub fn weight(bytes: u64, bases: u64) -> u64 {
+    bytes.max(bases)
+}
+
 /// The memory that loading may use, and how much of it is taken.
 pub struct Budget {
     limit: u64,

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
+use super::budget::weight;
 use super::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_NAME_LEN};
 use super::problems::{Fault, refuse};
 use crate::Error;
@@ -11,7 +12,8 @@ use crate::io::BYTE_ORDER_MARK;
 const BUFFER_LEN: usize = 4 * MAX_NAME_LEN;
 
 /// How much more of a file is read, after memory has run out, to estimate what all of it needs.
-const MAX_MEASURED_BYTES: u64 = 1 << 30;
+/// This is enough for a human genome.
+const MAX_MEASURED_BYTES: u64 = 1 << 32;
 
 /// A cursor in lines that end with LF, CRLF or CR. At the end of a line, all fields are empty.
 pub struct Fields<R> {
@@ -158,15 +160,17 @@ impl<R: Read> Fields<R> {
         Ok((start..start + len, goes_on))
     }
 
-    /// Gives a fault its line. If memory ran out, scales the need up to the whole input.
-    pub fn locate(mut self, mut fault: Fault) -> Fault {
+    /// Gives a fault its line. If memory ran out, scales the need up to the whole input, from the
+    /// part that had these `bases`.
+    pub fn locate(mut self, mut fault: Fault, bases: u64) -> Fault {
         if let Fault::Complete(error) = &mut fault
             && let Error::Memory { needed, .. } = &mut **error
         {
             let mut rest = self.reader.by_ref().take(MAX_MEASURED_BYTES);
             let rest = io::copy(&mut rest, &mut io::sink()).unwrap_or(0);
             let total = self.passed + self.end as u64 + rest;
-            *needed = (*needed as f64 * total as f64 / self.offset().max(1) as f64) as u64;
+            *needed =
+                (weight(*needed, bases) as f64 * total as f64 / self.offset().max(1) as f64) as u64;
         }
         fault.at(format_args!("line {}", self.line))
     }

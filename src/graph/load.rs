@@ -35,7 +35,14 @@ pub fn load(mut input: Input, options: &LoadOptions) -> Result<(Graph, Vec<Strin
         ));
     }
     let budget = Budget::new(options.max_memory);
-    let (mut graph, warnings) = read(reader, &budget).map_err(|fault| fault.in_file(&name))?;
+    let (mut graph, warnings) =
+        read(reader, &budget).map_err(|fault| match fault.in_file(&name) {
+            Error::Memory { limit, needed } => Error::Memory {
+                limit,
+                needed: needed.saturating_add(vcf::bytes_needed(options)),
+            },
+            other => other,
+        })?;
     let mut messages = warnings.into_messages(&name).collect();
     if !options.vcfs.is_empty() {
         graph = vcf::build(&graph, &name, options, &budget, &mut messages)?;

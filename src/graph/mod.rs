@@ -98,6 +98,17 @@ pub struct Graph {
 }
 
 impl Graph {
+    fn empty() -> Self {
+        Self {
+            names: Names::Numbered { first: 1 },
+            bases: Default::default(),
+            bounds: vec![0],
+            unknown: Vec::new(),
+            links: Vec::new(),
+            paths: Default::default(),
+        }
+    }
+
     pub fn segment_count(&self) -> usize {
         self.bounds.len() - 1
     }

@@ -28,7 +28,7 @@ pub fn read(reader: impl Read, budget: &Budget) -> Result<(Graph, Warnings), Fau
         budget,
     };
     if let Err(fault) = parser.lines() {
-        return Err(parser.fields.locate(fault));
+        return Err(parser.fields.locate(fault, parser.builder.sequence.len()));
     }
     let Parser {
         mut builder,

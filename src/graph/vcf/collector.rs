@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::advance::Advance;
-use super::edit::{Edit, Replacement, Site, are_bases, normalized};
+use super::edit::{Edit, Replacement, Site, are_bases, is_variant, normalized};
 use super::spill;
 use crate::dna;
 use crate::graph::Graph;
@@ -194,6 +194,9 @@ impl<'a> Collector<'a> {
     }
 
     fn add_alleles(&mut self, site: &Site) -> Result<(), Fault> {
+        if self.reference.segment_count() == 0 {
+            return self.count_alleles(site);
+        }
         let Some(contig) = self.contigs.get(site.contig) else {
             self.file
                 .foreign_contig
@@ -241,6 +244,15 @@ impl<'a> Collector<'a> {
                 None => None,
             };
             self.alternates = index + 1;
+        }
+        Ok(())
+    }
+
+    /// Without a reference, alleles can only be counted.
+    fn count_alleles(&mut self, site: &Site) -> Result<(), Fault> {
+        self.seen += site.alleles().filter(|allele| is_variant(allele)).count() as u64;
+        if self.seen > MAX_COUNTED_ALLELES {
+            refuse!("there are too many alleles to count");
         }
         Ok(())
     }

@@ -75,8 +75,7 @@ impl<'a> Site<'a> {
     /// Interprets `allele`, the `index`th of [`Self::alleles`]. REF must lie within the contig.
     pub fn edit(&self, index: usize, allele: &'a [u8], contig_len: u64) -> Outcome<'a> {
         match allele {
-            // `*` stands for a deletion that has a record of its own, and the others for no variant.
-            b"" | b"." | b"*" | b"<*>" | b"<X>" | b"<NON_REF>" => Ok(None),
+            _ if !is_variant(allele) => Ok(None),
             [b'<', symbol @ .., b'>'] => self.symbolic(index, symbol, contig_len),
             _ if are_bases(allele) => Ok(self.literal(allele)),
             _ if allele.iter().any(|byte| b"[].".contains(byte)) => Err("breakends, skipped"),
@@ -187,6 +186,11 @@ impl<'a> Site<'a> {
         let mut fields = self.info.split(|&byte| byte == b';');
         fields.find_map(|field| field.trim_ascii().strip_prefix(key)?.strip_prefix(b"="))
     }
+}
+
+/// `*` stands for a deletion that has a record of its own, and the others here for no variant.
+pub fn is_variant(allele: &[u8]) -> bool {
+    !matches!(allele, b"" | b"." | b"*" | b"<*>" | b"<X>" | b"<NON_REF>")
 }
 
 pub fn are_bases(letters: &[u8]) -> bool {

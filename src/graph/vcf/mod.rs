@@ -15,9 +15,9 @@ mod tests;
 mod text;
 mod weave;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::budget::Budget;
+use super::budget::{Budget, weight};
 use super::format::Format;
 use super::problems::Fault;
 use super::{Graph, LoadOptions};
@@ -43,6 +43,7 @@ pub fn build(
         .iter()
         .try_for_each(|path| collect(path, &mut collector, messages));
     let estimate = 2 * reference.heap_bytes() + BYTES_PER_ALLELE * collector.seen();
+    let estimate = weight(estimate, reference.bases.len());
     let woven = collected.and_then(|()| {
         let alleles = collector.finish().map_err(in_fasta)?;
         weave::weave(reference, alleles, options.scratch, budget).map_err(in_fasta)
@@ -56,6 +57,18 @@ pub fn build(
     })?;
     messages.extend(warnings.into_messages(fasta));
     Ok(graph)
+}
+
+/// About what the variants of `options` would add to a reference that could not be loaded. A file
+/// counts as far as it can be read: its faults are for the run that has enough memory.
+pub fn bytes_needed(options: &LoadOptions) -> u64 {
+    let (nothing, budget) = (Graph::empty(), Budget::new(options.max_memory));
+    let count = |path: &PathBuf| {
+        let mut collector = Collector::new(&nothing, options.scratch, &budget).ok()?;
+        collect(path, &mut collector, &mut Vec::new()).ok();
+        Some(collector.seen())
+    };
+    BYTES_PER_ALLELE * options.vcfs.iter().filter_map(count).sum::<u64>()
 }
 
 fn collect(path: &Path, collector: &mut Collector, messages: &mut Vec<String>) -> Result<()> {

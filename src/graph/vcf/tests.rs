@@ -219,6 +219,23 @@ fn a_long_line_is_charged_to_the_limit() {
     assert_eq!(load(2 * needed).unwrap().0.segment_count(), 2);
 }
 
+#[test]
+fn a_reference_that_does_not_fit_is_weighed_with_its_variants() {
+    let fasta = format!(">x\n{}", format!("{}\n", "A".repeat(80)).repeat(25_000));
+    let records: String = (1..=20_000)
+        .map(|i| format!("x {i}0 . A C,<NON_REF> . . .\n"))
+        .collect();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, format!("{HEADER}\n{records}")).unwrap();
+    let needed = |vcfs| match load_with(fasta.as_bytes(), vcfs, 100_000) {
+        Err(Error::Memory { needed, .. }) => needed,
+        _ => panic!("the limit was not kept"),
+    };
+    let (vcfs, alone) = ([file.path().into()], needed(&[]));
+    assert!(alone.abs_diff(2_000_000) < 20_000, "{alone}");
+    assert_eq!(needed(&vcfs), alone + 20_000 * super::BYTES_PER_ALLELE);
+}
+
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");
 const VCF: &[u8] = include_bytes!("../../../testdata/alleles.vcf");
 /// Made by `bcftools view --no-version -Ob alleles.vcf`.
