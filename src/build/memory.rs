@@ -21,6 +21,8 @@ const LIMIT_PER_THREAD: u64 = 16 << 20;
 const BEYOND_LOADING: (u64, u64) = (3, 48 << 20);
 /// A loader gets this much under any limit: it tells what all of a graph needs from the first part.
 const LEAST_LOADED: u64 = 1 << 20;
+/// What a loader takes without counting it.
+const LOADER_BUFFERS: u64 = 4 << 20;
 /// What refining takes for each item of a bucket, at worst: a sorted copy, two pairs and a leaf.
 const WORK_PER_ITEM: u64 = 160;
 /// Each pass scans the whole text, so more than this many would take too long.
@@ -57,7 +59,8 @@ impl Memory {
     /// whole job, not of the loader's share.
     pub fn load<T>(&self, loader: impl FnOnce(u64) -> Result<T>) -> Result<T> {
         let resident = memory::resident();
-        loader(self.limit.saturating_sub(resident).max(LEAST_LOADED)).map_err(|error| match error {
+        let spare = self.limit.saturating_sub(resident + LOADER_BUFFERS);
+        loader(spare.max(LEAST_LOADED)).map_err(|error| match error {
             Error::Memory { needed, .. } => {
                 let job = needed.saturating_mul(BEYOND_LOADING.0);
                 self.refusal(job.saturating_add(BEYOND_LOADING.1 + resident + slack()))

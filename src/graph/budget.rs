@@ -60,9 +60,9 @@ impl Buffer for Packed {
 
 /// What a refusal asks for, if a graph of `bases` takes `bytes` to load. A build takes a multiple of
 /// that. Long segments load in two bits a base but are not as much cheaper to index, so they count
-/// a byte.
+/// a byte. The rest is for the index's table of k-mers, which stops growing at some size.
 pub fn weight(bytes: u64, bases: u64) -> u64 {
-    bytes.max(bases)
+    bytes.max(bases).saturating_add((bases / 2).min(256 << 20))
 }
 
 /// The memory that loading may use, and how much of it is taken.

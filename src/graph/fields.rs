@@ -169,8 +169,8 @@ impl<R: Read> Fields<R> {
             let mut rest = self.reader.by_ref().take(MAX_MEASURED_BYTES);
             let rest = io::copy(&mut rest, &mut io::sink()).unwrap_or(0);
             let total = self.passed + self.end as u64 + rest;
-            *needed =
-                (weight(*needed, bases) as f64 * total as f64 / self.offset().max(1) as f64) as u64;
+            let scaled = |part| (part as f64 * total as f64 / self.offset().max(1) as f64) as u64;
+            *needed = weight(scaled(*needed), scaled(bases));
         }
         fault.at(format_args!("line {}", self.line))
     }

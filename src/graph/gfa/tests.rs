@@ -129,8 +129,8 @@ fn the_memory_needed_is_estimated_from_the_whole_file() {
     else {
         panic!("the limit was not kept");
     };
-    assert!(load_within(&text, needed * 5 / 4).is_ok());
-    assert!(load_within(&text, needed * 3 / 4).is_err());
+    assert!(load_within(&text, needed).is_ok());
+    assert!(load_within(&text, needed / 2).is_err());
 }
 
 #[test]

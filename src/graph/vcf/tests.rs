@@ -232,7 +232,7 @@ fn a_reference_that_does_not_fit_is_weighed_with_its_variants() {
         _ => panic!("the limit was not kept"),
     };
     let (vcfs, alone) = ([file.path().into()], needed(&[]));
-    assert!(alone.abs_diff(2_000_000) < 20_000, "{alone}");
+    assert!(alone.abs_diff(3_000_000) < 30_000, "{alone}");
     assert_eq!(needed(&vcfs), alone + 20_000 * super::BYTES_PER_ALLELE);
 }
 
