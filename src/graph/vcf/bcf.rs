@@ -9,8 +9,9 @@ use std::io::{self, BufRead, Read};
 use noodles::bcf;
 use rustc_hash::FxHashMap;
 
-use super::collector::{Collector, Genotype};
+use super::collector::Collector;
 use super::edit::{INFO_KEYS, Site};
+use super::genotype::Genotype;
 use super::text;
 use crate::graph::budget::Budget;
 use crate::graph::fields::decimal;

@@ -3,15 +3,16 @@
 use std::fmt::Display;
 
 use super::advance::Advance;
-use super::edit::{Edit, Replacement, Site, are_bases, is_variant, normalized};
+use super::agreement::{check_reference, no_contig_matches};
+use super::edit::{Edit, Locus, Replacement, Site, are_bases, is_variant, normalized};
+use super::genotype::Genotype;
 use super::spill;
-use crate::dna;
 use crate::graph::Graph;
 use crate::graph::budget::Budget;
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES, max_alleles};
 use crate::graph::names::NameTable;
 use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
-use crate::graph::problems::{Fault, Quoted, Warnings, refuse};
+use crate::graph::problems::{Fault, Warnings, refuse};
 use crate::io::Scratch;
 
 /// An allele of one record.
@@ -54,32 +55,6 @@ impl Allele {
     pub fn key<'a>(&self, letters: &'a [u8]) -> impl Ord + use<'a> {
         let Edit { range, by } = self.spelled(letters);
         (self.contig, range.start, range.end, by)
-    }
-}
-
-/// One sample's call: for each haplotype, the allele's number if it is known.
-pub struct Genotype {
-    alleles: [Option<u64>; MAX_PLOIDY],
-    ploidy: usize,
-    phased: bool,
-}
-
-impl Genotype {
-    pub fn new() -> Self {
-        Self {
-            alleles: [None; MAX_PLOIDY],
-            ploidy: 0,
-            phased: true,
-        }
-    }
-
-    /// Adds a haplotype. Whether the first is `phased` does not matter.
-    pub fn push(&mut self, allele: Option<u64>, phased: bool) {
-        if self.ploidy < MAX_PLOIDY {
-            self.phased &= phased || self.ploidy == 0;
-            self.alleles[self.ploidy] = allele;
-            self.ploidy += 1;
-        }
     }
 }
 
@@ -219,7 +194,7 @@ impl<'a> Collector<'a> {
             );
             return Ok(());
         }
-        if let Err(fault) = self.check_reference(site, contig) {
+        if let Err(fault) = check_reference(self.reference, site, contig) {
             if !site.is_only_symbolic() || site.position > self.reference.segment_len(contig) {
                 return Err(fault);
             }
@@ -255,41 +230,6 @@ impl<'a> Collector<'a> {
             refuse!("there are too many alleles to count");
         }
         Ok(())
-    }
-
-    fn check_reference(&self, site: &Site, contig: usize) -> Result<(), Fault> {
-        let (span, len) = (self.reference.span(contig), site.reference.len() as u64);
-        let (given, locus) = (Quoted(site.reference), Locus(site));
-        let contig_len = span.end - span.start;
-        if site.position - 1 + len > contig_len {
-            refuse!(
-                "REF {given} at {locus} ends past the {contig_len} bases of the FASTA's sequence"
-            );
-        }
-        let start = span.start + site.position - 1;
-        let words = self.reference.bases.words();
-        let agrees = |(&letter, at): (&u8, u64)| {
-            dna::code(letter)
-                .is_none_or(|code| code == dna::base(words, at) || self.reference.is_unknown(at))
-        };
-        let mut letters = site.reference.iter().zip(start..);
-        let Some(wrong) = letters.position(|letter| !agrees(letter)) else {
-            return Ok(());
-        };
-        let (skip, from) = match wrong {
-            ..Quoted::MAX_LEN => (0, String::new()),
-            _ => (wrong, format!(", from its base {} on,", wrong + 1)),
-        };
-        let shown = skip as u64..len.min((skip + Quoted::MAX_LEN + 1) as u64);
-        let mut actual = Vec::new();
-        self.reference
-            .push_letters(start + shown.start..start + shown.end, &mut actual);
-        refuse!(
-            "REF at {locus}{from} is {}, but the FASTA has {}; were the variants called on \
-             another reference?",
-            Quoted(&site.reference[skip..]),
-            Quoted(&actual)
-        );
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.
@@ -336,7 +276,7 @@ impl<'a> Collector<'a> {
 
     /// Adds the call in one of the [`Self::columns`] to the current record.
     pub fn call(&mut self, site: &Site, column: usize, genotype: &Genotype) -> Result<(), Fault> {
-        let alleles = &genotype.alleles[..genotype.ploidy];
+        let alleles = genotype.alleles();
         if alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
             return Ok(());
         }
@@ -350,7 +290,7 @@ impl<'a> Collector<'a> {
             );
             return Ok(());
         }
-        if !genotype.phased && alleles.iter().any(|&allele| allele != alleles[0]) {
+        if genotype.is_ambiguous() {
             self.warn(
                 "unphased heterozygous genotypes, left out of the haplotypes",
                 Locus(site),
@@ -394,29 +334,10 @@ impl<'a> Collector<'a> {
         advance.free(self.budget);
         match foreign_contig {
             _ if has_known_contig => {}
-            Some(contig) => return Err(self.no_contig_matches(&contig)),
+            Some(contig) => return Err(no_contig_matches(self.reference, &self.contigs, &contig)),
             None => warnings.note("files without records", "it has only a header"),
         }
         Ok(warnings)
-    }
-
-    fn no_contig_matches(&self, contig: &[u8]) -> Fault {
-        let prefixed = [b"chr", contig].concat();
-        let similar = self
-            .contigs
-            .get(contig.strip_prefix(b"chr").unwrap_or(&prefixed));
-        let name = self.reference.names.get(similar.unwrap_or(0));
-        let hint = if similar.is_some() {
-            "the names differ by \"chr\"; "
-        } else {
-            ""
-        };
-        Fault::invalid(format_args!(
-            "none of its contigs is in the FASTA: it has {}, and the FASTA has {}; {hint}rename them \
-             with `bcftools annotate --rename-chrs`",
-            Quoted(contig),
-            Quoted(name.as_bytes())
-        ))
     }
 
     pub fn finish(mut self) -> Result<Alleles, Fault> {
@@ -431,19 +352,5 @@ impl<'a> Collector<'a> {
             .for_each(|slot| self.budget.free(slot.carriers));
         self.budget.shrink(&mut self.alleles.list);
         Ok(self.alleles)
-    }
-}
-
-/// Shows where a record lies, as `chr1:100`.
-pub struct Locus<'a>(pub &'a Site<'a>);
-
-impl Display for Locus<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(
-            f,
-            "{:.80}:{}",
-            self.0.contig.escape_ascii().to_string(),
-            self.0.position
-        )
     }
 }

@@ -1,5 +1,6 @@
 //! What an allele does to the reference.
 
+use std::fmt::Display;
 use std::ops::Range;
 
 use crate::dna;
@@ -14,6 +15,20 @@ pub struct Site<'a> {
     pub reference: &'a [u8],
     pub alternates: &'a [u8],
     pub info: &'a [u8],
+}
+
+/// Shows where a record lies, as `chr1:100`.
+pub struct Locus<'a>(pub &'a Site<'a>);
+
+impl Display for Locus<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(
+            f,
+            "{:.80}:{}",
+            self.0.contig.escape_ascii().to_string(),
+            self.0.position
+        )
+    }
 }
 
 /// The INFO keys that symbolic alleles are read with.

@@ -5,9 +5,11 @@
 //! reference at their ends and links the pieces. `haplotypes` keeps the carriers for thinning.
 
 mod advance;
+mod agreement;
 mod bcf;
 mod collector;
 mod edit;
+mod genotype;
 mod haplotypes;
 mod spill;
 #[cfg(test)]

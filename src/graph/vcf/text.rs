@@ -3,8 +3,9 @@
 //! noodles refuses a whole file for a header line or a field that we have no use for, and holds
 //! lines of any length. So the few columns that matter are cut out here.
 
-use super::collector::{Collector, Genotype, Locus};
-use super::edit::Site;
+use super::collector::Collector;
+use super::edit::{Locus, Site};
+use super::genotype::Genotype;
 use crate::graph::fields::decimal;
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::graph::problems::{Fault, Quoted, refuse};
