@@ -44,7 +44,7 @@ fn try_index(gfa: &str, options: &BuildOptions) -> Result<Index> {
     Job::new(options, progress)?.index_for_now(input, |_| Ok(()))
 }
 
-fn index(gfa: &str, options: &BuildOptions) -> Index {
+pub fn index(gfa: &str, options: &BuildOptions) -> Index {
     try_index(gfa, options).unwrap()
 }
 

@@ -89,7 +89,10 @@ impl Lister {
                 for &site in &self.sites[start..end] {
                     self.hits.push((pieces.position(site), site));
                 }
-                choose(&mut self.hits, context.max_hits, seeds);
+                choose(&mut self.hits, context.max_hits, |(position, site)| {
+                    seeds.positions.push(position);
+                    seeds.sites.push(site);
+                });
             }
             start = end;
             let origin = context.strands.starts[found.read];
@@ -170,13 +173,13 @@ impl Lister {
 
 /// Lists at most `max_hits` distinct positions of `hits`, evenly spread.
 #[inline(always)]
-fn choose(hits: &mut Vec<(Position, u64)>, max_hits: u64, seeds: &mut Seeds) {
+pub fn choose(
+    hits: &mut Vec<(Position, u64)>,
+    max_hits: u64,
+    mut list: impl FnMut((Position, u64)),
+) {
     hits.sort_unstable();
     hits.dedup_by_key(|hit| hit.0);
-    let mut list = |(position, site)| {
-        seeds.positions.push(position);
-        seeds.sites.push(site);
-    };
     match hits.len() as u64 {
         len if len <= max_hits => hits.iter().copied().for_each(list),
         len => spread(len, max_hits).for_each(|i| list(hits[i as usize])),

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::SeedOptions;
+use super::hits::choose;
 use crate::index::{NodeRange, View};
 
 /// Where a match starts.
@@ -11,7 +13,7 @@ pub enum Hits {
     Nodes(NodeRange),
     /// At this site alone.
     Site(u64),
-    /// At these entries of [`Matches::sites`]. There are none if the count is past the limit.
+    /// At these entries of [`Matches::sites`], and maybe at others that will not be listed.
     Sites { first: usize, end: usize },
 }
 
@@ -33,12 +35,14 @@ pub struct Matches {
     pub sites: Vec<u64>,
     spare: Vec<Match>,
     max_count: u64,
+    max_hits: u64,
 }
 
 impl Matches {
-    pub fn new(max_count: u64) -> Self {
+    pub fn new(options: &SeedOptions) -> Self {
         Self {
-            max_count,
+            max_count: options.max_count,
+            max_hits: options.max_hits,
             ..Self::default()
         }
     }
@@ -78,11 +82,22 @@ impl Matches {
             [] => sites.len() as u64,
             _ => view.positions(sites).len() as u64,
         };
-        if count <= self.max_count {
+        if count <= self.max_count.min(self.max_hits) {
             self.sites.extend_from_slice(sites);
+        } else if count <= self.max_count && self.max_hits > 0 {
+            self.keep_chosen(view, sites);
         }
         let end = self.sites.len();
         self.push(read, span, Hits::Sites { first, end }, count);
+    }
+
+    /// Keeps just the sites that will be listed, so that a batch from a repeat takes little memory.
+    #[inline(never)]
+    fn keep_chosen(&mut self, view: &View, sites: &[u64]) {
+        let hits = sites.iter().map(|&site| (view.pieces.position(site), site));
+        choose(&mut hits.collect(), self.max_hits, |(_, site)| {
+            self.sites.push(site)
+        });
     }
 
     /// Rearranges the matches: `order` gives the places that they have now.

@@ -93,7 +93,7 @@ impl<'a> Seeder<'a> {
             lanes: Lanes::default(),
             plain: Plain::default(),
             reseeder: Reseeder::default(),
-            matches: Matches::new(options.max_count),
+            matches: Matches::new(options),
             listed: 0,
             lister: Lister::default(),
             seeds: Seeds::default(),
@@ -269,5 +269,30 @@ impl Index {
             );
         }
         self.view().positions(&sites)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::properties::index;
+
+    #[test]
+    fn a_batch_keeps_only_the_sites_that_it_lists() {
+        let gfa = format!("S\t1\t{}\n", "A".repeat(2299));
+        let index = index(&gfa, &Default::default());
+        let options = SeedOptions {
+            max_count: u64::MAX,
+            max_hits: 2,
+            ..SeedOptions::default()
+        };
+        let mut seeder = Seeder::new(&index, &options);
+        let seeds = seeder.seed([[b'A'; 300]; 10]);
+        assert_eq!(seeds.len(), 10);
+        for seed in seeds.iter() {
+            let offsets: Vec<_> = seed.positions.iter().map(|at| at.offset()).collect();
+            assert_eq!((seed.count, offsets), (2000, vec![500, 1500]));
+        }
+        assert_eq!(seeder.matches.sites.len(), 20);
     }
 }
