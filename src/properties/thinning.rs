@@ -76,3 +76,47 @@ fn many_walks_are_thinned_only_if_other_positions_share_them() {
         "{error}"
     );
 }
+
+#[test]
+fn more_haplotypes_than_the_budget_leave_the_flanks_whole() {
+    let rng = &mut fastrand::Rng::with_seed(9);
+    let flank = |rng: &mut _| (0..40).map(|_| vec![letters(rng, 32)]).collect::<Vec<_>>();
+    let snp = |_| [vec![b"A".to_vec(), b"C".to_vec()], vec![letters(rng, 3)]];
+    let core: Vec<_> = (0..12).flat_map(snp).collect();
+    let layers = [flank(rng), core, flank(rng)].concat();
+    let mut model = Model::default();
+    for _ in 0..2 {
+        let add = |layer: &Vec<Vec<u8>>| {
+            layer
+                .iter()
+                .map(|letters| (model.add(letters.clone()), false))
+                .collect()
+        };
+        let chain: Vec<Vec<_>> = layers.iter().map(add).collect();
+        chain
+            .windows(2)
+            .for_each(|pair| model.join(&pair[0], &pair[1]));
+        for _ in 0..30 {
+            let path = chain.iter().map(|layer| layer[rng.usize(..layer.len())]);
+            model.paths.push(path.collect());
+        }
+    }
+    let options = BuildOptions {
+        order: 64,
+        max_walks: 8,
+        ..BuildOptions::default()
+    };
+    let index = index(&model.gfa(), &options);
+    let sizes: Vec<_> = index
+        .view()
+        .regions
+        .iter()
+        .map(|region| region.bases)
+        .collect();
+    // The SNPs with their spacers, and on each side no more than the order and a segment.
+    assert_eq!(sizes.len(), 2);
+    assert!(
+        sizes.iter().all(|&bases| bases <= 60 + 2 * (64 + 32)),
+        "{sizes:?}"
+    );
+}

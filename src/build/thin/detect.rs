@@ -24,9 +24,13 @@ const PLATEAU: u64 = 4;
 
 /// Exploding starts, in order: enough of them that `growth` from these takes in all the others.
 /// They depend on the layout, the order and the budget alone.
-pub fn exploding_starts(job: &Job, growth: &Growth) -> Result<Vec<u64>> {
+///
+/// A flank forks into up to `widest_entry` copies. Thinning it would only move that fork upstream,
+/// round after round, so the budget is raised until twice as many walks make no suspect.
+pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<u64>> {
     let junctions = Junctions::new(growth.layout.text());
-    let (order, budget) = (job.order(), job.options.max_walks);
+    let order = job.order();
+    let budget = job.options.max_walks.max(2 * PLATEAU * widest_entry);
     let suspects = suspects(&junctions, order, budget / PLATEAU);
     let count: u64 = suspects
         .iter()

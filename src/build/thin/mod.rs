@@ -38,7 +38,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
             order: job.order(),
             margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order()),
         };
-        let starts = detect::exploding_starts(job, &growth)?;
+        let starts = detect::exploding_starts(job, &growth, unfolding.widest_entry())?;
         if growth.new_sites(&starts).next().is_none() {
             growth.margin = job.order();
         }

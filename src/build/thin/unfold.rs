@@ -55,6 +55,16 @@ impl Unfolding {
         walk.iter().copied().filter(|&step| self.is_inside(step))
     }
 
+    /// The most walks that enter from one handle outside.
+    pub fn widest_entry(&self) -> u64 {
+        let mut entering = FxHashMap::<Handle, u64>::default();
+        let firsts = |walk: &Vec<Handle>| [walk[0], walk[walk.len() - 1].flip()];
+        for first in self.walks.iter().flat_map(firsts) {
+            *entering.entry(first).or_default() += u64::from(!self.is_inside(first));
+        }
+        entering.into_values().max().unwrap_or(0)
+    }
+
     /// The connected sets of thinned segments, in the order of their first segments.
     pub fn regions(&self, graph: &Graph) -> Vec<Region> {
         let mut neighbours: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
