@@ -76,3 +76,21 @@ fn a_read_name_may_have_4096_bytes_and_no_more() {
     assert!(seed_as(&name).success().starts_with(&(name.clone() + "\t")));
     seed_as(&(name + "n")).failure(&["long.fq", "record 1", "limit"]);
 }
+
+#[test]
+fn many_starts_that_lead_into_a_wide_fork_are_refused_within_the_limit() {
+    let folder = Folder::with_example();
+    let (stem, branch) = ("GATTACAGATTACAGGCATCGACTAGCTAGCATCGAC", "TTGACCAGTAGGACAT");
+    let mut gfa = String::new();
+    for hub in ["x", "y"] {
+        gfa += &format!("S\t{hub}\tC\n");
+        for i in 0..1000 {
+            gfa += &format!("S\t{hub}a{i}\t{stem}\nL\t{hub}a{i}\t+\t{hub}\t+\t0M\n");
+            gfa += &format!("S\t{hub}b{i}\t{branch}\nL\t{hub}\t+\t{hub}b{i}\t+\t0M\n");
+        }
+    }
+    folder.write("hubs.gfa", gfa);
+    // Two million pairs of a start and a branch take 48M, and as much again while they are split.
+    let size = advice(&folder, "index hubs.gfa -o hubs.gsi -t 1", "64M");
+    assert!(size.trim_end_matches('M').parse::<u64>().unwrap() > 96);
+}

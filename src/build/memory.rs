@@ -2,6 +2,8 @@
 //!
 //! The limit decides how the work is divided, never what comes of it.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::buckets::Item;
 use super::filter;
 use super::thin::Unfolding;
@@ -23,7 +25,8 @@ const BEYOND_LOADING: (u64, u64) = (3, 48 << 20);
 const LEAST_LOADED: u64 = 1 << 20;
 /// What a loader takes without counting it.
 const LOADER_BUFFERS: u64 = 4 << 20;
-/// What refining takes for each item of a bucket, at worst: a sorted copy, two pairs and a leaf.
+/// What refining takes for each item of a bucket: a sorted copy, two pairs and a leaf. Walks that
+/// fork into many more pairs make a [`Claim`].
 const WORK_PER_ITEM: u64 = 160;
 /// Each pass scans the whole text, so more than this many would take too long.
 const MAX_PASSES: u64 = 48;
@@ -33,6 +36,19 @@ const ITEM: u64 = size_of::<Item>() as u64;
 
 pub struct Memory {
     pub limit: u64,
+    claimed: AtomicU64,
+}
+
+/// Memory beyond the plan that one thread is about to use, and that the others leave to it.
+pub struct Claim<'a> {
+    memory: &'a Memory,
+    bytes: u64,
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        self.memory.claimed.fetch_sub(self.bytes, Relaxed);
+    }
 }
 
 /// How refinement is divided.
@@ -47,7 +63,10 @@ impl Memory {
     /// The given limit, or else three quarters of what the machine allows.
     pub fn new(limit: Option<u64>) -> Self {
         let limit = limit.unwrap_or_else(|| memory::available() / 4 * 3);
-        Self { limit }
+        Self {
+            limit,
+            claimed: AtomicU64::new(0),
+        }
     }
 
     /// The threads to use, when `wanted` are asked for.
@@ -72,6 +91,23 @@ impl Memory {
     /// Fails unless `bytes` more fit, and returns how many more would.
     pub fn check(&self, bytes: u64) -> Result<u64> {
         self.check_beyond_resident(slack() + bytes)
+    }
+
+    /// Claims `bytes`, if they fit beside the other claims. A refusal advises room for `expected`
+    /// bytes on every thread.
+    pub fn claim(&self, bytes: u64, expected: u64) -> Result<Claim<'_>> {
+        let claimed = self.claimed.fetch_add(bytes, Relaxed) + bytes;
+        let claim = Claim {
+            memory: self,
+            bytes,
+        };
+        let threads = rayon::current_num_threads() as u64;
+        match self.check_beyond_resident(claimed + THREAD_SLACK * threads) {
+            Ok(_) => Ok(claim),
+            Err(_) => {
+                Err(self.refusal(self.limit.saturating_add(expected.saturating_mul(threads))))
+            }
+        }
     }
 
     fn check_beyond_resident(&self, bytes: u64) -> Result<u64> {

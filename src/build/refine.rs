@@ -4,9 +4,10 @@
 //! with one more child for walks that end. It is a leaf at the order, or once all its starts have
 //! the same set of current sites, since from then on they spell the same labels.
 
+use super::memory::{Claim, Memory};
 use super::words::{Junctions, Word};
-use crate::dna;
 use crate::text::{Pattern, Walker};
+use crate::{Result, dna};
 
 /// What lies between a subtree's first leaf and the leaf before it.
 #[derive(Clone, Copy, Default)]
@@ -91,23 +92,63 @@ fn is_settled(group: &[Pair]) -> bool {
 /// The children of a group: that of the walks that end, then one for each base.
 const CHILDREN: usize = 5;
 
+/// The memory for pairs. The plan covers two for each start, and a thread's slack some more; but
+/// many starts that lead into one wide fork make far more than that.
+struct Room<'a> {
+    memory: &'a Memory,
+    starts: usize,
+    pairs: usize,
+    claim: Option<Claim<'a>>,
+}
+
+impl Room<'_> {
+    const SLACK_PAIRS: usize = 1 << 15;
+
+    /// Makes room for `pairs`, of which the starts up to `start` have made the most.
+    #[inline(always)]
+    fn fit(&mut self, pairs: usize, start: u32) -> Result<()> {
+        if pairs <= self.pairs {
+            return Ok(());
+        }
+        self.grow(pairs, start)
+    }
+
+    #[cold]
+    fn grow(&mut self, pairs: usize, start: u32) -> Result<()> {
+        self.pairs = pairs + pairs / 4;
+        // A pair is among the children, and then on the stack as well.
+        let bytes = (2 * self.pairs * size_of::<Pair>()) as u64;
+        let expected = (bytes / (u64::from(start) + 1)).saturating_mul(2 * self.starts as u64);
+        self.claim = None;
+        self.claim = Some(self.memory.claim(bytes, expected)?);
+        Ok(())
+    }
+}
+
 pub struct Refiner<'a> {
     junctions: &'a Junctions<'a>,
     order: u64,
     /// The current group on top, and below it the siblings that wait for their turn.
     stack: Vec<Pair>,
     children: [Vec<Pair>; CHILDREN],
+    room: Room<'a>,
     walker: Walker,
     sites: Vec<u64>,
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(junctions: &'a Junctions<'a>, order: u64) -> Self {
+    pub fn new(junctions: &'a Junctions<'a>, order: u64, memory: &'a Memory) -> Self {
         Self {
             junctions,
             order,
             stack: Vec::new(),
             children: Default::default(),
+            room: Room {
+                memory,
+                starts: 0,
+                pairs: 0,
+                claim: None,
+            },
             walker: Walker::default(),
             sites: Vec::new(),
         }
@@ -115,7 +156,9 @@ impl<'a> Refiner<'a> {
 
     /// Makes a group of the walks that spell `word` from `starts`.
     #[inline(always)]
-    pub fn begin(&mut self, word: Word, starts: impl Iterator<Item = u64>) {
+    pub fn begin(&mut self, word: Word, starts: impl ExactSizeIterator<Item = u64>) -> Result<()> {
+        self.room.starts = starts.len();
+        self.room.pairs = 2 * starts.len() + Room::SLACK_PAIRS;
         let rest = Pattern {
             words: &[word.bases(), 0],
             at: 1,
@@ -136,12 +179,23 @@ impl<'a> Refiner<'a> {
                     .iter()
                     .map(|&site| Pair::new(self.junctions, start, site)),
             );
+            self.room.fit(self.stack.len(), start)?;
         }
+        Ok(())
     }
 
     /// Refines the group from [`Self::begin`], whose word had `depth` bases.
-    pub fn refine(&mut self, depth: u64, boundary: Boundary, visitor: &mut impl Visitor) {
-        self.descend(0, depth, boundary, visitor);
+    pub fn refine(
+        &mut self,
+        depth: u64,
+        boundary: Boundary,
+        visitor: &mut impl Visitor,
+    ) -> Result<()> {
+        self.descend(0, depth, boundary, visitor)?;
+        if self.room.claim.take().is_some() {
+            (self.stack, self.children) = Default::default();
+        }
+        Ok(())
     }
 
     /// Refines the group `stack[base..]`, and takes it off the stack.
@@ -151,24 +205,24 @@ impl<'a> Refiner<'a> {
         mut depth: u64,
         boundary: Boundary,
         visitor: &mut impl Visitor,
-    ) {
+    ) -> Result<()> {
         loop {
             if depth == self.order || is_settled(&self.stack[base..]) {
-                return self.leaf(base, boundary, visitor);
+                break;
             }
             depth += self.skip_common(base, self.order - depth);
             if depth == self.order {
                 continue;
             }
-            let shared = self.split(base, visitor);
+            let shared = self.split(base, visitor)?;
             let sizes = self.children.each_ref().map(Vec::len);
             self.children
                 .iter_mut()
                 .rev()
                 .for_each(|child| self.stack.append(child));
             match sizes.iter().filter(|&&size| size > 0).count() {
-                0 => return,
-                1 if sizes[0] > 0 => return self.leaf(base, boundary, visitor),
+                0 => return Ok(()),
+                1 if sizes[0] > 0 => break,
                 1 => depth += 1,
                 count => {
                     let (mark, mut inherited) = (visitor.open(), Some(boundary));
@@ -181,13 +235,16 @@ impl<'a> Refiner<'a> {
                         if child == 0 || sizes[child] == 1 {
                             self.leaf(base, boundary, visitor);
                         } else {
-                            self.descend(base, depth + 1, boundary, visitor);
+                            self.descend(base, depth + 1, boundary, visitor)?;
                         }
                     }
-                    return visitor.close(mark, count, depth);
+                    visitor.close(mark, count, depth);
+                    return Ok(());
                 }
             }
         }
+        self.leaf(base, boundary, visitor);
+        Ok(())
     }
 
     #[inline(always)]
@@ -221,7 +278,7 @@ impl<'a> Refiner<'a> {
     /// Moves the group into the children, one base on. Returns, for each child, the number of its
     /// positions that an earlier child has too.
     #[inline(always)]
-    fn split(&mut self, base: usize, visitor: &mut impl Visitor) -> [u64; CHILDREN] {
+    fn split(&mut self, base: usize, visitor: &mut impl Visitor) -> Result<[u64; CHILDREN]> {
         let mut shared = [0; CHILDREN];
         let (mut origin, mut reached) = (u64::MAX, 0u32);
         let mut tally = |reached: u32| {
@@ -268,10 +325,12 @@ impl<'a> Refiner<'a> {
                     sort_and_merge(child, before[i]);
                 }
             }
+            let made: usize = self.children.iter().map(Vec::len).sum();
+            self.room.fit(base + made, start)?;
         }
         tally(reached);
         self.stack.truncate(base);
-        shared
+        Ok(shared)
     }
 }
 

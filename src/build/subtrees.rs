@@ -88,7 +88,7 @@ impl Worker<'_> {
     }
 
     /// Refines sorted items, which share a bucket's prefix or are all one shorter word.
-    fn subtree(&mut self, items: &[Item]) -> (Subtree, Columns) {
+    fn subtree(&mut self, items: &[Item]) -> Result<(Subtree, Columns)> {
         let mut shared = [0; MAX_PREFIX];
         for item in items
             .iter()
@@ -96,7 +96,7 @@ impl Worker<'_> {
         {
             shared[item.shared_at() as usize] += 1;
         }
-        self.descend(items, Boundary::default(), false);
+        self.descend(items, Boundary::default(), false)?;
         let (columns, digest) = self.leaves.finish();
         let subtree = Subtree {
             prefix: items[0].word().prefix(self.buckets.prefix_len).0,
@@ -108,14 +108,15 @@ impl Worker<'_> {
             digest: bytemuck::cast(digest.unwrap_or(0)),
             shared,
         };
-        (subtree, columns)
+        Ok((subtree, columns))
     }
 
     /// Goes down the trie of the items' words, and on through the graph where words are equal.
-    fn descend(&mut self, items: &[Item], boundary: Boundary, mut prefetched: bool) {
+    fn descend(&mut self, items: &[Item], boundary: Boundary, mut prefetched: bool) -> Result<()> {
         let (first, last) = (items[0], items[items.len() - 1]);
         if items.iter().rev().all(|item| item.start == first.start) {
-            return self.leaves.push(boundary, std::iter::once(first.start));
+            self.leaves.push(boundary, std::iter::once(first.start));
+            return Ok(());
         }
         if first.word() == last.word() {
             if !prefetched {
@@ -149,12 +150,13 @@ impl Worker<'_> {
             });
             match &rest[..size] {
                 [only] => self.leaves.push(boundary, std::iter::once(only.start)),
-                child => self.descend(child, boundary, prefetched),
+                child => self.descend(child, boundary, prefetched)?,
             }
             rest = &rest[size..];
             children += 1;
         }
         self.leaves.close(mark, children, depth);
+        Ok(())
     }
 
     /// Starts to load the text around the items that their words do not tell apart.
@@ -174,12 +176,12 @@ impl Worker<'_> {
     }
 
     /// Refines items with one word.
-    fn refine(&mut self, items: &[Item], boundary: Boundary) {
+    fn refine(&mut self, items: &[Item], boundary: Boundary) -> Result<()> {
         let word = items[0].word();
         if word.len() < self.buckets.word_len {
-            return self
-                .leaves
+            self.leaves
                 .push(boundary, items.iter().map(|item| item.start));
+            return Ok(());
         }
         let group = &mut self.leaves.group;
         group.clear();
@@ -192,8 +194,8 @@ impl Worker<'_> {
             group.sort_unstable();
         }
         self.refiner
-            .begin(word, group.iter().map(|(_, start)| start.site()));
-        self.refiner.refine(word.len(), boundary, &mut self.leaves);
+            .begin(word, group.iter().map(|(_, start)| start.site()))?;
+        self.refiner.refine(word.len(), boundary, &mut self.leaves)
     }
 }
 
@@ -247,7 +249,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
                 layout,
                 junctions: &junctions,
                 buckets: &buckets,
-                refiner: Refiner::new(&junctions, job.order()),
+                refiner: Refiner::new(&junctions, job.order(), &job.memory),
                 leaves: Leaves::new(layout, job.order(), job.options.sample_period as u64),
             };
             while let Some(&bucket) = queue.get(next.fetch_add(1, Relaxed)) {
@@ -255,7 +257,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
                 let len = |item: &Item| item.word().len().min(buckets.prefix_len);
                 items
                     .chunk_by(|a, b| len(a) == len(b))
-                    .try_for_each(|items| keep(worker.subtree(items)))?;
+                    .try_for_each(|items| keep(worker.subtree(items)?))?;
                 bar.inc(items.len() as u64);
             }
             Ok::<_, Error>(())

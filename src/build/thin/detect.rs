@@ -64,19 +64,21 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
             .memory
             .plan_workers(largest, rayon::current_num_threads())?;
         let refine = |worker: usize| {
-            let (mut refiner, mut found) = (Refiner::new(&junctions, order), Vec::new());
+            let (mut refiner, mut found) =
+                (Refiner::new(&junctions, order, &job.memory), Vec::new());
             for &group in groups.iter().skip(worker).step_by(workers) {
                 let mut meter = Meter::new(growth, group, budget, prefix_len);
                 refiner.begin(
                     Word::new(group[0].bases(), prefix_len),
                     group.iter().map(|entry| entry.site()),
-                );
-                refiner.refine(prefix_len, Boundary::default(), &mut meter);
+                )?;
+                refiner.refine(prefix_len, Boundary::default(), &mut meter)?;
                 found.extend(meter.exploded);
             }
-            found
+            Ok(found)
         };
-        exploding.par_extend((0..workers).into_par_iter().flat_map_iter(refine));
+        let found: Result<Vec<_>> = (0..workers).into_par_iter().map(refine).collect();
+        exploding.extend(found?.concat());
     }
     exploding.sort_unstable();
     exploding.dedup();
