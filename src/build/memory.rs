@@ -110,6 +110,11 @@ impl Memory {
         }
     }
 
+    /// The error for a step that does not fit, and would take `bytes`.
+    pub fn refuse(&self, bytes: u64) -> Error {
+        self.refusal(self.limit.max(memory::resident() + slack() + bytes))
+    }
+
     fn check_beyond_resident(&self, bytes: u64) -> Result<u64> {
         let needed = memory::resident() + bytes;
         let spare = self.limit.checked_sub(needed);

@@ -50,7 +50,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
         new.into_iter()
             .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
         drop(layout);
-        unfolding = Unfolding::new(graph, inside.clone())?;
+        unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
         if job.options.exact {
             return Err(too_complex(graph, &unfolding.regions(graph)));
         }

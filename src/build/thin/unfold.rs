@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Result;
+use crate::build::memory::Memory;
 use crate::graph::{Graph, Handle, Link};
 use crate::index::sections::Region;
 
@@ -13,6 +14,12 @@ const CONTEXT: u64 = 32;
 /// The added walks that may leave from one handle by a link that is covered already. With no bound,
 /// a flank would fork into all the walks of its region.
 const SPARE_EXITS: usize = 4;
+/// The least memory that a kept step takes, here and in the layout.
+const STEP_BYTES: u64 = 30;
+/// Memory is checked once for so many kept steps.
+const STEPS_PER_CHECK: u64 = 1 << 16;
+/// What covering takes for each thinned segment: its ways on both strands, and its links.
+const COVER_BYTES: u64 = 320;
 
 /// The thinned segments, and the walks through them that are kept.
 #[derive(Default)]
@@ -26,16 +33,31 @@ pub struct Unfolding {
 }
 
 impl Unfolding {
-    pub fn new(graph: &Graph, inside: Vec<bool>) -> Result<Self> {
-        let mut passages = BTreeSet::new();
+    pub fn new(graph: &Graph, inside: Vec<bool>, memory: &Memory) -> Result<Self> {
+        let (mut passages, mut held, mut fits) = (BTreeSet::new(), 0, true);
         graph.passages(&inside, |steps| {
             let mirror: Vec<Handle> = steps.iter().rev().map(|step| step.flip()).collect();
-            passages.insert(if steps < &mirror[..] {
+            let passage = if steps < &mirror[..] {
                 steps.to_vec()
             } else {
                 mirror
-            });
+            };
+            if passages.contains(&passage) {
+                return;
+            }
+            let before = held;
+            held += steps.len().saturating_sub(2) as u64;
+            // Once they do not fit they are only counted, for the size that the refusal names.
+            fits = fits
+                && (held / STEPS_PER_CHECK == before / STEPS_PER_CHECK || memory.check(0).is_ok());
+            if fits {
+                passages.insert(passage);
+            }
         })?;
+        if !fits {
+            return Err(memory.refuse(STEP_BYTES * held));
+        }
+        memory.check(COVER_BYTES * inside.iter().filter(|&&inside| inside).count() as u64)?;
         let mut unfolding = Self {
             inside,
             kept: passages.len(),
