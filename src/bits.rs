@@ -48,6 +48,12 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = u64> {
     })
 }
 
+/// The places of the set bits of `words`, in order.
+pub fn all_ones(words: &[u64]) -> impl Iterator<Item = u64> {
+    let places = |(&word, i): (&u64, u64)| ones(word).map(move |bit| 64 * i + bit);
+    words.iter().zip(0..).flat_map(places)
+}
+
 /// Integers of one width, packed lowest bit first into words, then the length and the width as a
 /// word each. The trailer lets a writer stream, and makes every entry one unaligned load.
 #[derive(Clone, Copy)]

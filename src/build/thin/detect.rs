@@ -6,7 +6,6 @@
 //! stretch of them only a quarter of it each: real graphs have spikes, and tangles have plateaus.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::suspects::suspects;
 use super::{Growth, Seen};
@@ -41,13 +40,9 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
         .clamp(1, MAX_PREFIX as u64);
     let mut exploding = Vec::new();
     for base in 0..4 {
-        let condemned: FxHashSet<u64> = growth.new_sites(&exploding).collect();
-        let sites = suspects
-            .iter()
-            .zip(0..)
-            .flat_map(|(&word, i)| bits::ones(word).map(move |bit| 64 * i + bit));
-        let sites =
-            sites.filter(|&site| junctions.text.base(site) == base && !condemned.contains(&site));
+        let condemned = growth.new_sites(&exploding);
+        let sites = bits::all_ones(&suspects)
+            .filter(|&site| junctions.text.base(site) == base && !bits::get(&condemned, site));
         let entries = entries(
             job,
             Speller::new(&junctions, prefix_len),
@@ -168,11 +163,11 @@ impl<'a> Meter<'a> {
         let site = self.group[start].site();
         self.exploded.push(site);
         self.starts[start].0 = None;
-        for site in self.growth.further_sites(&[site], &mut self.seen) {
+        self.growth.further_sites(site, &mut self.seen, |site| {
             if let Ok(other) = self.group.binary_search_by_key(&site, |entry| entry.site()) {
                 self.starts[other].0 = None;
             }
-        }
+        });
     }
 }
 

@@ -15,7 +15,7 @@ use super::Job;
 use super::layout::Layout;
 use crate::graph::Graph;
 use crate::index::sections::Region;
-use crate::{Error, Result};
+use crate::{Error, Result, bits};
 
 /// How far downstream of an exploding start a region reaches, round by round. The last holds for
 /// all later rounds.
@@ -39,17 +39,17 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
             margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order()),
         };
         let starts = detect::exploding_starts(job, &growth, unfolding.widest_entry())?;
-        if growth.new_sites(&starts).next().is_none() {
+        let mut new = growth.new_sites(&starts);
+        if bits::all_ones(&new).next().is_none() {
             growth.margin = job.order();
+            new = growth.new_sites(&starts);
         }
-        let new: Vec<u64> = growth.new_sites(&starts).collect();
-        if new.is_empty() {
+        if bits::all_ones(&new).next().is_none() {
             return Ok((layout, unfolding.regions(graph)));
         }
         let pieces = layout.pieces();
-        new.into_iter()
-            .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
-        drop(layout);
+        bits::all_ones(&new).for_each(|site| inside[pieces.position(site).segment().rank()] = true);
+        drop((layout, new));
         unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
         if job.options.exact {
             return Err(too_complex(graph, &unfolding.regions(graph)));
@@ -58,8 +58,19 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     }
 }
 
-/// For each site that has been reached, the most that was left of a margin there.
-type Seen = FxHashMap<u64, u64>;
+/// Where margins have been followed lately. Forgetting that only costs time.
+#[derive(Default)]
+struct Seen {
+    /// For each site, the most that was left of a margin there.
+    left: FxHashMap<u64, u64>,
+    /// The most sites that one margin has added.
+    widest: usize,
+}
+
+impl Seen {
+    /// The sites that are kept beyond two margins: few enough for a thread's slack.
+    const KEPT: usize = 1 << 14;
+}
 
 /// How the regions grow in one round.
 struct Growth<'a> {
@@ -71,38 +82,57 @@ struct Growth<'a> {
 }
 
 impl Growth<'_> {
-    /// The sites within the margin after `starts`, on both strands, whose segments are thinned for
-    /// their sake and were not before.
-    fn new_sites(&self, starts: &[u64]) -> impl Iterator<Item = u64> + use<'_> {
-        self.further_sites(starts, &mut Seen::default())
+    /// Marks the sites within the margin after `starts`, on both strands, whose segments are
+    /// thinned for their sake and were not before.
+    fn new_sites(&self, starts: &[u64]) -> Vec<u64> {
+        let len = self.layout.arrays.len;
+        let (mut reached, mut new) = (bits::zeros(len), bits::zeros(len));
+        let is_further = |site, _| {
+            let first_time = !bits::get(&reached, site);
+            bits::set(&mut reached, site, true);
+            first_time
+        };
+        self.spread(starts, is_further, |site| bits::set(&mut new, site, true));
+        new
     }
 
-    /// Those of [`Self::new_sites`] that no earlier call with `seen` has given, and maybe more.
-    fn further_sites(
+    /// Visits the [`Self::new_sites`] of `start` that no earlier call with `seen` has, and maybe more.
+    fn further_sites(&self, start: u64, seen: &mut Seen, visit: impl FnMut(u64)) {
+        if seen.left.len() > Seen::KEPT + 2 * seen.widest {
+            seen.left.clear();
+        }
+        let before = seen.left.len();
+        let is_further = |site, left: u64| {
+            let most = seen.left.entry(site).or_default();
+            std::mem::replace(most, left.max(*most)) < left
+        };
+        self.spread(&[start], is_further, visit);
+        seen.widest = seen.widest.max(seen.left.len() - before);
+    }
+
+    /// Goes breadth first through the margin. `is_further` says of a site, given what is left of
+    /// the margin there, whether to go on from it.
+    fn spread(
         &self,
         starts: &[u64],
-        seen: &mut Seen,
-    ) -> impl Iterator<Item = u64> + use<'_> {
+        mut is_further: impl FnMut(u64, u64) -> bool,
+        mut visit: impl FnMut(u64),
+    ) {
         let (text, pieces) = (self.layout.text(), self.layout.pieces());
-        let (mut sites, mut frontier) = (Vec::new(), starts.to_vec());
+        let mut frontier = starts.to_vec();
         for left in (1..=self.margin).rev() {
-            frontier.retain(|&site| {
-                let before = seen.entry(site).or_default();
-                std::mem::replace(before, left.max(*before)) < left
-            });
-            sites.extend(&frontier);
+            frontier.retain(|&site| is_further(site, left));
+            for &site in &frontier {
+                let segment = pieces.position(site).segment().rank();
+                // No walk as long as the order crosses a longer segment, so it multiplies nothing.
+                if !self.inside[segment] && self.graph.segment_len(segment) < self.order {
+                    visit(site);
+                    visit(text.flip(site));
+                }
+            }
             let next = frontier.iter().flat_map(|&site| text.successors(site));
             frontier = next.map(|(site, _)| site).collect();
         }
-        let is_new = move |&site: &u64| {
-            let segment = pieces.position(site).segment().rank();
-            // No walk as long as the order crosses a longer segment, so it multiplies nothing.
-            !self.inside[segment] && self.graph.segment_len(segment) < self.order
-        };
-        sites
-            .into_iter()
-            .filter(is_new)
-            .flat_map(move |site| [site, text.flip(site)])
     }
 }
 
@@ -129,4 +159,37 @@ fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
         named.join(", ")
     );
     Error::TooComplex { regions }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::testing::gfa;
+
+    #[test]
+    fn margins_are_forgotten_but_no_site_is_missed() {
+        let segment = |i| {
+            format!(
+                "S\t{i}\t{}\nL\t{i}\t+\t{}\t+\t0M\n",
+                "ACGT".repeat(25),
+                (i + 1) % 500
+            )
+        };
+        let graph = gfa(&(0..500).map(segment).collect::<String>());
+        let growth = Growth {
+            graph: &graph,
+            layout: &Layout::new(&graph, &Unfolding::default()),
+            inside: &[false; 500],
+            order: 256,
+            margin: 32,
+        };
+        let starts: Vec<u64> = (0..50_000).step_by(20).collect();
+        let (mut seen, mut visited) = (Seen::default(), bits::zeros(100_000));
+        for &start in &starts {
+            growth.further_sites(start, &mut seen, |site| bits::set(&mut visited, site, true));
+            assert!(seen.left.len() <= Seen::KEPT + 3 * 32);
+        }
+        assert_eq!(bits::all_ones(&visited).count(), 100_000);
+        assert!(visited == growth.new_sites(&starts));
+    }
 }
