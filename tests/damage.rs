@@ -5,7 +5,7 @@ mod common;
 use std::ops::Range;
 
 use common::Folder;
-use common::random::{Graph, Rng, fastq};
+use common::random::{Graph, Rng, fastq, sequence};
 
 /// Every command that opens an index, here `bad.gsi`, and that can skip its checksums.
 const READERS: [&str; 7] = [
@@ -18,7 +18,7 @@ const READERS: [&str; 7] = [
     "bench bad.gsi --patterns 20 --simulate 20 -t 1",
 ];
 
-/// An index with something in all sections but one, and reads for it.
+/// An index with something in every section, and reads for it.
 struct Subject {
     folder: Folder,
     index: Vec<u8>,
@@ -40,19 +40,24 @@ impl Subject {
         let (folder, rng) = (Folder::new(), &mut Rng::with_seed(1));
         let graph = Graph::tangle(rng);
         let reads = graph.reads(rng, 30, 300, 0.005);
-        folder.write("graph.gfa", graph.gfa() + "S\tnamed\tGATTNNACA\n");
+        // Neighbouring nodes with four predecessors each overflow their line.
+        let mut more = String::from("S\tnamed\tGATTNNACA\nS\tA\tA\nS\tC\tC\nS\tG\tG\nS\tT\tT\n");
+        for i in 0..14 {
+            more += &format!("S\thub{i}\tGGGGGG{}\n", sequence(rng, 5));
+            more.extend(
+                "ACGT"
+                    .chars()
+                    .map(|base| format!("L\t{base}\t+\thub{i}\t+\t0M\n")),
+            );
+        }
+        folder.write("graph.gfa", graph.gfa() + &more);
         folder.write("reads.fq", fastq(&reads));
         folder.write("patterns.txt", reads.join("\n"));
         let build = "index graph.gfa -o good.gsi --max-walks 64";
         folder.run(build).success();
         let index = folder.read("good.gsi");
         let (header, sections) = layout(&index);
-        let empty = sections.iter().filter(|section| section.body.is_empty());
-        assert!(
-            empty
-                .map(|section| &section.name)
-                .eq(["section `lf.overflow`"])
-        );
+        assert!(sections.iter().all(|section| !section.body.is_empty()));
         Self {
             folder,
             index,
