@@ -58,9 +58,11 @@ pub enum Error {
     },
     /// An option has a value that makes no sense.
     #[error("{0}")]
+    #[non_exhaustive]
     Options(String),
     /// A thread failed to start or stopped unexpectedly.
     #[error("internal error: {0}")]
+    #[non_exhaustive]
     Internal(String),
 }
 

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 compile_error!("index files are mapped as they are, and they are little-endian");
 
 /// The version of the format that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 1;
 /// Every section starts at a multiple of this.
 const ALIGNMENT: u64 = 64;
 /// A section's checksum is the hash of the hashes of its chunks, which threads can share out.
@@ -131,12 +131,13 @@ pub fn damaged(tag: Tag, why: &str) -> String {
 
 /// The table of contents of a file, known to fit that file.
 pub struct Contents {
+    pub version: u32,
     pub entries: Vec<Entry>,
 }
 
 impl Contents {
     /// Reads the table of contents at the start of a file. An error is the cause, in words.
-    fn entries(kind: Kind, bytes: &[u8]) -> Result<Vec<Entry>, String> {
+    fn read(kind: Kind, bytes: &[u8]) -> Result<Self, String> {
         const CUT: &str = "the file is cut short, in its header";
         match (kind, Kind::of(bytes)) {
             (Kind::Index, None) => Err("not a graphseed index; `graphseed index` builds one"),
@@ -166,20 +167,21 @@ impl Contents {
         if header.magic != kind.magic() || !bytes.starts_with(&front(header, &entries)) {
             return Err("the header is damaged: its checksum differs".into());
         }
-        Ok(entries)
+        let version = header.version;
+        Ok(Self { version, entries })
     }
 
     /// The length that the file which starts with `bytes` should have.
     pub fn declared_len(kind: Kind, bytes: &[u8]) -> Result<u64, String> {
-        let last = Self::entries(kind, bytes)?.pop();
+        let last = Self::read(kind, bytes)?.entries.pop();
         Ok(last.map_or(0, |last| last.offset.saturating_add(last.len)))
     }
 
     /// Reads the start of a file of `file_len` bytes.
     pub fn parse(kind: Kind, bytes: &[u8], file_len: u64) -> Result<Self, String> {
-        let entries = Self::entries(kind, bytes)?;
-        let mut end = front_len(entries.len());
-        for entry in &entries {
+        let contents = Self::read(kind, bytes)?;
+        let mut end = front_len(contents.entries.len());
+        for entry in &contents.entries {
             if entry.offset != end.next_multiple_of(ALIGNMENT) {
                 return Err(damaged(entry.tag, "it is out of place"));
             }
@@ -189,10 +191,8 @@ impl Contents {
             }
         }
         match file_len - end {
-            0 => Ok(Self { entries }),
-            extra => Err(format!(
-                "the file is damaged: {extra} bytes follow its last section"
-            )),
+            0 => Ok(contents),
+            _ => Err("the file is damaged: bytes follow its last section".into()),
         }
     }
 

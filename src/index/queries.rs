@@ -105,6 +105,7 @@ impl Index {
 
     /// The children of `range` in the suffix tree, in order. A single node has none.
     pub fn children(&self, range: NodeRange) -> impl Iterator<Item = NodeRange> {
+        let range = self.view().lf.range(range.start, range.end - 1);
         self.view()
             .lcp
             .children(range)

@@ -3,7 +3,6 @@
 use serde_json::{Map, Value, json};
 
 use super::Index;
-use crate::container::VERSION;
 
 const REGION_COLUMNS: [&str; 6] = [
     "first_segment",
@@ -57,7 +56,7 @@ impl Stats {
         });
         Self {
             figures: [
-                ("format_version", u64::from(VERSION)),
+                ("format_version", u64::from(index.contents.version)),
                 ("order", graph.order),
                 ("max_walks", graph.budget),
                 ("sample_period", graph.sample_period),

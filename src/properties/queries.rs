@@ -55,6 +55,14 @@ fn queries_equal_brute_force() {
 }
 
 #[test]
+fn a_range_from_a_larger_index_does_no_harm() {
+    let small = index("S\t1\tGATTACA\n", &Default::default());
+    for foreign in [NodeRange::new(3, 1 << 20), NodeRange::new(1 << 19, 1 << 20)] {
+        assert!(small.children(foreign).count() <= 5 && small.locate(foreign).len() <= 14);
+    }
+}
+
+#[test]
 fn stepping_through_the_graph_follows_the_input() {
     for_cases(20, |rng| {
         let model = if rng.bool() {
