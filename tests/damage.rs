@@ -156,7 +156,7 @@ fn bytes_after_the_end_are_refused() {
     let subject = Subject::new();
     let longer = [&subject.index[..], &[0; 5]].concat();
     subject.folder.write("bad.gsi", longer);
-    subject.assert_refused(&["5 bytes follow"]);
+    subject.assert_refused(&["bytes follow its last section"]);
 }
 
 #[test]
