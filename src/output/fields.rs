@@ -6,42 +6,57 @@ use crate::position::Position;
 
 /// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
 #[inline(always)]
-fn eight_digits(value: u64) -> u64 {
-    // Each round halves every field at once, dividing by a multiplication and a shift.
-    let fours = (value / 10_000) | ((value % 10_000) << 32);
-    let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
-    let twos = high | (fours - 100 * high) << 16;
-    let high = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
-    high | (twos - 10 * high) << 8
+fn eight_digits(value: u32) -> u64 {
+    static FOUR_DIGITS: [u32; 10_000] = {
+        let (mut table, mut i) = ([0; 10_000], 0);
+        while i < 10_000 {
+            table[i as usize] =
+                (i / 1000) | (i / 100 % 10) << 8 | (i / 10 % 10) << 16 | (i % 10) << 24;
+            i += 1;
+        }
+        table
+    };
+    let four = |value: u32| u64::from(FOUR_DIGITS[value as usize]);
+    four(value / 10_000) | four(value % 10_000) << 32
 }
 
-/// Appends `value` in decimal. Up to eight digits, it does so without a branch on their number.
-#[inline(always)]
+/// Appends `value` in decimal.
 pub fn push_number(out: &mut Vec<u8>, value: u64) {
+    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+}
+
+/// Appends `mark` and then `value` in decimal. Up to eight digits, that takes one store, and no
+/// branch on their number.
+#[inline(always)]
+pub fn push_after(out: &mut Vec<u8>, mark: u8, value: u64) {
     if value >= 100_000_000 {
-        return out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        out.push(mark);
+        return push_number(out, value);
     }
-    let digits = eight_digits(value);
+    let digits = eight_digits(value as u32);
     let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    let len = out.len() + 8 - zeros as usize;
-    out.extend_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+    let (mut bytes, len) = ([mark; 9], out.len() + 9 - zeros as usize);
+    bytes[1..].copy_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+    out.extend_from_slice(&bytes);
     out.truncate(len);
 }
 
 /// Appends a tab and `value`.
 #[inline(always)]
 pub fn push_column(out: &mut Vec<u8>, value: u64) {
-    out.push(b'\t');
-    push_number(out, value);
+    push_after(out, b'\t', value);
 }
 
 /// Appends `>name` or `<name`.
 #[inline(always)]
 pub fn push_step(out: &mut Vec<u8>, names: &Names, handle: Handle) {
-    out.push(if handle.is_reverse() { b'<' } else { b'>' });
+    let sign = if handle.is_reverse() { b'<' } else { b'>' };
     match names.get(handle.segment()) {
-        Name::Number(number) => push_number(out, number),
-        Name::Text(text) => out.extend_from_slice(text),
+        Name::Number(number) => push_after(out, sign, number),
+        Name::Text(text) => {
+            out.push(sign);
+            out.extend_from_slice(text);
+        }
     }
 }
 
@@ -49,8 +64,7 @@ pub fn push_step(out: &mut Vec<u8>, names: &Names, handle: Handle) {
 #[inline(always)]
 pub fn push_position(out: &mut Vec<u8>, names: &Names, position: Position) {
     push_step(out, names, position.handle);
-    out.push(b':');
-    push_number(out, position.offset());
+    push_after(out, b':', position.offset());
 }
 
 /// Appends positions with commas between them.
@@ -75,8 +89,8 @@ mod tests {
         let random = (0..20_000).map(|i| rng.u64(..) >> (i % 64));
         for value in (0..10_000).chain(powers).chain(random) {
             let mut out = b"x".to_vec();
-            push_number(&mut out, value);
-            assert_eq!(out, format!("x{value}").as_bytes());
+            push_after(&mut out, b':', value);
+            assert_eq!(out, format!("x:{value}").as_bytes());
         }
     }
 }

@@ -46,7 +46,6 @@ pub struct Writer<'a> {
     format: Format,
     names: Names<'a>,
     reseed: bool,
-    gaf: gaf::Gaf,
     jsonl: jsonl::Jsonl<'a>,
     paf: paf::Paf<'a>,
 }
@@ -58,7 +57,6 @@ impl<'a> Writer<'a> {
             format,
             names,
             reseed,
-            gaf: gaf::Gaf::default(),
             jsonl: jsonl::Jsonl::new(names, reference, reseed),
             paf: paf::Paf::new(reference),
         }
@@ -77,7 +75,7 @@ impl<'a> Writer<'a> {
         crate::cpu::Cpu::best().run(
             #[inline(always)]
             || match self.format {
-                Format::Gaf => self.gaf.write(&self.names, batch, seeds, tracer, out),
+                Format::Gaf => gaf::write(&self.names, batch, seeds, tracer, out),
                 Format::Tsv => tsv::write(&self.names, self.reseed, batch, seeds, out),
                 Format::Jsonl => self.jsonl.write(batch, seeds, out),
                 Format::Paf => self.paf.write(batch, seeds, out),

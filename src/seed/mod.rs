@@ -208,8 +208,17 @@ impl Tracer<'_> {
     /// Starts to load the text where the walks of `seeds` begin.
     #[inline(always)]
     pub fn prefetch(&self, seeds: &Seeds) {
-        for &site in &seeds.sites {
-            self.view.text.prefetch(site);
+        /// A longer seed is prefetched this far, a few lines of each array.
+        const AHEAD: usize = 2048;
+        let (text, pieces) = (&self.view.text, &self.view.pieces);
+        seeds.sites.iter().for_each(|&site| text.prefetch(site));
+        for (seed, sites) in seeds.with_sites().filter(|(_, sites)| sites.len() == 1) {
+            for ahead in (256..AHEAD.min(seed.end - seed.start)).step_by(256) {
+                let site = sites[0] + ahead as u64;
+                text.prefetch(site);
+                text.prefetch_jumps(site);
+                pieces.prefetch_piece(site);
+            }
         }
     }
 

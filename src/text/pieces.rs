@@ -65,7 +65,7 @@ impl Pieces<'_> {
 
     /// Visits the segments that a run of sites passes through, and returns their total length.
     #[inline(always)]
-    pub fn visit(&self, run: &Range<u64>, mut step: impl FnMut(Handle)) -> u64 {
+    pub fn visit(&self, run: &Range<u64>, step: &mut impl FnMut(Handle)) -> u64 {
         let (first, reverse) = self.fold(run.start);
         let (first, last) = (
             self.piece_at(first),
@@ -74,7 +74,7 @@ impl Pieces<'_> {
         let (low, high) = (first.min(last), first.max(last).min(self.handles.len()));
         for i in 0..(high + 1).saturating_sub(low) {
             let piece = std::hint::select_unpredictable(reverse, high - i, low + i);
-            step(self.handle(piece, reverse));
+            (*step)(self.handle(piece, reverse));
         }
         self.starts
             .get(high + 1)

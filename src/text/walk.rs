@@ -33,7 +33,33 @@ impl Pattern<'_> {
             if run < 32 {
                 return (at, site);
             }
+            let skipped = self.whole_words(text, (at, site));
+            at += skipped;
+            site += skipped;
         }
+    }
+
+    /// How far a head that has just matched 32 bases can move over whole words of the text. Those
+    /// need no shifting.
+    #[inline(always)]
+    fn whole_words(&self, text: &Text, (at, site): Head) -> u64 {
+        let (word, again) = (((site + 1) / 32) as usize, (site + 1) % 32);
+        let (first, shift) = (((at - again) / 32) as usize, (at - again) % 32 * 2);
+        let stops: &[u32] = bytemuck::cast_slice(text.stops);
+        let ahead = text.bases.get(word..).zip(stops.get(word..));
+        let Some(((bases, stops), pattern)) = ahead.zip(self.words.get(first..)) else {
+            return 0;
+        };
+        let most = ((self.end - at + again) / 32) as usize;
+        let count = most
+            .min(bases.len())
+            .min(stops.len())
+            .min(pattern.len().saturating_sub(1));
+        let differs = |&i: &usize| {
+            let wanted = pattern[i] << shift | pattern[i + 1] >> 1 >> (63 - shift);
+            (bases[i] ^ wanted) | u64::from(stops[i]) != 0
+        };
+        (32 * (0..count).find(differs).unwrap_or(count) as u64).saturating_sub(again)
     }
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
