@@ -17,7 +17,7 @@ use crate::{Error, Result};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   graphseed seed graph.gsi --paired r1.fq.gz r2.fq.gz --format tsv -o seeds.tsv.gz
-  graphseed seed graph.gsi reads.bam --format paf --reference-path GRCh38 --report seeds.html > seeds.paf
+  graphseed seed graph.gsi reads.bam --format paf --report seeds.html > seeds.paf
   graphseed seed graph.gfa reads.fq.gz > seeds.gaf")]
 pub struct Args {
     /// An index, or a graph to index for this run
