@@ -30,7 +30,7 @@ const LOADER_BUFFERS: u64 = 4 << 20;
 const WORK_PER_ITEM: u64 = 160;
 /// Each pass scans the whole text, so more than this many would take too long.
 const MAX_PASSES: u64 = 48;
-/// With fewer passes than this, touching fresh memory costs what the scans save.
+/// With fewer passes than this in all shards together, touching fresh memory costs what the scans save.
 const MIN_PASSES: u64 = 3;
 const ITEM: u64 = size_of::<Item>() as u64;
 
@@ -169,8 +169,14 @@ impl Memory {
         Ok(threads.min(1 + (self.check(each)? / each) as usize))
     }
 
-    /// Plans the refinement of `total` items, in buckets of up to `largest`.
-    pub fn plan_passes(&self, total: u64, largest: u64, threads: usize) -> Result<Plan> {
+    /// Plans the refinement of `total` items, in buckets of up to `largest`, as one of `shards`.
+    pub fn plan_passes(
+        &self,
+        total: u64,
+        largest: u64,
+        shards: usize,
+        threads: usize,
+    ) -> Result<Plan> {
         let (each, least) = (
             WORK_PER_ITEM * largest.max(1),
             largest.max(total / MAX_PASSES),
@@ -178,7 +184,8 @@ impl Memory {
         let spare = self.check(each + ITEM * least)?;
         let workers = threads.min(1 + (spare / 2 / each) as usize);
         let fit = least + (spare - (workers as u64 - 1) * each) / ITEM;
-        let wanted = (total / MIN_PASSES + largest).max(1 << 22).min(total);
+        let passes = MIN_PASSES.div_ceil(shards as u64);
+        let wanted = (total / passes + largest).max(1 << 22).min(total);
         let items = wanted.min(fit);
         Ok(Plan { items, workers })
     }

@@ -225,7 +225,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
     }
     let plan = job
         .memory
-        .plan_passes(total, largest, rayon::current_num_threads())?;
+        .plan_passes(total, largest, shards, rayon::current_num_threads())?;
 
     let bar = job.progress.bar("refining", total);
     let output = Mutex::new((Vec::new(), Stage::new(&job.scratch)?));
