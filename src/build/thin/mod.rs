@@ -138,11 +138,7 @@ impl Growth<'_> {
 
 fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
     const NAMED: usize = 5;
-    let name = |segment: u64| {
-        let mut name = Vec::new();
-        graph.names.push_to(segment as usize, &mut name);
-        String::from_utf8_lossy(&name).into_owned()
-    };
+    let name = |segment: u64| graph.names.get(segment as usize);
     let describe = |region: &Region| {
         let (first, last) = (name(region.first_segment), name(region.last_segment));
         format!(

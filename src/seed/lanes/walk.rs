@@ -44,7 +44,7 @@ impl<'a> Run<'a> {
     #[inline(always)]
     pub(super) fn begin_walk(&mut self, lane: LaneId, at: u64, site: u64) {
         let walk = self.mirror(lane, at, site);
-        self.slide_next(walk);
+        self.state.walk.sliding.push(walk);
     }
 
     /// Goes on with a search that has matched from `at` on, at the current sites.
@@ -58,11 +58,6 @@ impl<'a> Run<'a> {
         self.narrow(walk);
     }
 
-    #[inline(always)]
-    fn slide_next(&mut self, walk: Walk) {
-        self.state.walk.sliding.push(walk);
-    }
-
     /// Follows the current sites until one walk is left, or none.
     #[inline(always)]
     fn narrow(&mut self, walk: Walk) {
@@ -72,7 +67,7 @@ impl<'a> Run<'a> {
             .walker
             .narrow(text, pattern, &mut self.state.sites)
         {
-            Progress::Alone(head) => self.slide_next(Walk { head, ..walk }),
+            Progress::Alone(head) => self.state.walk.sliding.push(Walk { head, ..walk }),
             Progress::Ended(at) => {
                 self.state
                     .sites
@@ -135,7 +130,7 @@ impl<'a> Run<'a> {
         let mut heads = pattern.jump(text, walk.head);
         match (heads.next(), heads.next()) {
             (None, _) => self.state.walk.ended.push(walk),
-            (Some(head), None) => self.slide_next(Walk { head, ..walk }),
+            (Some(head), None) => self.state.walk.sliding.push(Walk { head, ..walk }),
             (Some(head), Some(second)) => {
                 self.state.sites.clear();
                 self.state
