@@ -5,15 +5,19 @@ use std::io::{self, Cursor};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::container::{self, Blob, Contents, Kind, Tag};
-use crate::graph::{self, Graph, LoadOptions, Reference};
+use crate::graph::Graph;
 use crate::index::stats::Stats;
-use crate::index::{Index, OpenOptions, mapping};
+use crate::index::{Index, OpenOptions};
+use crate::io::Blob;
+use crate::io::container::{Contents, Kind, Tag};
+use crate::io::mapping;
 use crate::io::{Input, Output, Scratch};
+use crate::load::LoadOptions;
 use crate::output::{Format, Tally};
 use crate::progress::Progress;
 use crate::reads::{Batch, Reader};
-use crate::stream::Stream;
+use crate::run::stream::Stream;
+use crate::store::reference::Reference;
 use crate::{BuildOptions, Error, Result, SeedOptions};
 
 const GFA: &str = include_str!("../testdata/example.gfa");
@@ -39,12 +43,12 @@ fn load(bytes: Vec<u8>) -> Result<Graph> {
         max_memory: 64 << 20,
         scratch: &SCRATCH,
     };
-    Ok(graph::load(Input::new("fuzz", Cursor::new(bytes))?, &options)?.0)
+    Ok(crate::load::load(Input::new("fuzz", Cursor::new(bytes))?, &options)?.0)
 }
 
 fn export(graph: &Graph) -> Vec<u8> {
     let mut text = Vec::new();
-    graph::write_gfa(graph, &mut text).unwrap();
+    crate::output::write_gfa(graph, &mut text).unwrap();
     text
 }
 
@@ -82,7 +86,7 @@ pub fn index(bytes: &[u8]) -> bool {
         Edit(edit).apply(&mut sections);
     }
     let mut file = Vec::new();
-    container::write(Kind::Index, sections, &mut file, |e| Error::io("fuzz", e)).unwrap();
+    crate::io::write_container(Kind::Index, sections, &mut file, |e| Error::io("fuzz", e)).unwrap();
     let options = OpenOptions {
         verify: false,
         threads: 1,
@@ -244,7 +248,7 @@ fn describe(index: &Index) {
     let stats = Stats::new(index);
     drop((stats.table(), stats.region_table(), stats.json()));
     if let Some(graph) = expect_no_panic(index.input_graph()) {
-        graph::write_gfa(&graph, io::sink()).unwrap();
+        crate::output::write_gfa(&graph, io::sink()).unwrap();
     }
 }
 

@@ -169,7 +169,6 @@ mod bench;
 mod bits;
 mod build;
 mod cli;
-mod container;
 mod cpu;
 mod dna;
 mod error;
@@ -179,16 +178,16 @@ pub mod fuzz;
 mod graph;
 mod index;
 mod io;
+mod load;
 mod output;
-mod pipeline;
 mod position;
 mod progress;
 #[cfg(test)]
 mod properties;
 mod reads;
+mod run;
 mod seed;
-mod stream;
-mod text;
+mod store;
 mod threads;
 mod varint;
 

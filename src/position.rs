@@ -1,7 +1,5 @@
 //! Places in the graph, as users see them.
 
-use crate::graph::Handle;
-
 /// A segment of an indexed graph. [`Index::segment_name`](crate::Index::segment_name) names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Segment(pub(crate) u32);
@@ -10,6 +8,28 @@ impl Segment {
     /// The segment's rank in the input, from 0: an index for your own tables.
     pub fn rank(self) -> usize {
         self.0 as usize
+    }
+}
+
+/// A segment in one orientation. Segments are numbered from 0 in the order of the input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Handle(pub u32);
+
+impl Handle {
+    pub fn new(segment: usize, reverse: bool) -> Self {
+        Self((segment as u32) << 1 | u32::from(reverse))
+    }
+
+    pub fn segment(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_reverse(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn flip(self) -> Self {
+        Self(self.0 ^ 1)
     }
 }
 

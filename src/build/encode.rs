@@ -6,14 +6,14 @@ use super::join::{Branch, Column, Trie};
 use super::leaves::flags;
 use super::part::Sections;
 use super::words::log4;
-use crate::container::{Blob, Stage};
 use crate::index::counts::CountsWriter;
 use crate::index::lcp::LcpWriter;
 use crate::index::lf::{LINE_NODES, Lf, LfWriter};
-use crate::index::mapping::Passing;
 use crate::index::samples::SamplesWriter;
 use crate::index::sections::{self as tags, GraphFacts, IndexFacts};
 use crate::index::table;
+use crate::io::mapping::Passing;
+use crate::io::{Blob, Stage};
 use crate::{Error, Result, bits, varint};
 
 /// The sections that hold the nodes of `trie`. `filter` makes the filter's k and its section.

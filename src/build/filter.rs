@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::words::{self, Junctions, Speller, TooMany, log4};
 use crate::Result;
-use crate::container::{Blob, Stage};
 use crate::cpu::{self, Cpu};
 use crate::index::filter::{Slot, strands};
 use crate::io::Scratch;
-use crate::text::Text;
+use crate::io::{Blob, Stage};
+use crate::store::text::Text;
 
 /// The size of the filter of a text, in words: three bits a site.
 pub fn words_for(text_len: u64) -> u64 {

@@ -3,8 +3,9 @@
 use super::thin::Unfolding;
 use crate::bits::{self, IntPacker, Ints};
 use crate::dna::{self, Packed};
-use crate::graph::{Graph, Handle};
-use crate::text::{BLOCK, Jump, JumpBlock, Pieces, Text};
+use crate::graph::Graph;
+use crate::position::Handle;
+use crate::store::text::{BLOCK, Jump, JumpBlock, Pieces, Text};
 
 /// The arrays behind a [`Text`].
 pub struct TextArrays {

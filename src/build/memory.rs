@@ -141,7 +141,7 @@ impl Memory {
             pieces += 1;
             bases += graph.segment_len(step.segment());
         }
-        if 2 * bases > crate::text::MAX_LEN {
+        if 2 * bases > crate::store::text::MAX_LEN {
             let regions =
                 "or even to thin: its haplotypes would pass the limit of 2^39 bases".into();
             return Err(Error::TooComplex { regions });

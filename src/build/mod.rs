@@ -27,11 +27,13 @@ use memory::Memory;
 pub use options::{BuildOptions, MAX_WALKS};
 use part::{Part, PartFacts, Sections};
 
-use crate::container::{self, Kind};
-use crate::graph::{self, Graph, LoadOptions};
+use crate::graph::Graph;
 use crate::index::sections::{self as tags, Region};
-use crate::index::{Index, OpenOptions, mapping};
+use crate::index::{Index, OpenOptions};
+use crate::io::container::Kind;
+use crate::io::mapping;
 use crate::io::{self, Input, Output, Scratch};
+use crate::load::LoadOptions;
 use crate::progress::Progress;
 use crate::{Error, Result, threads};
 
@@ -165,7 +167,7 @@ impl<'a> Job<'a> {
             self.join(vec![self.part(graph, (0, 1))?])
         })?;
         let mut file = self.scratch.file()?;
-        container::write(Kind::Index, sections, &mut file, failed)?;
+        io::write_container(Kind::Index, sections, &mut file, failed)?;
         io::memory::release();
         let options = OpenOptions {
             verify: false,
@@ -182,7 +184,7 @@ impl<'a> Job<'a> {
                 max_memory,
                 scratch: &self.scratch,
             };
-            graph::load(input, &options)
+            crate::load::load(input, &options)
         })?;
         drop(loading);
         warnings
@@ -236,7 +238,8 @@ impl<'a> Job<'a> {
     ) -> Result<BuildSummary> {
         let _step = self.progress.step("writing");
         let name = output.name().to_owned();
-        let bytes = container::write(kind, sections, &mut output, |error| Error::io(&name, error))?;
+        let bytes =
+            io::write_container(kind, sections, &mut output, |error| Error::io(&name, error))?;
         output.finish()?;
         Ok(BuildSummary { bytes, ..summary })
     }

@@ -9,9 +9,10 @@ use bytemuck::{Pod, Zeroable};
 
 use super::buckets::MAX_PREFIX;
 use super::subtrees::{Forest, Subtree};
-use crate::container::{self, Blob, Contents, Kind, Stage, Tag};
 use crate::index::sections::{GraphFacts, misfit};
 use crate::io::Scratch;
+use crate::io::container::{Contents, Kind, Tag};
+use crate::io::{Blob, Stage, container};
 use crate::{Error, Result};
 
 const FACTS: Tag = Tag::new("part.facts");

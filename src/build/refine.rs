@@ -6,7 +6,7 @@
 
 use super::memory::{Claim, Memory};
 use super::words::{Junctions, Word};
-use crate::text::{Pattern, Walker};
+use crate::store::text::{Pattern, Walker};
 use crate::{Result, dna};
 
 /// What lies between a subtree's first leaf and the leaf before it.

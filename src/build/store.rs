@@ -4,9 +4,11 @@ use super::Job;
 use super::layout::{Layout, TextArrays};
 use super::part::Sections;
 use crate::bits::IntPacker;
-use crate::container::{Blob, Stage, Tag};
-use crate::graph::{Graph, Names, store};
+use crate::graph::{Graph, Names};
 use crate::index::sections::{self as tags, GraphFacts, Region};
+use crate::io::container::Tag;
+use crate::io::{Blob, Stage};
+use crate::store::packed;
 use crate::{Error, Result};
 
 /// Writes everything that does not depend on refinement.
@@ -65,11 +67,11 @@ pub fn write(
     }
     sections.push((
         tags::LINKS,
-        encoded(|graph, stage| store::encode_links(graph, stage))?,
+        encoded(|graph, stage| packed::encode_links(graph, stage))?,
     ));
     sections.push((
         tags::PATHS,
-        encoded(|graph, stage| store::encode_paths(graph, stage))?,
+        encoded(|graph, stage| packed::encode_paths(graph, stage))?,
     ));
     Ok((facts, sections))
 }

@@ -13,7 +13,7 @@ use super::layout::Layout;
 use super::leaves::{Columns, Leaves};
 use super::refine::{Boundary, Refiner, Visitor};
 use super::words::{Junctions, Word};
-use crate::container::{Blob, Stage};
+use crate::io::{Blob, Stage};
 use crate::{Error, Result};
 
 /// The nodes under one bucket's prefix, or under a shorter word that ends at a tip.

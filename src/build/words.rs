@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::text::{BLOCK, Jump, Text};
+use crate::store::text::{BLOCK, Jump, Text};
 use crate::{bits, dna};
 
 /// Up to 24 bases in the highest bits, and their number in the second byte. A word that is shorter

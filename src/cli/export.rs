@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use super::flags::Opening;
 use super::{say, write_result};
+use crate::Result;
 use crate::io::Compression;
-use crate::{Result, graph};
 
 /// Write the indexed graph as GFA, with its paths and the names that seeds use
 #[derive(clap::Args)]
@@ -27,9 +27,9 @@ impl Args {
             Ok(
                 match self.output.as_deref().and_then(Compression::for_path) {
                     Some(compression) => {
-                        compression.write_with(out, |out| graph::write_gfa(&graph, out))
+                        compression.write_with(out, |out| crate::output::write_gfa(&graph, out))
                     }
-                    None => graph::write_gfa(&graph, out),
+                    None => crate::output::write_gfa(&graph, out),
                 },
             )
         })?;

@@ -4,13 +4,14 @@ use std::time::Instant;
 use super::flags::{Building, Opening, Seeding};
 use super::{PROGRESS, say};
 use crate::build::Job;
-use crate::container::Kind;
-use crate::graph::{Graph, Reference};
+use crate::graph::Graph;
 use crate::index::Index;
+use crate::io::container::Kind;
 use crate::io::{self, Compression};
 use crate::output::{Format, Inputs, Outputs, Report, Summary, Tally};
 use crate::reads::{Pairing, ReadOptions, Reader};
-use crate::stream::Stream;
+use crate::run::stream::Stream;
+use crate::store::reference::Reference;
 use crate::{Error, Result};
 
 /// Find the maximal exact matches of reads

@@ -1,13 +1,17 @@
-//! Keeping segment names, and finding them again while loading.
+//! The names of a graph's segments.
 
-use hashbrown::HashTable;
-use xxhash_rust::xxh3::xxh3_64;
+use crate::io::budget::{Budget, Buffer};
+use crate::io::decimal;
+use crate::io::fault::Fault;
 
-use super::Names;
-use super::budget::{Budget, Buffer};
-use super::fields::decimal;
-use super::limits::MAX_SEGMENTS;
-use super::problems::{Fault, refuse};
+/// The segments' names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Names {
+    /// Segment `i` is called `first + i`, in decimal without leading zeros.
+    Numbered { first: u64 },
+    /// Segment `i` is called `bytes[bounds[i]..bounds[i + 1]]`.
+    Listed { bytes: Vec<u8>, bounds: Vec<u64> },
+}
 
 impl Names {
     /// Appends a segment's name to `out`.
@@ -33,7 +37,7 @@ impl Names {
         String::from_utf8_lossy(&name).into_owned()
     }
 
-    pub(super) fn heap_bytes(&self) -> u64 {
+    pub fn heap_bytes(&self) -> u64 {
         match self {
             Self::Numbered { .. } => 0,
             Self::Listed { bytes, bounds } => bytes.heap_bytes() + bounds.heap_bytes(),
@@ -42,12 +46,7 @@ impl Names {
 
     /// Names the segment after the last. Names are listed from the first that breaks the count.
     #[inline]
-    pub(super) fn push(
-        &mut self,
-        segment: usize,
-        name: &[u8],
-        budget: &Budget,
-    ) -> Result<(), Fault> {
+    pub fn push(&mut self, segment: usize, name: &[u8], budget: &Budget) -> Result<(), Fault> {
         if let Self::Numbered { first } = self {
             match number(name) {
                 Some(number) if segment == 0 || number == *first + segment as u64 => {
@@ -77,142 +76,13 @@ impl Names {
 
 /// The number that prints as `name`.
 #[inline]
-fn number(name: &[u8]) -> Option<u64> {
+pub fn number(name: &[u8]) -> Option<u64> {
     decimal(name).filter(|_| name[0] != b'0' || name.len() == 1)
-}
-
-/// Gives each distinct name an id, counting from 0.
-///
-/// Most graphs number their segments, so numbers near the first one index an array. That array may
-/// be only a few times longer than there are names. All other names are hashed.
-#[derive(Default)]
-pub struct NameTable {
-    len: usize,
-    /// The number that `by_number[0]` stands for.
-    lowest: u64,
-    by_number: Vec<u32>,
-    hashed: HashTable<Entry>,
-    /// The hashed names, end to end.
-    bytes: Vec<u8>,
-}
-
-const VACANT: u32 = u32::MAX;
-
-struct Entry {
-    start: usize,
-    len: u32,
-    id: u32,
-}
-
-impl Entry {
-    fn name<'a>(&self, bytes: &'a [u8]) -> &'a [u8] {
-        &bytes[self.start..][..self.len as usize]
-    }
-}
-
-impl NameTable {
-    /// How far from the first number the array reaches before names have paid for it.
-    const SLACK: u64 = 1 << 16;
-
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline]
-    pub fn get(&self, name: &[u8]) -> Option<usize> {
-        let slot = number(name).and_then(|number| number.checked_sub(self.lowest));
-        if let Some(&id) = slot.and_then(|slot| self.by_number.get(slot as usize))
-            && id != VACANT
-        {
-            return Some(id as usize);
-        }
-        let entry = self
-            .hashed
-            .find(xxh3_64(name), |entry| entry.name(&self.bytes) == name)?;
-        Some(entry.id as usize)
-    }
-
-    /// The id of `name`, which is the next one if the name is new.
-    #[inline]
-    pub fn intern(&mut self, name: &[u8], budget: &Budget) -> Result<usize, Fault> {
-        self.get(name).map_or_else(|| self.insert(name, budget), Ok)
-    }
-
-    fn insert(&mut self, name: &[u8], budget: &Budget) -> Result<usize, Fault> {
-        let id = self.len;
-        if id == MAX_SEGMENTS {
-            refuse!("there are more than {MAX_SEGMENTS} names");
-        }
-        let number = number(name);
-        if let Some(number) = number.filter(|_| self.by_number.is_empty()) {
-            self.lowest = number.saturating_sub(Self::SLACK);
-        }
-        let slot = number.and_then(|number| number.checked_sub(self.lowest));
-        match slot.filter(|&slot| slot < 2 * Self::SLACK + 8 * id as u64) {
-            Some(slot) => self.insert_number(slot as usize, budget)?,
-            None => self.insert_hashed(name, budget)?,
-        }
-        self.len += 1;
-        Ok(id)
-    }
-
-    fn insert_number(&mut self, slot: usize, budget: &Budget) -> Result<(), Fault> {
-        if let Some(gap) = slot.checked_sub(self.by_number.len()) {
-            budget.reserve(&mut self.by_number, gap + 1)?;
-            self.by_number.resize(slot + 1, VACANT);
-        }
-        self.by_number[slot] = self.len as u32;
-        Ok(())
-    }
-
-    fn insert_hashed(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
-        let entry = Entry {
-            start: self.bytes.len(),
-            len: name.len() as u32,
-            id: self.len as u32,
-        };
-        budget.extend(&mut self.bytes, name)?;
-        let hash = |entry: &Entry| xxh3_64(entry.name(&self.bytes));
-        if self.hashed.len() == self.hashed.capacity() {
-            let old = self.hashed.allocation_size() as u64;
-            budget.charge(2 * old)?;
-            self.hashed
-                .try_reserve(1, hash)
-                .map_err(|_| budget.exhausted())?;
-            budget.refund(old);
-        }
-        self.hashed.insert_unique(hash(&entry), entry, hash);
-        Ok(())
-    }
-
-    pub fn free(self, budget: &Budget) {
-        budget.refund(self.hashed.allocation_size() as u64);
-        budget.free(self.by_number);
-        budget.free(self.bytes);
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn ids_follow_first_mention_for_any_mix_of_names() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let (budget, mut table) = (Budget::new(8 << 20), NameTable::default());
-        let mut expected = std::collections::HashMap::new();
-        for _ in 0..60_000 {
-            let name = match rng.u8(..5) {
-                0 => format!("0{}", rng.u8(..)),
-                1 => format!("s{}", rng.u16(..)),
-                2 => format!("{}", u128::from(u64::MAX >> rng.u8(..4)) + rng.u128(..9)),
-                _ => format!("{}", rng.u32(..400) * 1000),
-            };
-            let next = expected.len();
-            let id = table.intern(name.as_bytes(), &budget).unwrap();
-            assert_eq!(id, *expected.entry(name).or_insert(next));
-        }
-    }
 
     #[test]
     fn names_are_listed_only_if_they_do_not_count_up() {

@@ -2,40 +2,26 @@
 
 use std::ops::Range;
 
-use super::{Graph, Handle};
-use crate::Result;
-
-impl Graph {
-    /// Visits each maximal run of steps on `inside` segments, of every path and VCF haplotype,
-    /// with the step before it and the step after it where those exist.
-    ///
-    /// A passage that several of them share, in either direction, may be visited only once.
-    pub fn passages(&self, inside: &[bool], visit: impl FnMut(&[Handle])) -> Result<()> {
-        let mut cutter = Cutter {
-            inside,
-            steps: Vec::new(),
-            visit,
-        };
-        for path in &self.paths.list {
-            self.paths.steps(path).for_each(|step| cutter.step(step));
-            cutter.end();
-        }
-        match &self.paths.haplotypes {
-            Some(haplotypes) => haplotypes.cut(&self.paths, &mut cutter),
-            None => Ok(()),
-        }
-    }
-}
+use crate::position::Handle;
 
 /// Cuts the passages out of walks that are given step by step.
-pub struct Cutter<'a, F> {
+pub struct Cutter<'a> {
     inside: &'a [bool],
     /// The last step outside, if any, and all steps since.
     steps: Vec<Handle>,
-    visit: F,
+    visit: &'a mut dyn FnMut(&[Handle]),
 }
 
-impl<F: FnMut(&[Handle])> Cutter<'_, F> {
+impl<'a> Cutter<'a> {
+    pub fn new(inside: &'a [bool], visit: &'a mut dyn FnMut(&[Handle])) -> Self {
+        let steps = Vec::new();
+        Self {
+            inside,
+            steps,
+            visit,
+        }
+    }
+
     pub fn any_inside(&self, segments: Range<usize>) -> bool {
         self.inside[segments].contains(&true)
     }
@@ -89,7 +75,7 @@ impl<F: FnMut(&[Handle])> Cutter<'_, F> {
 
 #[cfg(test)]
 mod tests {
-    use crate::graph::testing::{gfa, passages_of, random_gfa};
+    use crate::load::testing::{gfa, passages_of, random_gfa};
 
     #[test]
     fn passages_are_the_inside_runs_with_their_flanks() {
@@ -107,6 +93,7 @@ mod tests {
                 .collect();
             let mut found = Vec::new();
             graph
+                .paths
                 .passages(&inside, |steps| found.push(steps.to_vec()))
                 .unwrap();
             assert_eq!(found, expected);

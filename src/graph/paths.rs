@@ -2,33 +2,40 @@
 
 use std::ops::Range;
 
-use super::Handle;
-use super::budget::{Budget, Buffer};
-use super::fields::decimal;
 use super::limits::{MAX_OFFSET, MAX_PATH_STEPS};
-use super::problems::{Fault, refuse};
-use super::vcf::Haplotypes;
+use super::passages::Cutter;
+use crate::Result;
+use crate::io::budget::{Budget, Buffer};
+use crate::io::decimal;
+use crate::io::fault::{Fault, refuse};
+use crate::position::Handle;
 use crate::varint;
 
 /// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the
 /// reference.
 pub const GENERIC_SAMPLE: &str = "_gbwt_ref";
 
+/// Walks that are known besides the paths, as variations on them.
+pub trait Haplotypes: std::fmt::Debug + Send + Sync {
+    /// Gives `cutter` the passages that `paths` lack.
+    fn cut(&self, paths: &Paths, cutter: &mut Cutter) -> Result<()>;
+}
+
 /// Paths, reference samples and rGFA tags.
 #[derive(Debug, Default)]
 pub struct Paths {
     /// In the order of the input. None is empty, and each follows the graph's links.
-    pub(super) list: Vec<Path>,
+    pub list: Vec<Path>,
     /// The steps of all paths, as [`Steps`] reads them.
-    pub(super) steps: Vec<u8>,
+    pub steps: Vec<u8>,
     /// The header's `RS` tag: sample names with spaces between them.
-    pub(super) reference_samples: String,
+    pub reference_samples: String,
     /// The values of rGFA's `SN` tags.
-    pub(super) stable_names: Vec<String>,
+    pub stable_names: Vec<String>,
     /// The rGFA tags of the segments that have them, in order.
-    pub(super) origins: Vec<Origin>,
+    pub origins: Vec<Origin>,
     /// Those of a graph that was just built from VCFs. They are neither stored nor exported.
-    pub(super) haplotypes: Option<Haplotypes>,
+    pub haplotypes: Option<Box<dyn Haplotypes>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -131,17 +138,33 @@ impl Paths {
         self.list.len()
     }
 
+    /// Visits each maximal run of steps on `inside` segments, of every path and VCF haplotype,
+    /// with the step before it and the step after it where those exist.
+    ///
+    /// A passage that several of them share, in either direction, may be visited only once.
+    pub fn passages(&self, inside: &[bool], mut visit: impl FnMut(&[Handle])) -> Result<()> {
+        let mut cutter = Cutter::new(inside, &mut visit);
+        for path in &self.list {
+            self.steps(path).for_each(|step| cutter.step(step));
+            cutter.end();
+        }
+        match &self.haplotypes {
+            Some(haplotypes) => haplotypes.cut(self, &mut cutter),
+            None => Ok(()),
+        }
+    }
+
     /// The steps of one path after another.
     pub fn all_steps(&self) -> impl Iterator<Item = Handle> {
         self.list.iter().flat_map(|path| self.steps(path))
     }
 
-    pub(super) fn steps(&self, path: &Path) -> Steps<'_> {
+    pub fn steps(&self, path: &Path) -> Steps<'_> {
         Steps::new(&self.steps[path.steps.clone()])
     }
 
     /// Starts a path after the last.
-    pub(super) fn begin(&self) -> OpenPath {
+    pub fn begin(&self) -> OpenPath {
         OpenPath {
             start: self.steps.len(),
             last: Handle(0),
@@ -150,7 +173,7 @@ impl Paths {
     }
 
     #[inline]
-    pub(super) fn push_step(
+    pub fn push_step(
         &mut self,
         path: &mut OpenPath,
         step: Handle,
@@ -166,12 +189,7 @@ impl Paths {
     }
 
     /// Keeps `path`, unless it is empty.
-    pub(super) fn end(
-        &mut self,
-        path: OpenPath,
-        label: Label,
-        budget: &Budget,
-    ) -> Result<(), Fault> {
+    pub fn end(&mut self, path: OpenPath, label: Label, budget: &Budget) -> Result<(), Fault> {
         if path.is_empty() {
             return Ok(());
         }
@@ -185,13 +203,13 @@ impl Paths {
         )
     }
 
-    pub(super) fn push_stable_name(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
+    pub fn push_stable_name(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
         let name = String::from_utf8_lossy(name).into_owned();
         budget.charge(string_bytes(&name))?;
         budget.push(&mut self.stable_names, name)
     }
 
-    pub(super) fn heap_bytes(&self) -> u64 {
+    pub fn heap_bytes(&self) -> u64 {
         let labels = self.list.iter().map(|path| path.label.heap_bytes());
         let names = self.stable_names.iter().map(|name| string_bytes(name));
         labels.chain(names).sum::<u64>()

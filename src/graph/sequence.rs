@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::Graph;
-use super::budget::Budget;
 use super::limits::MAX_BASES;
-use super::problems::{Fault, Quoted, refuse};
 use crate::dna::{self, Packed};
+use crate::io::budget::Budget;
+use crate::io::fault::{Fault, Quoted, refuse};
 
 /// A growing sequence.
 #[derive(Default)]
@@ -136,7 +136,7 @@ pub fn runs_within(
 }
 
 impl Graph {
-    pub(super) fn is_unknown(&self, at: u64) -> bool {
+    pub fn is_unknown(&self, at: u64) -> bool {
         runs_within(&self.unknown, at..at + 1).next().is_some()
     }
 

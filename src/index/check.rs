@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::samples::Locator;
 use super::sections::{self as tags, ensure};
 use super::{Index, NodeRange, View, table};
-use crate::text::{BLOCK, Jump, JumpBlock};
+use crate::store::text::{BLOCK, Jump, JumpBlock};
 use crate::{Result, dna, threads};
 
 /// The nodes that one thread checks at a time.

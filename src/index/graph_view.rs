@@ -9,8 +9,10 @@ use super::sections::{self, ensure, misfit};
 use super::{Index, View};
 use crate::Result;
 use crate::dna::{self, Packed};
-use crate::graph::{Graph, Handle, store};
+use crate::graph::Graph;
+use crate::position::Handle;
 use crate::position::{Position, Segment};
+use crate::store::packed;
 
 impl View<'_> {
     /// The graph's segments and links. An error names the damaged section.
@@ -51,7 +53,7 @@ impl View<'_> {
                 .iter()
                 .map(|&[start, end]| start..end)
                 .collect(),
-            links: store::decode_links(self.links, segments)
+            links: packed::decode_links(self.links, segments)
                 .ok_or_else(|| misfit(sections::LINKS))?,
             paths: Default::default(),
         })
@@ -62,7 +64,7 @@ impl Index {
     /// The graph as it was loaded, with its paths.
     pub(crate) fn input_graph(&self) -> Result<Graph> {
         let mut graph = self.view().unpack().map_err(|cause| self.error(cause))?;
-        let paths = store::decode_paths(self.view().paths, graph.segment_count());
+        let paths = packed::decode_paths(self.view().paths, graph.segment_count());
         graph.paths = paths.ok_or_else(|| self.error(misfit(sections::PATHS)))?;
         Ok(graph)
     }

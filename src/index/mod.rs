@@ -10,8 +10,6 @@ pub mod filter;
 mod graph_view;
 pub mod lcp;
 pub mod lf;
-pub mod mapping;
-pub mod names;
 mod queries;
 pub mod samples;
 pub mod sections;
@@ -28,8 +26,8 @@ pub use graph_view::GraphView;
 use memmap2::Mmap;
 pub use sections::View;
 
-use crate::container::{Contents, Kind};
-use crate::io::{self, Input, Scratch};
+use crate::io::container::{Contents, Kind};
+use crate::io::{self, Input, Scratch, mapping};
 use crate::{Error, Result, threads};
 
 /// The orders that an index may have.
@@ -132,7 +130,7 @@ impl Index {
         let mut start = input
             .reader
             .by_ref()
-            .take(crate::container::MAX_FRONT as u64);
+            .take(crate::io::container::MAX_FRONT as u64);
         start.read_to_end(&mut front).map_err(failed)?;
         let len = Contents::declared_len(Kind::Index, &front)
             .map_err(|cause| Error::index(&name, cause))?;

@@ -6,13 +6,14 @@ use super::counts::Counts;
 use super::filter::Filter;
 use super::lcp::Lcp;
 use super::lf::Lf;
-use super::names::Names;
 use super::samples::Samples;
 use super::table::Table;
 use super::{MAX_SAMPLE_PERIOD, ORDERS};
 use crate::bits::Ints;
-use crate::container::{Contents, Tag, damaged};
-use crate::text::{self, Pieces, Text};
+use crate::io::container::{Contents, Tag, damaged};
+use crate::store::names::Names;
+use crate::store::text;
+use crate::store::text::{Pieces, Text};
 
 pub const GRAPH_FACTS: Tag = Tag::new("graph.facts");
 pub const BASES: Tag = Tag::new("text.bases");

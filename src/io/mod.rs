@@ -1,9 +1,15 @@
 //! Opening any input or output: compression, encodings, atomic and temporary files.
 
+mod blob;
+pub mod budget;
 mod compress;
+pub mod container;
+mod decimal;
 mod decompress;
+pub mod fault;
 mod input;
 mod lines;
+pub mod mapping;
 pub mod memory;
 mod output;
 mod replay;
@@ -13,7 +19,9 @@ mod staged;
 mod sys;
 mod text;
 
+pub use blob::{Blob, Stage, write_container};
 pub use compress::Compression;
+pub use decimal::decimal;
 pub use input::{
     Input, check_one_standard_input, check_readable, is_standard_stream, open, open_both,
 };

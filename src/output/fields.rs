@@ -1,8 +1,8 @@
 //! The fields that all formats share.
 
-use crate::graph::Handle;
-use crate::index::names::{Name, Names};
+use crate::position::Handle;
 use crate::position::Position;
+use crate::store::names::{Name, Names};
 
 /// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
 #[inline(always)]

@@ -1,9 +1,9 @@
 //! A line for each position, in the subset of GAF that GraphAligner, vg and gaftools all read.
 
 use super::fields::{push_after, push_column, push_step};
-use crate::index::names::Names;
 use crate::reads::Batch;
 use crate::seed::{Seeds, Tracer};
+use crate::store::names::Names;
 
 #[inline(always)]
 pub fn write(names: &Names, batch: &Batch, seeds: &Seeds, tracer: &mut Tracer, out: &mut Vec<u8>) {

@@ -1,11 +1,11 @@
 //! A JSON object for each read, on a line of its own.
 
 use super::fields::push_number;
-use crate::graph::{Interval, Place, Reference};
-use crate::index::names::{Name, Names};
 use crate::position::Position;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
+use crate::store::names::{Name, Names};
+use crate::store::reference::{Interval, Place, Reference};
 
 /// A read's seeds may come in several groups, so its object stays open until a later read has a
 /// seed or the batch ends.

@@ -3,6 +3,7 @@
 mod fields;
 mod files;
 mod gaf;
+mod gfa;
 mod jsonl;
 mod paf;
 mod report;
@@ -12,14 +13,15 @@ mod tsv;
 
 pub use fields::{push_column, push_positions};
 pub use files::Outputs;
+pub use gfa::write_gfa;
 pub use report::Report;
 pub use summary::{Inputs, Summary, Tally};
 pub use totals::Totals;
 
-use crate::graph::Reference;
-use crate::index::names::Names;
 use crate::reads::Batch;
 use crate::seed::{Seeds, Tracer};
+use crate::store::names::Names;
+use crate::store::reference::Reference;
 
 /// A format for seeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

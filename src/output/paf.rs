@@ -1,9 +1,9 @@
 //! A line for each place where the reference spells a seed.
 
 use super::fields::{push_column, push_number};
-use crate::graph::{Interval, Reference};
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
+use crate::store::reference::{Interval, Reference};
 
 pub struct Paf<'a> {
     reference: &'a Reference,

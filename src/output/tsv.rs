@@ -1,9 +1,9 @@
 //! A line for each seed.
 
 use super::fields::{push_column, push_positions};
-use crate::index::names::Names;
 use crate::reads::Batch;
 use crate::seed::Seeds;
+use crate::store::names::Names;
 
 pub fn header(reseed: bool) -> &'static [u8] {
     match reseed {

@@ -15,7 +15,7 @@ use crate::index::lcp::{self, Lcp};
 use crate::index::lf::{Lf, LfWriter};
 use crate::index::samples::{Samples, SamplesWriter};
 use crate::index::table::{self, Table};
-use crate::text::{Pieces, Text};
+use crate::store::text::{Pieces, Text};
 
 const SHIFT: u64 = 1 << 32;
 

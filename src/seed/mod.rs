@@ -20,11 +20,11 @@ pub use seeds::{Seed, Seeds};
 use strands::Strands;
 
 use crate::cpu::Cpu;
-use crate::graph::Handle;
 use crate::index::samples::Locator;
 use crate::index::{Index, View};
+use crate::position::Handle;
 use crate::position::Position;
-use crate::text::{Pattern, Walker};
+use crate::store::text::{Pattern, Walker};
 
 /// Which seeds to report. Start from the default and set fields.
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ use super::matches::Matches;
 use super::strands::{Fragment, Strands};
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
-use crate::text::Walker;
+use crate::store::text::Walker;
 
 /// The longest match, up to the reach, that starts at some offset of a read.
 #[derive(Clone, Copy)]

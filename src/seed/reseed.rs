@@ -11,7 +11,7 @@ use super::strands::Strands;
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
 use crate::position::Position;
-use crate::text::Walker;
+use crate::store::text::Walker;
 
 /// The seeds that are gone through side by side, so that their cache misses overlap.
 const IN_FLIGHT: usize = 32;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::cpu::Cpu;
-use crate::text::{Pattern, Text, Walker};
+use crate::store::text::{Pattern, Text, Walker};
 use crate::{bits, dna};
 
 /// A stretch of one read without an unknown base.

@@ -160,7 +160,7 @@ fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::testing::gfa;
+    use crate::load::testing::gfa;
 
     #[test]
     fn margins_are_forgotten_but_no_site_is_missed() {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::build::words::Junctions;
-use crate::text::BLOCK;
+use crate::store::text::BLOCK;
 
 /// Marks the sites with more than `limit` walks of `order` bases.
 pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {

@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Result;
 use crate::build::memory::Memory;
-use crate::graph::{Graph, Handle, Link};
+use crate::graph::{Graph, Link};
 use crate::index::sections::Region;
+use crate::position::Handle;
 
 /// An added walk goes on for this many bases past its last new link, so that a seed can span it.
 const CONTEXT: u64 = 32;
@@ -35,7 +36,7 @@ pub struct Unfolding {
 impl Unfolding {
     pub fn new(graph: &Graph, inside: Vec<bool>, memory: &Memory) -> Result<Self> {
         let (mut passages, mut held, mut fits) = (BTreeSet::new(), 0, true);
-        graph.passages(&inside, |steps| {
+        graph.paths.passages(&inside, |steps| {
             let mirror: Vec<Handle> = steps.iter().rev().map(|step| step.flip()).collect();
             let passage = if steps < &mirror[..] {
                 steps.to_vec()

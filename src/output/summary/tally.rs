@@ -2,9 +2,9 @@
 
 use super::histogram::Distribution;
 use super::tracks::Binner;
-use crate::graph::Reference;
 use crate::reads::Batch;
 use crate::seed::Seeds;
+use crate::store::reference::Reference;
 
 #[derive(Clone, Default)]
 pub struct Tally<'a> {

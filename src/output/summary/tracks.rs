@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use super::histogram::round_up;
-use crate::graph::{Contig, Reference};
 use crate::seed::Seed;
+use crate::store::reference::{Contig, Reference};
 
 /// A contig has at most about this many bins.
 const BINS_PER_CONTIG: u64 = 250;

@@ -31,7 +31,7 @@ use crate::cpu::Cpu;
 use crate::index::filter::Filter;
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
-use crate::text::Walker;
+use crate::store::text::Walker;
 
 const LANES: usize = queue::CAPACITY - 1;
 /// The prefetches in a burst: enough to overlap, and too few to fill the miss buffers.

@@ -3,7 +3,7 @@
 
 use super::queue::Queue;
 use super::{LaneId, Outcome, Run};
-use crate::text::{Head, Pattern, Progress};
+use crate::store::text::{Head, Pattern, Progress};
 
 /// The only walk that a search has left.
 #[derive(Clone, Copy, Default)]

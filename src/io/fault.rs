@@ -1,0 +1,122 @@
+//! What goes wrong while loading: faults, which end it, and warnings, which do not.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use crate::Error;
+
+/// An error that does not yet know its file and line.
+#[derive(Debug)]
+pub enum Fault {
+    /// The input could not be read.
+    Io(io::Error),
+    /// The input is malformed or past a limit, for this reason.
+    Invalid(String),
+    /// An error that needs no more context.
+    Complete(Box<Error>),
+}
+
+impl Fault {
+    #[cold]
+    pub fn invalid(cause: impl Display) -> Self {
+        Self::Invalid(cause.to_string())
+    }
+
+    /// The error for a fault of `file` as a whole.
+    pub fn in_file(self, file: &str) -> Error {
+        match self {
+            Self::Io(source) => Error::io(file, source),
+            Self::Invalid(cause) => Error::input(file, cause),
+            Self::Complete(error) => *error,
+        }
+    }
+
+    /// Says where the fault is, as in "line 7".
+    pub fn at(self, place: impl Display) -> Self {
+        match self {
+            Self::Invalid(cause) => Self::Invalid(format!("{place}: {cause}")),
+            Self::Io(cause) if cause.kind() == io::ErrorKind::InvalidData => {
+                Self::Invalid(format!("{place}: {cause}"))
+            }
+            other => other,
+        }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Complete(Box::new(error))
+    }
+}
+
+/// Returns a [`Fault::Invalid`] with a formatted cause.
+macro_rules! refuse {
+    ($($cause:tt)+) => {
+        return Err($crate::io::fault::Fault::invalid(format_args!($($cause)+)))
+    };
+}
+pub(crate) use refuse;
+
+/// Shows text from the input in a message: quoted, escaped and cut short.
+pub struct Quoted<'a>(pub &'a [u8]);
+
+impl Quoted<'_> {
+    /// The most bytes that are shown.
+    pub const MAX_LEN: usize = 80;
+}
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let shown = &self.0[..self.0.len().min(Self::MAX_LEN)];
+        let cut = if shown.len() < self.0.len() {
+            "..."
+        } else {
+            ""
+        };
+        write!(f, "{:?}{cut}", String::from_utf8_lossy(shown))
+    }
+}
+
+/// The warnings about one file, counted by cause.
+#[derive(Default)]
+pub struct Warnings(Vec<Warning>);
+
+struct Warning {
+    cause: &'static str,
+    count: u64,
+    first: String,
+}
+
+impl Warnings {
+    /// Counts one case of `cause`. Only the first is formatted.
+    pub fn note(&mut self, cause: &'static str, case: impl Display) {
+        match self.0.iter_mut().find(|warning| warning.cause == cause) {
+            Some(warning) => warning.count += 1,
+            None => self.0.push(Warning {
+                cause,
+                count: 1,
+                first: case.to_string(),
+            }),
+        }
+    }
+
+    /// One message per cause, in the order in which they arose.
+    pub fn into_messages(self, file: &str) -> impl Iterator<Item = String> {
+        self.0.into_iter().map(
+            move |Warning {
+                      cause,
+                      count,
+                      first,
+                  }| match count {
+                1 => format!("{file}: {cause}: 1 ({first})"),
+                _ => format!("{file}: {cause}: {count} (first: {first})"),
+            },
+        )
+    }
+}

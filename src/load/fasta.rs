@@ -1,0 +1,139 @@
+//! FASTA as a graph: one segment per record, and no links.
+
+use std::io::Read;
+
+use super::builder::Builder;
+use super::fields::Fields;
+use super::name_table::NameTable;
+use crate::graph::Graph;
+use crate::graph::paths::Origin;
+use crate::io::budget::Budget;
+use crate::io::fault::{Fault, Quoted, Warnings, refuse};
+
+/// Reads a FASTA file. Each record is tagged as a reference sequence of its own name.
+pub fn read(reader: impl Read, budget: &Budget) -> Result<(Graph, Warnings), Fault> {
+    let mut parser = Parser {
+        fields: Fields::new(reader),
+        builder: Builder::new(budget),
+        seen: NameTable::default(),
+        record: None,
+        budget,
+    };
+    if let Err(fault) = parser.lines() {
+        return Err(parser.fields.locate(fault, parser.builder.sequence.len()));
+    }
+    parser.seen.free(budget);
+    parser.builder.finish()
+}
+
+struct Parser<'a, R> {
+    fields: Fields<R>,
+    builder: Builder<'a>,
+    seen: NameTable,
+    /// The name of the current record.
+    record: Option<Vec<u8>>,
+    budget: &'a Budget,
+}
+
+impl<R: Read> Parser<'_, R> {
+    fn lines(&mut self) -> Result<(), Fault> {
+        while let Some(first) = self.fields.next_line()? {
+            match first {
+                b'>' => self.header()?,
+                b';' | b'#' => {}
+                _ => self.sequence()?,
+            }
+        }
+        self.end_record()
+    }
+
+    fn header(&mut self) -> Result<(), Fault> {
+        self.end_record()?;
+        self.fields.until(|byte| byte == b'>')?;
+        let mut name = Vec::new();
+        while name.is_empty() && !self.fields.line_ended() {
+            name.extend(self.fields.until(|byte| byte == b' ')?.0);
+        }
+        if name.is_empty() {
+            refuse!("the record has no name");
+        }
+        self.record = Some(name);
+        Ok(())
+    }
+
+    fn sequence(&mut self) -> Result<(), Fault> {
+        while !self.fields.line_ended() {
+            let before = self.builder.open_len();
+            self.builder.push_letters(self.fields.chunk()?.0)?;
+            if self.builder.open_len() > before {
+                self.fields.mark_progress();
+                if before == 0 {
+                    self.begin_segment()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A record becomes a segment with its first base.
+    fn begin_segment(&mut self) -> Result<(), Fault> {
+        let Some(name) = &self.record else {
+            refuse!("there is text before the first record");
+        };
+        let segment = self.builder.segment_count();
+        if self.seen.intern(name, self.budget)? < segment {
+            refuse!("the name {} is used twice", Quoted(name));
+        }
+        self.builder.name_segment(name)?;
+        self.builder.paths.push_stable_name(name, self.budget)?;
+        let origin = Origin {
+            segment: segment as u32,
+            name: segment as u32,
+            offset: 0,
+            rank: 0,
+        };
+        self.budget.push(&mut self.builder.paths.origins, origin)
+    }
+
+    fn end_record(&mut self) -> Result<(), Fault> {
+        if self.builder.open_len() > 0 {
+            self.builder.end_segment()?;
+        } else if let Some(name) = &self.record {
+            self.builder
+                .warnings
+                .note("empty records, left out", Quoted(name));
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::load::testing::{error, exported, load_text};
+
+    #[test]
+    fn records_become_tagged_segments() {
+        let text = "\n;old comment\n> HLA-A*01:01 gene\r\nac gu\r\n\r\nRNa\n>empty\n>S0#1#X\tx\nT";
+        let (graph, warnings) = load_text(text).unwrap();
+        assert_eq!(
+            exported(&graph),
+            "H VN:Z:1.0\n\
+             S HLA-A*01:01 ACGTNNA SN:Z:HLA-A*01:01 SO:i:0 SR:i:0\n\
+             S S0#1#X T SN:Z:S0#1#X SO:i:0 SR:i:0\n"
+        );
+        assert_eq!(warnings, ["graph: empty records, left out: 1 (\"empty\")"]);
+    }
+
+    #[test]
+    fn bad_records_are_refused_with_their_line() {
+        for (text, message) in [
+            (">a\nA\n>a\nC\n", "line 4: the name \"a\" is used twice"),
+            (">a\nA\n>\nC\n", "line 3: the record has no name"),
+            (">a\nAC\nA-C\n", "line 3: the sequence contains \"-\""),
+            (">a>b\nA\n", "contains '>'"),
+            (">a\n", "no segments"),
+        ] {
+            assert!(error(text).contains(message), "{}", error(text));
+        }
+    }
+}

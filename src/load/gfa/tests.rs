@@ -1,0 +1,201 @@
+use crate::Error;
+use crate::load::testing::{error, exported, gfa, load_text, load_with, load_within, random_gfa};
+
+/// Loads GFA written with spaces for tabs, and gives its export and its warnings.
+fn reread(text: &str) -> (String, Vec<String>) {
+    let (graph, warnings) = load_text(&text.replace(' ', "\t")).unwrap();
+    (exported(&graph), warnings)
+}
+
+#[test]
+fn lines_come_in_any_order_and_links_in_any_direction() {
+    let (text, warnings) = reread(
+        "W s 1 c * * >b<007\nL 007 + b - *\nP p 7+,b+ *\nL b + 007 - 0M\nL 7 + b +\n\
+         S 7 acgu\nH RS:Z:s\nS 007 RA SN:Z:chr SO:i:5 SR:i:1\nS b N\nL b + b + 0M\n",
+    );
+    assert_eq!(
+        text,
+        "H VN:Z:1.1 RS:Z:s\nS 7 ACGT\nS 007 NA SN:Z:chr SO:i:5 SR:i:1\nS b N\n\
+         L 7 + b + 0M\nL 007 + b - 0M\nL b + b + 0M\nW s 1 c * * >b<007\nP p 7+,b+ *\n"
+    );
+    assert!(warnings.is_empty());
+}
+
+#[test]
+fn untidy_text_gives_the_tidy_graph() {
+    let tidy = gfa("S 1 AC\nS 2 G\nL 1 + 2 - 0M\nP p 1+,2- *\nW s 0 c 0 3 >1<2\n");
+    let untidy = format!(
+        "# comment\r\n\r\nS\t1\tac \tLN:i:2\tzz:Z:{}\r\nA\tunknown\nS\t2 \tG\t\n  \n\
+         L\t1\t+\t2\t-\t0M \t\nP\tp\t1+, 2-, \nW\ts\t0\tc\t0\t3\t>1<2 ",
+        "x".repeat(500_000)
+    );
+    let (graph, warnings) = load_text(&untidy).unwrap();
+    assert_eq!(exported(&graph), exported(&tidy));
+    assert!(warnings.is_empty());
+}
+
+#[test]
+fn paths_are_split_at_missing_links_and_jumps() {
+    let (text, warnings) = reread(
+        "S 1 AC\nS 2 G\nS 3 TTT\nL 1 + 2 + 0M\nJ 2 + 3 + 9\nP whole 1+,2+ *\nP none * *\n\
+         P p 1+,2+;3+ 0M,9J\nW s 1 c 100 106 >3<2<1\nP odd 1+,2+ 2M\n",
+    );
+    let paths = "P whole 1+,2+ *\nP p[0-3] 1+,2+ *\nP p[3-6] 3+ *\n\
+                 W s 1 c 100 103 >3\nW s 1 c 103 106 <2<1\nP odd 1+,2+ *\n";
+    assert!(text.ends_with(paths), "{text}");
+    let causes = [
+        "jumps",
+        "without steps",
+        "overlaps",
+        "split: 2 (first: \"p\" after 3 bases)",
+    ];
+    assert_eq!(warnings.len(), causes.len());
+    assert!(
+        warnings
+            .iter()
+            .zip(causes)
+            .all(|(warning, cause)| warning.contains(cause))
+    );
+}
+
+#[test]
+fn awkward_names_work_with_a_warning() {
+    let (text, warnings) = reread("S a,b A\nS c:1-2 C\nL a,b + c:1-2 + *\nP p a,b+,c:1-2+ *\n");
+    assert!(text.ends_with("P p a,b+,c:1-2+ *\n"));
+    assert!(warnings[0].contains("comma") && warnings[1].contains("interval"));
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    for (text, message) in [
+        (
+            "S 1 A\nS 1 C",
+            "graph: line 2: there is already a segment named \"1\"",
+        ),
+        (
+            "L 1 + 2 + *\nL 1 + 3 + *\nS 1 A\nS 2 A",
+            "line 2: there is no segment named \"3\"",
+        ),
+        (
+            "S 1 A\n\nP p 1+,01+ *",
+            "line 3: there is no segment named \"01\"",
+        ),
+        (
+            "S 1 A\nW s 0 c 0 1 >x",
+            "line 2: there is no segment named \"x\"",
+        ),
+        (
+            "S 1 A\nL 1 + 1 + 10M",
+            "line 2: the link has the overlap \"10M\"",
+        ),
+        (
+            "S 1 A\nL 1 + 1",
+            "line 2: the link has \"\" where + or - should be",
+        ),
+        (
+            "S 1 A\nP p 1+,1",
+            "line 2: the step \"1\" does not end with + or -",
+        ),
+        (
+            "S 1 A\nW s 0 c 0 1 1+",
+            "line 2: the walk starts with \"1+\"",
+        ),
+        (
+            "S 1 A\nW s x c 0 1 >1",
+            "line 2: the walk's haplotype is \"x\"",
+        ),
+        ("S 1 * LN:i:4", "line 1: the segment has no sequence"),
+        ("S 1 A-C", "line 1: the sequence contains \"-\""),
+        ("S a>b A", "line 1: the name \"a>b\" contains '>'"),
+        ("H VN:Z:2.0", "line 1: this is GFA 2"),
+        ("S 1 4 ACGT", "line 1: this is GFA 2"),
+        ("H VN:Z:1.0", "graph: the graph has no segments"),
+    ] {
+        let error = error(&text.replace(' ', "\t"));
+        assert!(error.contains(message), "{error}");
+    }
+    assert!(error("S\t1\tA\nL 1 + 1 + *").contains("line 2: GFA fields must be separated by tabs"));
+}
+
+#[test]
+fn the_memory_needed_is_estimated_from_the_whole_file() {
+    let text: String = (0..400_000)
+        .map(|i| format!("S\t{i}\tACGTACGT\n"))
+        .collect();
+    let Err(Error::Memory {
+        limit: 1_000_000,
+        needed,
+    }) = load_within(&text, 1_000_000)
+    else {
+        panic!("the limit was not kept");
+    };
+    assert!(load_within(&text, needed).is_ok());
+    assert!(load_within(&text, needed / 2).is_err());
+}
+
+#[test]
+fn an_export_loads_as_the_same_graph_and_a_changed_one_never_panics() {
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let graph = gfa(&random_gfa(&mut rng));
+        let text = exported(&graph);
+        let again = gfa(&text);
+        assert_eq!((&again.names, &again.bases), (&graph.names, &graph.bases));
+        assert_eq!(
+            (&again.unknown, &again.links),
+            (&graph.unknown, &graph.links)
+        );
+        assert_eq!(exported(&again), text);
+
+        let (mut changed, at) = (text.replace(' ', "\t"), rng.usize(..text.len()));
+        changed.replace_range(
+            at..=at,
+            rng.choice(["", "\t", "\n", ",", ">", "*", "9"]).unwrap(),
+        );
+        if let Ok((graph, _)) = load_text(&changed) {
+            assert!(graph.bounds.is_sorted_by(|a, b| a < b));
+        }
+    }
+}
+
+#[test]
+fn control_characters_in_the_names_of_paths_and_samples_are_refused() {
+    let first = format!("S\t1\t{}\n", "A".repeat(99));
+    for line in [
+        "H\tRS:Z:a\0",
+        "P\ta\x01\t1+\t*",
+        "W\ta\t0\tb\x7f\t0\t*\t>1",
+        "S\t2\tA\tSN:Z:a\0\tSO:i:0\tSR:i:0",
+    ] {
+        let message = error(&format!("{first}{line}"));
+        assert!(
+            message.contains("line 2") && message.contains("control character"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_cut_stream_is_refused_with_its_line() {
+    let text: String = (0..20_000).map(|i| format!("S\t{i}\tACGT\n")).collect();
+    let file = crate::io::testing::gzip(text.as_bytes());
+    let error = load_with(&file[..file.len() - 4], &[], 1 << 30).unwrap_err();
+    let message = error.to_string();
+    assert!(
+        message.starts_with("graph: line ") && message.ends_with("cut short"),
+        "{message}"
+    );
+}
+
+#[test]
+fn an_endless_link_is_refused_long_before_memory_runs_out() {
+    let input = crate::io::testing::endless(b"S\t1\tA\n", b"L\t1\t+\t1\t+\n");
+    let fault = super::read(input.reader, &super::Budget::new(100 << 20))
+        .err()
+        .unwrap();
+    let message = fault.in_file("graph").to_string();
+    assert!(
+        message.contains("line 8388866: there are more than 8388864 links"),
+        "{message}"
+    );
+}

@@ -1,0 +1,19 @@
+//! From a file to a [`Graph`](crate::graph::Graph).
+//!
+//! [`load`] tells the formats apart and hands over to `gfa`, `fasta`, `vcf` or `gbz`. Each fills a
+//! `builder`, which holds the rules that are the same in every format.
+
+mod any;
+mod builder;
+mod fasta;
+mod fields;
+mod format;
+mod gbz;
+mod gfa;
+mod name_table;
+mod split;
+#[cfg(test)]
+pub mod testing;
+mod vcf;
+
+pub use any::{LoadOptions, load};

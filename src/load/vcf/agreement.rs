@@ -1,0 +1,58 @@
+//! Finds variants that were called on another reference, and says how they differ.
+
+use super::edit::{Locus, Site};
+use crate::dna;
+use crate::graph::Graph;
+use crate::io::fault::{Fault, Quoted, refuse};
+use crate::load::name_table::NameTable;
+
+/// Fails unless the record's REF is what `contig` of the FASTA has there.
+pub fn check_reference(reference: &Graph, site: &Site, contig: usize) -> Result<(), Fault> {
+    let (span, len) = (reference.span(contig), site.reference.len() as u64);
+    let (given, locus) = (Quoted(site.reference), Locus(site));
+    let contig_len = span.end - span.start;
+    if site.position - 1 + len > contig_len {
+        refuse!("REF {given} at {locus} ends past the {contig_len} bases of the FASTA's sequence");
+    }
+    let start = span.start + site.position - 1;
+    let words = reference.bases.words();
+    let agrees = |(&letter, at): (&u8, u64)| {
+        dna::code(letter)
+            .is_none_or(|code| code == dna::base(words, at) || reference.is_unknown(at))
+    };
+    let mut letters = site.reference.iter().zip(start..);
+    let Some(wrong) = letters.position(|letter| !agrees(letter)) else {
+        return Ok(());
+    };
+    let (skip, from) = match wrong {
+        ..Quoted::MAX_LEN => (0, String::new()),
+        _ => (wrong, format!(", from its base {} on,", wrong + 1)),
+    };
+    let shown = skip as u64..len.min((skip + Quoted::MAX_LEN + 1) as u64);
+    let mut actual = Vec::new();
+    reference.push_letters(start + shown.start..start + shown.end, &mut actual);
+    refuse!(
+        "REF at {locus}{from} is {}, but the FASTA has {}; were the variants called on \
+         another reference?",
+        Quoted(&site.reference[skip..]),
+        Quoted(&actual)
+    );
+}
+
+/// The fault of a file that has only contigs like `contig`, none of the FASTA's `contigs`.
+pub fn no_contig_matches(reference: &Graph, contigs: &NameTable, contig: &[u8]) -> Fault {
+    let prefixed = [b"chr", contig].concat();
+    let similar = contigs.get(contig.strip_prefix(b"chr").unwrap_or(&prefixed));
+    let name = reference.names.get(similar.unwrap_or(0));
+    let hint = if similar.is_some() {
+        "the names differ by \"chr\"; "
+    } else {
+        ""
+    };
+    Fault::invalid(format_args!(
+        "none of its contigs is in the FASTA: it has {}, and the FASTA has {}; {hint}rename them \
+         with `bcftools annotate --rename-chrs`",
+        Quoted(contig),
+        Quoted(name.as_bytes())
+    ))
+}

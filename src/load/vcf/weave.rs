@@ -1,0 +1,265 @@
+//! Cuts the reference at the ends of all edits, and links the pieces with the alleles.
+//!
+//! The pieces of a contig are its *backbone*, and *cut* `i` lies before piece `i`. A walk arrives
+//! at a cut, takes at most one of the insertions there, and leaves by the next piece or by an edit.
+//! A deletion has no segment: what is ready to leave its first cut arrives at its last. So deletions
+//! chain, and the walks are just the combinations of edits that do not overlap.
+
+use std::cmp::Reverse;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
+use std::ops::Range;
+
+use super::collector::{Allele, Alleles};
+use super::edit::{Edit, Replacement};
+use super::haplotypes::{Recorder, Variant};
+use crate::graph::Graph;
+use crate::graph::paths::{GENERIC_SAMPLE, Label};
+use crate::io::Scratch;
+use crate::io::budget::Budget;
+use crate::io::fault::{Fault, Warnings};
+use crate::load::builder::Builder;
+use crate::position::Handle;
+
+pub fn weave(
+    reference: &Graph,
+    alleles: Alleles,
+    scratch: &Scratch,
+    budget: &Budget,
+) -> Result<(Graph, Warnings), Fault> {
+    let Alleles {
+        mut list,
+        letters,
+        spill,
+        haplotypes,
+    } = alleles;
+    list.sort_unstable_by_key(|allele| allele.key(&letters));
+    let carriers = spill.finish().map_err(|e| scratch.error(e))?;
+    let mut recorder = Recorder::new(&carriers, haplotypes, scratch, budget)?;
+    let mut builder = Builder::new(budget);
+
+    let mut rest = &list[..];
+    for contig in 0..reference.segment_count() {
+        let alleles;
+        (alleles, rest) =
+            rest.split_at(rest.partition_point(|allele| allele.contig as usize == contig));
+        let cuts = cuts(alleles, reference.segment_len(contig) as u32, budget)?;
+        let equal_alleles = || alleles.chunk_by(|a, b| a.key(&letters) == b.key(&letters));
+        let edits = equal_alleles().map(|equal| equal[0].spelled(&letters));
+        let woven = Contig::cut(reference, contig, &cuts, edits, &mut builder, budget)?;
+        budget.free(cuts);
+
+        woven.link(&mut builder, budget)?;
+        let name = reference.names.get(contig);
+        woven.add_path(name.clone(), &mut builder, budget)?;
+        woven.record(&mut recorder, equal_alleles(), |allele| {
+            let cause = "calls that overlap an earlier one of their haplotype, left out of it";
+            let case = format_args!("{name}:{}", allele.edit.range.start + 1);
+            builder.warnings.note(cause, case);
+        })?;
+        budget.free(woven.backbone);
+        budget.free(woven.variants);
+    }
+    builder.paths.reference_samples = GENERIC_SAMPLE.into();
+    builder.paths.haplotypes = recorder.finish()?.map(|calls| Box::new(calls) as _);
+    builder.finish()
+}
+
+/// The offsets at which a contig is cut, its ends included.
+fn cuts(alleles: &[Allele], len: u32, budget: &Budget) -> Result<Vec<u32>, Fault> {
+    let mut cuts = Vec::new();
+    budget.reserve(&mut cuts, 2 * alleles.len() + 2)?;
+    cuts.push(0);
+    for Allele { edit, .. } in alleles {
+        let first = if let Replacement::Copy { source } = edit.by {
+            source
+        } else {
+            edit.range.start
+        };
+        cuts.extend([first, edit.range.end]);
+    }
+    cuts.push(len);
+    cuts.sort_unstable();
+    cuts.dedup();
+    Ok(cuts)
+}
+
+/// The segments of one contig.
+struct Contig {
+    index: usize,
+    /// All of them, the alleles' too.
+    segments: Range<usize>,
+    backbone: Vec<Handle>,
+    /// Distinct, and sorted by their cuts.
+    variants: Vec<Variant>,
+}
+
+impl Contig {
+    /// Adds the segments: at each cut those of the alleles that start there, and then the piece.
+    fn cut<'a>(
+        reference: &Graph,
+        index: usize,
+        cuts: &[u32],
+        edits: impl Iterator<Item = Edit<&'a [u8]>>,
+        builder: &mut Builder,
+        budget: &Budget,
+    ) -> Result<Self, Fault> {
+        let (first, origin) = (builder.segment_count(), reference.span(index).start);
+        let cut_at = |offset| cuts.partition_point(|&cut| cut < offset) as u32;
+        let (mut backbone, mut variants, mut edits) = (Vec::new(), Vec::new(), edits.peekable());
+        for (cut, &offset) in cuts.iter().enumerate() {
+            while let Some(Edit { range, by }) = edits.next_if(|edit| edit.range.start == offset) {
+                let by = match by {
+                    Replacement::Nothing => Replacement::Nothing,
+                    Replacement::Inversion => Replacement::Inversion,
+                    Replacement::Copy { source } => Replacement::Copy {
+                        source: cut_at(source),
+                    },
+                    Replacement::Letters(letters) => {
+                        builder.push_letters(letters)?;
+                        Replacement::Letters(builder.end_segment()?)
+                    }
+                };
+                budget.push(
+                    &mut variants,
+                    Variant {
+                        range: cut as u32..cut_at(range.end),
+                        by,
+                    },
+                )?;
+            }
+            if let Some(&end) = cuts.get(cut + 1) {
+                let piece = origin + u64::from(offset)..origin + u64::from(end);
+                builder
+                    .sequence
+                    .push_from(reference, piece, false, budget)?;
+                budget.push(&mut backbone, builder.end_segment()?)?;
+            }
+        }
+        Ok(Self {
+            index,
+            segments: first..builder.segment_count(),
+            backbone,
+            variants,
+        })
+    }
+
+    fn link(&self, builder: &mut Builder, budget: &Budget) -> Result<(), Fault> {
+        let mut variants = self.variants.iter().peekable();
+        // The handles that arrive at later cuts by an edit, nearest first.
+        let mut underway = BinaryHeap::<Reverse<(u32, Handle)>>::new();
+        // The handles after which a walk is at this cut.
+        let mut here = Vec::new();
+        for cut in 0..=self.backbone.len() as u32 {
+            while let Some(next) = underway.peek_mut().filter(|next| next.0.0 == cut) {
+                let Reverse((_, handle)) = PeekMut::pop(next);
+                if here.last() != Some(&handle) {
+                    budget.push(&mut here, handle)?;
+                }
+            }
+            // Insertions sort first. They follow what arrived, and not each other.
+            let arrived = here.len();
+            while let Some(variant) = variants.next_if(|variant| variant.range.start == cut) {
+                let is_insertion = variant.range.is_empty();
+                let before = if is_insertion {
+                    &here[..arrived]
+                } else {
+                    &here[..]
+                };
+                budget.reserve(&mut underway, before.len() + 1)?;
+                let Some((entry, exit)) = self.ends(variant) else {
+                    underway.extend(
+                        before
+                            .iter()
+                            .map(|&handle| Reverse((variant.range.end, handle))),
+                    );
+                    continue;
+                };
+                before
+                    .iter()
+                    .try_for_each(|&from| builder.link(from, entry))?;
+                if is_insertion {
+                    budget.push(&mut here, exit)?;
+                } else {
+                    underway.push(Reverse((variant.range.end, exit)));
+                }
+            }
+            if let Some(&piece) = self.backbone.get(cut as usize) {
+                here.drain(..)
+                    .try_for_each(|from| builder.link(from, piece))?;
+                budget.push(&mut here, piece)?;
+            }
+        }
+        budget.free(underway);
+        budget.free(here);
+        Ok(())
+    }
+
+    /// The first and the last step of a variant, if it has any.
+    fn ends(&self, variant: &Variant) -> Option<(Handle, Handle)> {
+        let piece = |index: u32| self.backbone[index as usize];
+        let Range { start, end } = variant.range;
+        match variant.by {
+            Replacement::Nothing => None,
+            Replacement::Letters(segment) => Some((segment, segment)),
+            Replacement::Inversion => Some((piece(end - 1).flip(), piece(start).flip())),
+            Replacement::Copy { source } => Some((piece(source), piece(end - 1))),
+        }
+    }
+
+    fn add_path(&self, name: String, builder: &mut Builder, budget: &Budget) -> Result<(), Fault> {
+        let mut path = builder.paths.begin();
+        for &step in &self.backbone {
+            builder.paths.push_step(&mut path, step, budget)?;
+        }
+        builder.paths.end(path, Label::Named(name), budget)
+    }
+
+    /// Hands each variant to `recorder`, with the `alleles` that it stands for.
+    fn record<'a>(
+        &self,
+        recorder: &mut Recorder,
+        mut alleles: impl Iterator<Item = &'a [Allele]>,
+        mut conflict: impl FnMut(&Allele),
+    ) -> Result<(), Fault> {
+        let mut rest = &self.variants[..];
+        while !rest.is_empty() {
+            let (len, reach) = self.first_cluster(rest);
+            for (variant, equal) in rest[..len].iter().zip(&mut alleles) {
+                for _ in 0..recorder.record(self.index, &reach, variant, equal)? {
+                    conflict(&equal[0]);
+                }
+            }
+            rest = &rest[len..];
+        }
+        Ok(())
+    }
+
+    /// How many of `variants` touch or overlap in a chain from the first, and their *reach*: all
+    /// segments that they use or avoid, and the piece on either side.
+    fn first_cluster(&self, variants: &[Variant]) -> (usize, Range<usize>) {
+        let (mut len, mut cuts) = (0, variants[0].range.clone());
+        while let Some(variant) = variants
+            .get(len)
+            .filter(|variant| variant.range.start <= cuts.end)
+        {
+            if let Replacement::Copy { source } = variant.by {
+                cuts.start = cuts.start.min(source);
+            }
+            (len, cuts.end) = (len + 1, cuts.end.max(variant.range.end));
+        }
+        let segment = |index: u32| {
+            self.backbone
+                .get(index as usize)
+                .map(|piece| piece.segment())
+        };
+        let start = cuts
+            .start
+            .checked_sub(1)
+            .and_then(segment)
+            .unwrap_or(self.segments.start);
+        (
+            len,
+            start..segment(cuts.end).map_or(self.segments.end, |last| last + 1),
+        )
+    }
+}

@@ -1,0 +1,122 @@
+//! The main job: read files in, seeds out.
+
+use std::io::Write;
+
+use super::pipeline;
+use crate::index::Index;
+use crate::io::{Compression, Output};
+use crate::output::{Format, Tally, Totals, Writer};
+use crate::progress::Progress;
+use crate::reads::{Batch, Reader};
+use crate::seed::{SeedOptions, Seeder};
+use crate::store::reference::Reference;
+use crate::{Error, Result, threads};
+
+/// A batch's output is handed on once it has this many bytes, so that repeats cost no memory.
+const FLUSH_AT: usize = 4 << 20;
+
+pub struct Stream<'a> {
+    pub index: &'a Index,
+    /// Empty if there is none, or if nothing asks for coordinates.
+    pub reference: &'a Reference,
+    pub options: &'a SeedOptions,
+    pub format: Format,
+    pub compression: Option<Compression>,
+    pub threads: usize,
+    pub progress: Progress<'a>,
+}
+
+/// One thread's state.
+struct Worker<'a> {
+    seeder: Seeder<'a>,
+    writer: Writer<'a>,
+    totals: Totals,
+    tally: Option<Tally<'a>>,
+    uncompressed: Vec<u8>,
+}
+
+impl<'a> Stream<'a> {
+    /// Seeds all reads of `reader` into `output`, which is left for the caller to finish. The
+    /// seeds are added to `tally`, which must be empty.
+    pub fn run(
+        &self,
+        mut reader: Reader,
+        output: &mut Output,
+        mut tally: Option<&mut Tally<'a>>,
+    ) -> Result<Totals> {
+        let name = output.name().to_owned();
+        let mut write = |bytes: &[u8]| {
+            output
+                .write_all(bytes)
+                .map_err(|error| Error::io(&name, error))
+        };
+        let names = self.index.view().names;
+        let writer = || Writer::new(self.format, names, self.reference, self.options.reseed);
+        let mut header = writer().header().to_vec();
+        self.compress(&mut header, &mut Vec::new())?;
+        write(&header)?;
+
+        let counter = self.progress.counter("reads");
+        let start = || Worker {
+            seeder: Seeder::new(self.index, self.options),
+            writer: writer(),
+            totals: Totals::default(),
+            tally: tally.as_deref().cloned(),
+            uncompressed: Vec::new(),
+        };
+        let work =
+            |worker: &mut Worker, batch: &Batch, out: &mut Vec<u8>, sink: &pipeline::Sink| {
+                let dropped = worker
+                    .seeder
+                    .search((0..batch.len()).map(|read| batch.sequence(read)));
+                worker.totals.add_batch(batch, dropped);
+                while let Some((seeds, mut tracer)) = worker.seeder.next_group() {
+                    worker.totals.add_seeds(seeds);
+                    if let Some(tally) = &mut worker.tally {
+                        tally.add_seeds(batch, seeds);
+                    }
+                    worker.writer.write(batch, seeds, &mut tracer, out);
+                    if out.len() >= FLUSH_AT {
+                        self.compress(out, &mut worker.uncompressed)?;
+                        sink.flush(out)?;
+                    }
+                }
+                worker.writer.end_batch(batch, out);
+                if let Some(tally) = &mut worker.tally {
+                    tally.end_batch(batch);
+                }
+                counter.inc(batch.len() as u64);
+                self.compress(out, &mut worker.uncompressed)
+            };
+        let workers = pipeline::run(
+            threads::resolve(self.threads),
+            |batch| reader.fill(batch),
+            start,
+            work,
+            &mut write,
+        )?;
+        write(self.compression.map_or(&[], Compression::trailer))?;
+
+        let mut totals = Totals::default();
+        for mut worker in workers {
+            worker.totals.left_out = worker.writer.left_out();
+            totals.merge(&worker.totals);
+            if let (Some(tally), Some(part)) = (&mut tally, &worker.tally) {
+                tally.merge(part);
+            }
+        }
+        Ok(totals)
+    }
+
+    /// Compresses `bytes` in place, if the output is compressed.
+    fn compress(&self, bytes: &mut Vec<u8>, spare: &mut Vec<u8>) -> Result<()> {
+        let Some(compression) = self.compression else {
+            return Ok(());
+        };
+        std::mem::swap(bytes, spare);
+        bytes.clear();
+        compression
+            .compress(spare, bytes)
+            .map_err(|error| Error::io("compressing the output", error))
+    }
+}

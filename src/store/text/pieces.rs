@@ -1,0 +1,99 @@
+//! From sites back to the segments of the input.
+
+use std::ops::Range;
+
+use super::BLOCK;
+use crate::bits::Ints;
+use crate::position::Handle;
+use crate::position::Position;
+
+/// The forward strand of a text, cut into *pieces*: every segment once, then the copies.
+#[derive(Clone, Copy)]
+pub struct Pieces<'a> {
+    /// The number of sites, on both strands.
+    pub text_len: u64,
+    /// The first site of each piece, and the end of the last.
+    pub starts: Ints<'a>,
+    /// The oriented segment that each piece spells.
+    pub handles: Ints<'a>,
+    /// A bit for each site at which a piece starts, and for each block the number of those before it.
+    pub marks: &'a [u64],
+    pub directory: Ints<'a>,
+}
+
+impl Pieces<'_> {
+    /// The site's base on the forward strand, and whether the site is on the other.
+    #[inline(always)]
+    fn fold(&self, site: u64) -> (u64, bool) {
+        let mirror = self.text_len.saturating_sub(site + 1);
+        (site.min(mirror), mirror < site)
+    }
+
+    /// The piece that holds a site of the forward strand.
+    #[inline(always)]
+    pub fn piece_at(&self, forward: u64) -> u64 {
+        let marks = self
+            .marks
+            .get((forward / BLOCK) as usize)
+            .copied()
+            .unwrap_or(0);
+        let begun = (marks << (63 - forward % BLOCK)).count_ones();
+        (self.directory.get(forward / BLOCK) + u64::from(begun)).saturating_sub(1)
+    }
+
+    #[inline(always)]
+    pub fn span(&self, piece: u64) -> Range<u64> {
+        self.starts.get(piece)..self.starts.get(piece + 1)
+    }
+
+    #[inline(always)]
+    fn handle(&self, piece: u64, reverse: bool) -> Handle {
+        Handle(self.handles.get(piece) as u32 ^ u32::from(reverse))
+    }
+
+    /// The position of the input that `site` stands for.
+    #[inline(always)]
+    pub fn position(&self, site: u64) -> Position {
+        let (forward, reverse) = self.fold(site);
+        let piece = self.piece_at(forward);
+        let span = self.span(piece);
+        let from_start = forward.saturating_sub(span.start);
+        let from_end = span.end.saturating_sub(forward + 1);
+        let offset = std::hint::select_unpredictable(reverse, from_end, from_start);
+        Position::on(self.handle(piece, reverse), offset)
+    }
+
+    /// Visits the segments that a run of sites passes through, and returns their total length.
+    #[inline(always)]
+    pub fn visit(&self, run: &Range<u64>, step: &mut impl FnMut(Handle)) -> u64 {
+        let (first, reverse) = self.fold(run.start);
+        let (first, last) = (
+            self.piece_at(first),
+            self.piece_at(self.fold(run.end - 1).0),
+        );
+        let (low, high) = (first.min(last), first.max(last).min(self.handles.len()));
+        for i in 0..(high + 1).saturating_sub(low) {
+            let piece = std::hint::select_unpredictable(reverse, high - i, low + i);
+            (*step)(self.handle(piece, reverse));
+        }
+        self.starts
+            .get(high + 1)
+            .saturating_sub(self.starts.get(low))
+    }
+
+    /// Starts to load the directory entry of `site`.
+    #[inline(always)]
+    pub fn prefetch_directory(&self, site: u64) {
+        let block = self.fold(site).0 / BLOCK;
+        crate::cpu::prefetch(self.marks, block);
+        self.directory.prefetch(block);
+    }
+
+    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
+    #[inline(always)]
+    pub fn prefetch_piece(&self, site: u64) {
+        let piece = self.piece_at(self.fold(site).0);
+        self.starts.prefetch(piece);
+        self.handles.prefetch(piece);
+    }
+}
