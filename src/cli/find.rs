@@ -3,10 +3,11 @@ use std::path::{Path, PathBuf};
 
 use super::flags::Opening;
 use super::{say, write_result};
+use crate::Result;
 use crate::index::Index;
+use crate::io::fault::{Parsed, refuse};
 use crate::io::{self, Lines};
 use crate::output::{push_column, push_positions};
-use crate::{Error, Result};
 
 /// The longest line of a file of patterns.
 const MAX_PATTERN: usize = 500_000_000;
@@ -40,7 +41,7 @@ impl Args {
             .as_deref()
             .map(io::open)
             .transpose()?
-            .map(|input| Lines::new(input, MAX_PATTERN));
+            .map(Lines::new);
         let mut finder = Finder {
             index: self.opening.open(&self.index)?,
             patterns: 0,
@@ -51,23 +52,16 @@ impl Args {
                 .patterns
                 .iter()
                 .try_for_each(|pattern| finder.find(pattern.as_bytes(), out));
-            while let Some(lines) = &mut lines
-                && written.is_ok()
-                && lines.advance()?
-            {
-                match lines
-                    .line()
-                    .split(u8::is_ascii_whitespace)
-                    .find(|word| !word.is_empty())
-                {
-                    None | Some([b'#', ..]) => {}
-                    Some(pattern) if is_pattern(pattern) => written = finder.find(pattern, out),
-                    Some(_) => {
-                        return Err::<_, Error>(
-                            lines.error("a pattern is letters only, one to a line"),
-                        );
+            if let Some(lines) = &mut lines {
+                let mut find_all = || {
+                    while written.is_ok() && lines.advance(MAX_PATTERN)? {
+                        if let Some(pattern) = pattern_in(lines.line())? {
+                            written = finder.find(pattern, out);
+                        }
                     }
-                }
+                    Ok(())
+                };
+                find_all().map_err(|fault| lines.locate(fault).in_file(lines.name()))?;
             }
             Ok(written)
         })?;
@@ -96,6 +90,16 @@ impl Finder {
         line.push(b'\n');
         out.write_all(pattern)?;
         out.write_all(&line)
+    }
+}
+
+/// The first word of a line, unless it is blank or a comment.
+fn pattern_in(line: &[u8]) -> Parsed<Option<&[u8]>> {
+    let mut words = line.trim_ascii().split(u8::is_ascii_whitespace);
+    match words.next() {
+        None | Some([] | [b'#', ..]) => Ok(None),
+        Some(pattern) if is_pattern(pattern) => Ok(Some(pattern)),
+        Some(_) => refuse!("a pattern is letters only, one to a line"),
     }
 }
 

@@ -1,18 +1,25 @@
 //! What goes wrong while loading: faults, which end it, and warnings, which do not.
 
+use std::collections::TryReserveError;
 use std::fmt::{self, Display};
 use std::io;
 
 use crate::Error;
 
+/// The result of parsing part of an input.
+pub type Parsed<T = ()> = Result<T, Fault>;
+
 /// An error that does not yet know its file and line.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum Fault {
     /// The input could not be read.
-    Io(io::Error),
+    #[error(transparent)]
+    Io(#[from] io::Error),
     /// The input is malformed or past a limit, for this reason.
+    #[error("{0}")]
     Invalid(String),
     /// An error that needs no more context.
+    #[error(transparent)]
     Complete(Box<Error>),
 }
 
@@ -20,6 +27,15 @@ impl Fault {
     #[cold]
     pub fn invalid(cause: impl Display) -> Self {
         Self::Invalid(cause.to_string())
+    }
+
+    /// The file ends at a `place` where more must follow.
+    pub fn cut(place: &str) -> Self {
+        Self::Invalid(format!("the file is cut short {place}"))
+    }
+
+    pub fn past_limit(what: &str, limit: usize, unit: &str) -> Self {
+        Self::Invalid(format!("{what} is past the limit of {limit} {unit}"))
     }
 
     /// The error for a fault of `file` as a whole.
@@ -43,9 +59,9 @@ impl Fault {
     }
 }
 
-impl From<io::Error> for Fault {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
+impl From<TryReserveError> for Fault {
+    fn from(_: TryReserveError) -> Self {
+        Self::invalid("out of memory")
     }
 }
 

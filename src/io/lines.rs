@@ -1,49 +1,49 @@
-//! Reading text by lines, in bounded memory.
+//! The reader of all text: whole lines up to a limit, or lines of any length piece by piece.
 
-use std::fmt::Display;
-use std::io::{BufRead, ErrorKind};
+use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
 
-use super::{BYTE_ORDER_MARK, Input};
-use crate::{Error, Result};
+use super::Input;
+use super::fault::{Fault, Parsed, refuse};
+use super::text::BYTE_ORDER_MARK;
 
+/// The size of the buffer, until a line that is wanted whole needs more.
+const WINDOW: usize = 256 << 10;
 /// The most blank lines in a row. More are taken for an input that never ends.
 const MAX_BLANK_LINES: u64 = 1 << 20;
 
-/// The lines of an input, numbered from 1.
+/// A window on an input.
+///
+/// [`Self::advance`] gives numbered lines. A parser that must not hold a line works on
+/// [`Self::unread`] instead, and counts the lines itself.
 pub struct Lines {
     input: Input,
-    limit: usize,
-    room: usize,
-    /// The length of the current line, even if it is not kept.
-    length: usize,
-    line: Vec<u8>,
+    /// `buffer[at..end]` is unread, and `passed` bytes of the input came before `buffer`.
+    buffer: Vec<u8>,
+    at: usize,
+    end: usize,
+    passed: u64,
+    /// A failure of the input, held until the bytes before it are parsed.
+    failure: Option<io::Error>,
+    /// The current line, its number, and how many blank lines in a row end with it.
+    line: Range<usize>,
     number: u64,
     blank_run: u64,
 }
 
 impl Lines {
-    /// Reads `input`, refusing any line of more than `limit` bytes before its LF.
-    pub fn new(input: Input, limit: usize) -> Self {
+    pub fn new(input: Input) -> Self {
         Self {
             input,
-            limit,
-            room: limit,
-            length: 0,
-            line: Vec::new(),
+            buffer: vec![0; WINDOW],
+            at: 0,
+            end: 0,
+            passed: 0,
+            failure: None,
+            line: 0..0,
             number: 0,
             blank_run: 0,
         }
-    }
-
-    /// From now on, a line of more than `room` bytes is only measured. The caller must learn of
-    /// that from [`Self::bytes_needed`].
-    pub fn set_room(&mut self, room: usize) {
-        self.room = room.min(self.limit);
-    }
-
-    /// The size of the buffer, or that of the current line if there was no room for it.
-    pub fn bytes_needed(&self) -> usize {
-        self.line.capacity().max(self.length)
     }
 
     /// What messages call the input.
@@ -51,79 +51,175 @@ impl Lines {
         &self.input.name
     }
 
-    /// The number of the current line.
-    pub fn number(&self) -> u64 {
-        self.number
-    }
-
-    /// An error that names the file and the current line.
-    pub fn error(&self, cause: impl Display) -> Error {
-        Error::input(self.name(), format_args!("line {}: {cause}", self.number))
-    }
-
-    /// The current line, without its line end or a byte order mark.
-    pub fn line(&self) -> &[u8] {
-        let line = &self.line[..];
-        line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
-    }
-
-    /// Moves to the next line, or returns false at the end.
-    pub fn advance(&mut self) -> Result<bool> {
-        self.advance_or_cause().map_err(|cause| self.error(cause))
-    }
-
-    /// As [`Self::advance`], for a caller that words the place of an error itself.
-    pub fn advance_or_cause(&mut self) -> Result<bool, String> {
-        self.line.clear();
-        self.length = 0;
+    /// Moves to the next line, or returns false at the end. Refuses more than `limit` bytes
+    /// before its LF.
+    pub fn advance(&mut self, limit: usize) -> Parsed<bool> {
         self.number += 1;
-        if !self.read_to_newline()? && self.length == 0 {
+        let Some(length) = self.line_length(limit)? else {
+            refuse!("longer than the limit of {limit} bytes");
+        };
+        if self.at == self.end {
             self.number -= 1;
             return Ok(false);
         }
-        while self.line.pop_if(|byte| *byte == b'\r').is_some() {}
-
+        self.line = self.at..self.at + length;
+        self.at = self.end.min(self.line.end + 1);
+        while self.line().ends_with(b"\r") {
+            self.line.end -= 1;
+        }
+        if self.line().starts_with(BYTE_ORDER_MARK) {
+            self.line.start += BYTE_ORDER_MARK.len();
+        }
         let blank = self.line().trim_ascii_start().is_empty();
         self.blank_run = if blank { self.blank_run + 1 } else { 0 };
         if self.blank_run > MAX_BLANK_LINES {
-            return Err(format!("over {MAX_BLANK_LINES} blank lines in a row"));
+            refuse!("over {MAX_BLANK_LINES} blank lines in a row");
         }
         Ok(true)
     }
 
-    /// Fills `line`, and returns whether an LF ended it.
-    fn read_to_newline(&mut self) -> Result<bool, String> {
+    /// The line that [`Self::advance`] has just moved to, without line end or byte order mark.
+    pub fn line(&self) -> &[u8] {
+        &self.buffer[self.line.clone()]
+    }
+
+    /// Its number, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Says that `fault` is in that line.
+    pub fn locate(&self, fault: Fault) -> Fault {
+        fault.at(format_args!("line {}", self.number))
+    }
+
+    /// Brings the next line into the window and gives its length, unless that is over `limit`.
+    pub fn line_length(&mut self, limit: usize) -> Parsed<Option<usize>> {
+        let mut length = 0;
         loop {
-            let bytes = match self.input.reader.fill_buf() {
-                Ok([]) => return Ok(false),
-                Ok(bytes) => bytes,
-                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(error.to_string()),
-            };
-            let newline = memchr::memchr(b'\n', bytes);
-            let count = newline.unwrap_or(bytes.len());
-            let length = self.length + count;
-            self.length = length;
-            if length > self.limit {
-                let limit = self.limit;
-                return Err(format!("longer than the limit of {limit} bytes"));
+            let newline = memchr::memchr(b'\n', &self.unread()[length..]);
+            length = newline.map_or(self.unread().len(), |at| length + at);
+            if newline.is_some() || length > limit {
+                break;
             }
-            if length <= self.room {
-                if length > self.line.capacity() {
-                    let more = (length + length / 4).min(self.room) - self.line.len();
-                    if self.line.try_reserve_exact(more).is_err() {
-                        return Err(format!("out of memory after {length} bytes"));
-                    }
+            if length == self.buffer.len() {
+                let more = (length / 4).min(limit - length) + 1;
+                if self.buffer.try_reserve_exact(more).is_err() {
+                    refuse!("out of memory after {length} bytes");
                 }
-                self.line.extend_from_slice(&bytes[..count]);
+                self.buffer.resize(length + more, 0);
             }
-            let ended = newline.is_some();
-            self.input.reader.consume(count + usize::from(ended));
-            if ended {
-                return Ok(true);
+            if !self.read_more()? {
+                break;
+            }
+        }
+        Ok((length <= limit).then_some(length))
+    }
+
+    /// Passes the rest of the line to `take` piece by piece, and moves past its LF.
+    #[inline]
+    pub fn pieces(&mut self, mut take: impl FnMut(&[u8]) -> Parsed) -> Parsed {
+        loop {
+            let bytes = self.peek(1)?;
+            let newline = memchr::memchr(b'\n', bytes);
+            let length = newline.unwrap_or(bytes.len());
+            take(&bytes[..length])?;
+            self.take(length + usize::from(newline.is_some()));
+            if newline.is_some() || length == 0 {
+                return Ok(());
             }
         }
     }
+
+    /// The bytes in the window that have not been taken.
+    #[inline]
+    pub fn unread(&self) -> &[u8] {
+        &self.buffer[self.at..self.end]
+    }
+
+    /// Moves past the first `count` bytes of [`Self::unread`], and returns them.
+    #[inline]
+    pub fn take(&mut self, count: usize) -> &[u8] {
+        self.at += count;
+        &self.buffer[self.at - count..self.at]
+    }
+
+    /// How many bytes have been taken.
+    #[inline]
+    pub fn offset(&self) -> u64 {
+        self.passed + self.at as u64
+    }
+
+    /// At least the next `count` bytes, or all that come before the end or a failure.
+    #[inline]
+    pub fn peek(&mut self, count: usize) -> Parsed<&[u8]> {
+        while self.unread().len() < count && self.refill() {}
+        match self.failure.take_if(|_| self.at == self.end) {
+            Some(error) => Err(error.into()),
+            None => Ok(self.unread()),
+        }
+    }
+
+    /// The next byte, if there is one before the end or a failure.
+    pub fn first_byte(&mut self) -> Option<u8> {
+        (self.at < self.end || self.refill()).then(|| self.buffer[self.at])
+    }
+
+    /// Adds to [`Self::unread`], or returns false at the end. The caller must leave room for
+    /// that: less than 256 KiB may be unread.
+    pub fn read_more(&mut self) -> Parsed<bool> {
+        let more = self.refill();
+        self.failure.take().map_or(Ok(more), |e| Err(e.into()))
+    }
+
+    #[cold]
+    fn refill(&mut self) -> bool {
+        if self.at > 0 {
+            self.buffer.copy_within(self.at..self.end, 0);
+            (self.passed, self.at, self.end) = (self.offset(), 0, self.end - self.at);
+        }
+        let room = &mut self.buffer[self.end..];
+        let count = read(&mut self.input, room, &mut self.failure);
+        self.end += count;
+        count > 0
+    }
+
+    /// Takes enough bytes to fill `block`, unless the input ends or fails first, and returns their
+    /// number. Those that are not in the window yet bypass it.
+    pub fn read_block(&mut self, block: &mut [u8]) -> usize {
+        let mut filled = block.len().min(self.unread().len());
+        block[..filled].copy_from_slice(self.take(filled));
+        while filled < block.len()
+            && let count @ 1.. = read(&mut self.input, &mut block[filled..], &mut self.failure)
+        {
+            filled += count;
+            self.passed += count as u64;
+        }
+        filled
+    }
+
+    /// Puts back the end of the last block.
+    pub fn put_back(&mut self, bytes: &[u8]) {
+        if bytes.len() > self.at {
+            // The block had more than the window gave it, so the window is empty.
+            self.passed = self.offset() - bytes.len() as u64;
+            (self.at, self.end) = (bytes.len(), bytes.len());
+            self.buffer.resize(self.buffer.len().max(self.end), 0);
+        }
+        self.at -= bytes.len();
+        self.buffer[self.at..][..bytes.len()].copy_from_slice(bytes);
+    }
+}
+
+/// Reads some bytes, or none at the end of the input and while a `failure` is held.
+fn read(input: &mut Input, room: &mut [u8], failure: &mut Option<io::Error>) -> usize {
+    while failure.is_none() {
+        match input.reader.read(room) {
+            Ok(count) => return count,
+            Err(error) => *failure = Some(error).filter(|e| e.kind() != ErrorKind::Interrupted),
+        }
+    }
+    0
 }
 
 #[cfg(test)]
@@ -131,10 +227,9 @@ mod tests {
     use super::super::testing::{endless, trickle};
     use super::*;
 
-    fn read_all(input: Input, limit: usize) -> Result<Vec<String>> {
-        let mut lines = Lines::new(input, limit);
-        let mut all = Vec::new();
-        while lines.advance()? {
+    fn read_all(input: Input, limit: usize) -> Result<Vec<String>, String> {
+        let (mut lines, mut all) = (Lines::new(input), Vec::new());
+        while (lines.advance(limit)).map_err(|fault| lines.locate(fault).to_string())? {
             all.push(String::from_utf8_lossy(lines.line()).into_owned());
         }
         assert_eq!(lines.number(), all.len() as u64);
@@ -148,21 +243,41 @@ mod tests {
     }
 
     #[test]
-    fn a_line_without_room_is_measured_and_not_held() {
-        let text = format!("{}\nnext", "A".repeat(5000));
-        let mut lines = Lines::new(trickle(text.as_bytes(), 7).unwrap(), 9000);
-        lines.set_room(100);
-        assert!(lines.advance().unwrap());
-        assert!(lines.bytes_needed() == 5000 && lines.line.capacity() <= 100);
-        assert!(lines.advance().unwrap() && lines.line() == b"next");
+    fn a_line_may_be_longer_than_the_window_up_to_its_limit() {
+        let long = "A".repeat(2 * WINDOW);
+        let input = || trickle(format!("a\n{long}\nb").as_bytes(), 9999).unwrap();
+        assert_eq!(read_all(input(), long.len()).unwrap(), ["a", &long, "b"]);
+        assert!(read_all(input(), long.len() - 1).is_err());
+    }
+
+    #[test]
+    fn blocks_pieces_and_peeks_lose_no_byte() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let text: Vec<u8> = (0..20 * WINDOW).map(|_| random.u8(b' '..b'~')).collect();
+        let mut lines = Lines::new(trickle(&text, 50_000).unwrap());
+        for _ in 0..12 {
+            let mut block = vec![0; random.usize(..WINDOW * 3 / 2)];
+            let start = lines.offset() as usize;
+            assert_eq!(lines.read_block(&mut block), block.len());
+            assert!(text[start..].starts_with(&block));
+            let kept = random.usize(..=block.len());
+            lines.put_back(&block[kept..]);
+            assert!(text[start + kept..].starts_with(lines.peek(100).unwrap()));
+        }
+        let (start, mut rest) = (lines.offset() as usize, Vec::new());
+        let keep = |piece: &[u8]| {
+            rest.extend_from_slice(piece);
+            Ok(())
+        };
+        lines.pieces(keep).unwrap();
+        assert!(rest == text[start..]);
     }
 
     #[test]
     fn endless_input_is_refused() {
         let error = read_all(endless(b"a\n", b"A"), 1000).unwrap_err();
-        let expected = "test: line 2: longer than the limit of 1000 bytes";
-        assert_eq!(error.to_string(), expected);
+        assert_eq!(error, "line 2: longer than the limit of 1000 bytes");
         let error = read_all(endless(b"a\n", b" \n"), 1000).unwrap_err();
-        assert!(error.to_string().ends_with("blank lines in a row"));
+        assert!(error.ends_with("blank lines in a row"));
     }
 }

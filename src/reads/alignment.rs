@@ -3,9 +3,9 @@
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::record::Sequence;
 
-use super::fault::Parsed;
 use super::file::{Format, Place};
 use super::{Batch, letters};
+use crate::io::fault::Parsed;
 
 /// The parser of one alignment format.
 pub trait Records: Send {

@@ -8,11 +8,11 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use noodles::bam::RecordRef;
 
 use super::alignment::{Bases, Record, Records};
-use super::fault::{Fault, Parsed};
 use super::file::Place;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
 use crate::io::Input;
+use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
 
 pub const MAGIC: &[u8] = b"BAM\x01";
@@ -85,7 +85,7 @@ impl Records for Bam {
             return Err(Fault::cut("here"));
         }
         let record = RecordRef::new(&self.record).filter(|_| holds_its_fields(&self.record));
-        let record = record.ok_or_else(|| Fault::new("it is too short for its own fields"))?;
+        let record = record.ok_or_else(|| Fault::invalid("it is too short for its own fields"))?;
 
         let sequence = record.sequence();
         let (bytes, count) = (sequence.as_bytes(), sequence.len());

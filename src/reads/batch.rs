@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::fault::{Fault, Parsed};
 use super::limits::MAX_READ_LENGTH;
+use crate::io::fault::{Fault, Parsed};
 
 /// Reads whose names and sequences are slices of one buffer.
 #[derive(Debug)]

@@ -16,9 +16,9 @@ use rust_htslib::bam::{self, Read};
 use rust_htslib::htslib;
 
 use super::alignment::{Bases, Record, Records};
-use super::fault::{Fault, Parsed};
 use super::file::Place;
 use crate::io::Input;
+use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
 
 pub struct Cram {
@@ -42,7 +42,7 @@ impl Cram {
         let opened = bam::Reader::from_path(format!("/dev/fd/{}", pipe.as_raw_fd()));
         let mut reader = opened.map_err(|_| {
             let fault = copied.try_recv().ok().and_then(Result::err);
-            let fault = fault.unwrap_or_else(|| Fault::new("it is damaged or too new"));
+            let fault = fault.unwrap_or_else(|| Fault::invalid("it is damaged or too new"));
             Error::input(&name, format_args!("CRAM header: {fault}"))
         })?;
         if let Some(reference) = reference {
@@ -63,7 +63,7 @@ impl Cram {
 
     /// htslib does not tell a missing or wrong reference from damage, except in its own log.
     fn undecodable(&self) -> Fault {
-        Fault::new(if self.has_reference {
+        Fault::invalid(if self.has_reference {
             "cannot be decoded: --reference is not the one it was made with, or the file is damaged"
         } else {
             "cannot be decoded: give the FASTA file that it was made with as --reference"

@@ -5,23 +5,22 @@
 
 use std::ops::Range;
 
-use super::cursor::Cursor;
-use super::fault::{Fault, Parsed};
 use super::file::{Format, Place};
 use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
 use super::{Batch, four_line, letters};
-use crate::io::{BYTE_ORDER_MARK, Input};
+use crate::io::fault::{Fault, Parsed};
+use crate::io::{BYTE_ORDER_MARK, Input, Lines};
 
 /// Ctrl-Z, with which DOS programs end a file.
 const END_OF_FILE_MARK: u8 = 0x1a;
 
 pub struct Fastx {
-    cursor: Cursor,
+    lines: Lines,
     header: Vec<u8>,
     /// The bases of the current record so far, and the bytes that were neither base nor quality.
     bases: usize,
     filler: usize,
-    /// The number of the last line begun, and whether the cursor is still on it.
+    /// The number of the last line begun, and whether parsing is still on it.
     line: u64,
     in_line: bool,
 }
@@ -29,7 +28,7 @@ pub struct Fastx {
 impl Fastx {
     pub fn new(input: Input) -> Self {
         Self {
-            cursor: Cursor::new(input.reader),
+            lines: Lines::new(input),
             header: Vec::new(),
             bases: 0,
             filler: 0,
@@ -41,7 +40,7 @@ impl Fastx {
     /// Moves to the next byte that is not white space, and returns it.
     fn line_start(&mut self) -> Parsed<Option<u8>> {
         loop {
-            let bytes = self.cursor.peek(BYTE_ORDER_MARK.len())?;
+            let bytes = self.lines.peek(BYTE_ORDER_MARK.len())?;
             let Some(&first) = bytes.first() else {
                 return Ok(None);
             };
@@ -57,7 +56,7 @@ impl Fastx {
             if skipped == 0 {
                 return Ok(Some(first));
             }
-            self.cursor.skip(skipped);
+            self.lines.take(skipped);
             charge(&mut self.filler, skipped, self.bases)?;
         }
     }
@@ -66,7 +65,7 @@ impl Fastx {
     fn read_header(&mut self) -> Parsed<&[u8]> {
         self.header.clear();
         self.in_line = false;
-        self.cursor.read_line(|piece| {
+        self.lines.pieces(|piece| {
             if self.header.len() + piece.len() > MAX_HEADER_LINE {
                 return Err(Fault::past_limit("the line", MAX_HEADER_LINE, "bytes"));
             }
@@ -86,7 +85,7 @@ impl Fastx {
     fn read_words(&mut self, mut take: impl FnMut(&[u8]) -> Parsed) -> Parsed<usize> {
         let mut length = 0;
         self.in_line = false;
-        self.cursor.read_line(|piece| {
+        self.lines.pieces(|piece| {
             let (before, trimmed) = (length, piece.trim_ascii_end());
             let mut take = |word: &[u8]| {
                 length += word.len();
@@ -129,7 +128,7 @@ impl Fastx {
         let (mut count, mut last_width) = (0, 0);
         while count < bases {
             let Some(first) = self.line_start()? else {
-                return Err(Fault::new(format!(
+                return Err(Fault::invalid(format!(
                     "the file ends after {count} quality values for {bases} bases"
                 )));
             };
@@ -137,19 +136,21 @@ impl Fastx {
             let width = self.read_words(|word| {
                 seen += word.len();
                 if seen > bases + MAX_HEADER_LINE {
-                    return Err(Fault::new("the quality is far longer than the sequence"));
+                    return Err(Fault::invalid(
+                        "the quality is far longer than the sequence",
+                    ));
                 }
                 letters::check_quality(word)
             })?;
             // Unless it fits the wrapping, such a line is the next header after a short quality.
             let fits = count + width == bases || (width == last_width && count + width < bases);
             if first == b'@' && count > 0 && !fits {
-                return Err(Fault::unequal_lengths(bases, count));
+                return Err(letters::unequal_lengths(bases, count));
             }
             (count, last_width) = (count + width, width);
         }
         if count > bases {
-            return Err(Fault::unequal_lengths(bases, count));
+            return Err(letters::unequal_lengths(bases, count));
         }
         Ok(())
     }
@@ -167,16 +168,16 @@ fn charge(filler: &mut usize, bytes: usize, bases: usize) -> Parsed {
 
 impl Format for Fastx {
     fn read_in_place(&mut self, batch: &mut Batch) -> u64 {
-        if self.cursor.first_byte() != Some(b'@') {
+        if self.lines.first_byte() != Some(b'@') {
             return 0;
         }
-        let end = self.cursor.read_block(batch.block_mut());
+        let end = self.lines.read_block(batch.block_mut());
         while !batch.is_full()
             && let Some((spans, length)) = four_line::parse(batch.unparsed(end))
         {
             batch.push_in_place(spans, length);
         }
-        self.cursor.unread(batch.unparsed(end));
+        self.lines.put_back(batch.unparsed(end));
 
         let records = batch.len() as u64;
         if records > 0 {
@@ -195,10 +196,10 @@ impl Format for Fastx {
                 Some(b'>') => break false,
                 Some(b';' | b'#') => drop(self.read_header()?),
                 Some(_) if place.record == 1 => {
-                    return Err(Fault::new("this is not FASTQ, FASTA, SAM, BAM or CRAM"));
+                    return Err(Fault::invalid("this is not FASTQ, FASTA, SAM, BAM or CRAM"));
                 }
                 Some(byte) => {
-                    return Err(Fault::new(format!(
+                    return Err(Fault::invalid(format!(
                         "a record starts with `@` or `>`, not `{}`; the one before may be at fault",
                         byte.escape_ascii()
                     )));
@@ -215,9 +216,9 @@ impl Format for Fastx {
                 self.read_header()?;
                 self.skip_quality()?;
             }
-            (true, Some(_)) => return Err(Fault::new("the `+` line is missing")),
+            (true, Some(_)) => return Err(Fault::invalid("the `+` line is missing")),
             (true, None) => return Err(Fault::cut("before the `+` line")),
-            (false, Some(b'+')) => return Err(Fault::new("a FASTA record has a `+` line")),
+            (false, Some(b'+')) => return Err(Fault::invalid("a FASTA record has a `+` line")),
             (false, _) => {}
         }
         batch.push(name, sequence);

@@ -7,9 +7,9 @@ use super::Batch;
 use super::alignment::Alignments;
 use super::bam::{self, Bam};
 use super::fastx::Fastx;
-use super::fault::Parsed;
 use super::sam::{self, Sam};
 use crate::io::Input;
+use crate::io::fault::Parsed;
 use crate::{Error, Result};
 
 /// How many bytes decide the format.

@@ -1,7 +1,7 @@
 //! Which bytes may stand in a name, a sequence and a quality string.
 
-use super::fault::{Fault, Parsed};
 use super::limits::MAX_NAME_LENGTH;
+use crate::io::fault::{Fault, Parsed};
 
 /// The name of a read that has none, as in SAM.
 pub const UNNAMED: &[u8] = b"*";
@@ -73,10 +73,10 @@ pub fn check_sequence(bytes: &[u8]) -> Parsed {
     let is_base = |byte: &u8| byte.is_ascii_alphabetic() || b".-*".contains(byte);
     match bytes.iter().find(|byte| !is_base(byte)) {
         None => Ok(()),
-        Some(b'0'..=b'9') => Err(Fault::new(
+        Some(b'0'..=b'9') => Err(Fault::invalid(
             "the sequence has digits: remove any position numbers; colour space is not supported",
         )),
-        Some(b'=') => Err(Fault::new(
+        Some(b'=') => Err(Fault::invalid(
             "the sequence has `=` in place of the reference's bases, which are not in the file",
         )),
         Some(&byte) => Err(unexpected(byte, "sequence")),
@@ -92,9 +92,15 @@ pub fn check_quality(bytes: &[u8]) -> Parsed {
     junk.map_or(Ok(()), |&byte| Err(unexpected(byte, "quality")))
 }
 
+pub fn unequal_lengths(bases: usize, qualities: usize) -> Fault {
+    Fault::invalid(format_args!(
+        "sequence and quality have different lengths ({bases} and {qualities})"
+    ))
+}
+
 /// The fault of a `byte` that has no place in `part`.
 pub fn unexpected(byte: u8, part: &str) -> Fault {
-    Fault::new(match byte {
+    Fault::invalid(match byte {
         b' '..=b'~' => format!("unexpected `{}` in the {part}", char::from(byte)),
         b'\r' => format!("a lone carriage return in the {part}: the file mixes line ends"),
         _ => format!("binary or non-ASCII data (byte 0x{byte:02x}) in the {part}"),

@@ -7,9 +7,7 @@ mod bam;
 mod batch;
 #[cfg(feature = "htslib")]
 mod cram;
-mod cursor;
 mod fastx;
-mod fault;
 mod file;
 mod four_line;
 mod letters;

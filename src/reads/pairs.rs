@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::Batch;
-use super::fault::Fault;
 use super::file::ReadFile;
+use crate::io::fault::Fault;
 use crate::{Error, Result};
 
 /// Small, so that the two files are read in step: one program may be writing both into pipes.

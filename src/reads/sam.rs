@@ -3,10 +3,10 @@
 use noodles::sam;
 
 use super::alignment::{Bases, Record, Records};
-use super::fault::{Fault, Parsed};
 use super::file::Place;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
+use crate::io::fault::{Fault, Parsed};
 use crate::io::{Input, Lines};
 
 /// The fields of a record before its tags.
@@ -38,7 +38,7 @@ pub struct Sam {
 impl Sam {
     pub fn new(input: Input) -> Self {
         Self {
-            lines: Lines::new(input, MAX_ALIGNMENT_SIZE),
+            lines: Lines::new(input),
             record: sam::Record::default(),
         }
     }
@@ -47,7 +47,7 @@ impl Sam {
     fn find_record(&mut self) -> Parsed<bool> {
         let mut size = 0;
         for _ in 0..=MAX_HEADER_ENTRIES {
-            if !self.lines.advance_or_cause().map_err(Fault::new)? {
+            if !self.lines.advance(MAX_ALIGNMENT_SIZE)? {
                 return Ok(false);
             }
             let line = self.lines.line();
@@ -73,7 +73,7 @@ impl Records for Sam {
         let mut ends = memchr::memchr_iter(b'\t', line).chain([line.len()]);
         let Some(end) = ends.nth(FIELDS - 1) else {
             let cause = format!("the line has fewer than the {FIELDS} tab-separated fields of SAM");
-            return Err(Fault::new(cause));
+            return Err(Fault::invalid(cause));
         };
         if end > 1 << 20 {
             // noodles copies the fields to a buffer that doubles, and aborts if it cannot.
@@ -85,11 +85,11 @@ impl Records for Sam {
 
         let record = &self.record;
         let flags = record.flags();
-        let flags = flags.map_err(|_| Fault::new("FLAG is not a number from 0 to 65535"))?;
+        let flags = flags.map_err(|_| Fault::invalid("FLAG is not a number from 0 to 65535"))?;
         let (sequence, quality) = (record.sequence(), record.quality_scores());
         let quality = quality.as_ref();
         if !quality.is_empty() && quality.len() != sequence.len() {
-            return Err(Fault::unequal_lengths(sequence.len(), quality.len()));
+            return Err(letters::unequal_lengths(sequence.len(), quality.len()));
         }
         letters::check_quality(quality)?;
         let name = record.name().map_or(letters::UNNAMED, |name| name);

@@ -15,29 +15,33 @@ use crate::io::{Input, Lines};
 const FREE_LINE_LEN: usize = 1 << 20;
 
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
-    let mut lines = Lines::new(input, MAX_VCF_RECORD_LEN);
+    let mut lines = Lines::new(input);
     let (mut header_lines, mut header_bytes) = (0, 0);
     let (budget, mut held) = (collector.budget, FREE_LINE_LEN);
     loop {
-        lines.set_room(held.saturating_add(budget.spare() as usize));
-        if !lines.advance()? {
-            break;
-        }
-        budget.charge(lines.bytes_needed().saturating_sub(held) as u64)?;
-        held = held.max(lines.bytes_needed());
+        let room = held.saturating_add(budget.spare() as usize);
+        let advanced = lines.advance(room.min(MAX_VCF_RECORD_LEN));
+        let length = match advanced {
+            Ok(true) => lines.line().len(),
+            Ok(false) => break,
+            Err(_) => lines.unread().len().min(MAX_VCF_RECORD_LEN),
+        };
+        budget.charge(length.saturating_sub(held) as u64)?;
+        held = held.max(length);
+        advanced.map_err(|fault| lines.locate(fault))?;
 
         let line = lines.line();
         let outcome = match line.trim_ascii() {
             text @ ([] | [b'#', ..]) => {
                 (header_lines, header_bytes) = (header_lines + 1, header_bytes + line.len() as u64);
                 if header_lines > MAX_IDLE_LINES || header_bytes > MAX_IDLE_BYTES {
-                    return Err(lines.error("the header does not end").into());
+                    return Err(lines.locate(Fault::invalid("the header does not end")));
                 }
                 header_line(text, collector)
             }
             _ => record(line.trim_ascii_start(), collector),
         };
-        outcome.map_err(|fault| fault.at(format_args!("line {}", lines.number())))?;
+        outcome.map_err(|fault| lines.locate(fault))?;
     }
     budget.refund((held - FREE_LINE_LEN) as u64);
     Ok(())
