@@ -24,7 +24,18 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
         let length = match advanced {
             Ok(true) => lines.line().len(),
             Ok(false) => break,
-            Err(_) => lines.unread().len().min(MAX_VCF_RECORD_LEN),
+            Err(_) if room < MAX_VCF_RECORD_LEN && lines.unread().len() > room => {
+                let mut length = 0;
+                let _ = lines.pieces(|piece| {
+                    length += piece.len();
+                    if length > MAX_VCF_RECORD_LEN {
+                        refuse!("the line does not end");
+                    }
+                    Ok(())
+                });
+                length
+            }
+            Err(_) => 0,
         };
         budget.charge(length.saturating_sub(held) as u64)?;
         held = held.max(length);
