@@ -9,7 +9,8 @@ use crate::graph::Graph;
 use crate::index::stats::Stats;
 use crate::index::{Index, OpenOptions};
 use crate::io::Blob;
-use crate::io::container::{Contents, Kind, Tag};
+use crate::io::Sections;
+use crate::io::container::{Contents, Kind};
 use crate::io::mapping;
 use crate::io::{Input, Output, Scratch};
 use crate::load::LoadOptions;
@@ -101,8 +102,6 @@ pub fn index(bytes: &[u8]) -> bool {
     assert!(intact || bytes.len() > size_of::<Edit>());
     true
 }
-
-type Sections = Vec<(Tag, Blob)>;
 
 /// The example at the least order, so that matches go past it, and a thinned graph: the example
 /// beside a twin, which has names that are no numbers and some unknown bases.

@@ -4,16 +4,16 @@
 use super::Job;
 use super::join::{Branch, Column, Trie};
 use super::leaves::flags;
-use super::part::Sections;
 use super::words::log4;
-use crate::index::counts::CountsWriter;
-use crate::index::lcp::LcpWriter;
-use crate::index::lf::{LINE_NODES, Lf, LfWriter};
-use crate::index::samples::SamplesWriter;
-use crate::index::sections::{self as tags, GraphFacts, IndexFacts};
-use crate::index::table;
+use crate::index::counts::{self, CountsWriter};
+use crate::index::lcp::{self, LcpWriter};
+use crate::index::lf::{self, LINE_NODES, Lf, LfWriter};
+use crate::index::samples::{self, SamplesWriter};
+use crate::index::view::{INDEX_FACTS, IndexFacts};
+use crate::index::{filter, table};
 use crate::io::mapping::Passing;
-use crate::io::{Blob, Stage};
+use crate::io::{Blob, Sections, Stage};
+use crate::store::facts::GraphFacts;
 use crate::{Error, Result, bits, varint};
 
 /// The sections that hold the nodes of `trie`. `filter` makes the filter's k and its section.
@@ -44,11 +44,11 @@ pub fn encode(
         lcp_floor,
         filter_k,
     };
-    let facts = (tags::INDEX_FACTS, Blob::of(&job.scratch, &[facts])?);
+    let facts = (INDEX_FACTS, Blob::of(&job.scratch, &[facts])?);
     Ok([
         vec![facts],
         lf,
-        vec![(tags::FILTER, filter)],
+        vec![(filter::WORDS, filter)],
         samples?,
         counts?,
         lcp?,
@@ -153,13 +153,13 @@ fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sect
     let lines = lines.finish()?;
     let table = encode_table(job, graph, trie.nodes(), &lines, &writer)?;
     let sections = vec![
-        (tags::LINES, lines),
+        (lf::LINES, lines),
         (
-            tags::SUPERBLOCKS,
+            lf::SUPERBLOCKS,
             Blob::of(&job.scratch, &writer.superblocks)?,
         ),
-        (tags::OVERFLOW, Blob::of(&job.scratch, &writer.overflow)?),
-        (tags::TABLE, table),
+        (lf::OVERFLOWS, Blob::of(&job.scratch, &writer.overflow)?),
+        (table::ENTRIES, table),
     ];
     Ok((edges, sections))
 }
@@ -201,10 +201,10 @@ fn encode_lcp(job: &Job, trie: &Trie, floor: u8) -> Result<Sections> {
     }
     let (directory, minima) = writer.finish(&mut nibbles.buffer, &mut escapes.buffer);
     Ok(vec![
-        (tags::LCP_NIBBLES, nibbles.finish()?),
-        (tags::LCP_ESCAPES, escapes.finish()?),
-        (tags::LCP_DIRECTORY, Blob::of(&job.scratch, &directory)?),
-        (tags::LCP_MINIMA, Blob::of(&job.scratch, &minima)?),
+        (lcp::NIBBLES, nibbles.finish()?),
+        (lcp::ESCAPES, escapes.finish()?),
+        (lcp::DIRECTORY, Blob::of(&job.scratch, &directory)?),
+        (lcp::MINIMA, Blob::of(&job.scratch, &minima)?),
     ])
 }
 
@@ -236,8 +236,8 @@ fn encode_counts(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<Sections>
     }
     writer.finish(&mut directory.buffer);
     Ok(vec![
-        (tags::COUNT_DIRECTORY, directory.finish()?),
-        (tags::COUNT_TOKENS, tokens.finish()?),
+        (counts::DIRECTORY, directory.finish()?),
+        (counts::TOKENS, tokens.finish()?),
     ])
 }
 
@@ -262,7 +262,7 @@ fn encode_samples(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<Sections
     }
     writer.finish(&mut entries.buffer, &mut lists.buffer);
     Ok(vec![
-        (tags::SAMPLES, entries.finish()?),
-        (tags::SAMPLE_LISTS, lists.finish()?),
+        (samples::ENTRIES, entries.finish()?),
+        (samples::LISTS, lists.finish()?),
     ])
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::words::{self, Junctions, Speller, TooMany, log4};
 use crate::Result;
 use crate::cpu::{self, Cpu};
-use crate::index::filter::{Slot, strands};
+use crate::index::filter::{FilterSlot, strands};
 use crate::io::Scratch;
 use crate::io::{Blob, Stage};
 use crate::store::text::Text;
@@ -58,8 +58,8 @@ fn add_chunk(
 ) -> Result<u64, TooMany> {
     /// The slots that load side by side.
     const BATCH: usize = 256;
-    let (mut slots, mut waiting, mut count) = ([Slot::default(); BATCH], 0, 0);
-    let add = |slots: &[Slot]| {
+    let (mut slots, mut waiting, mut count) = ([FilterSlot::default(); BATCH], 0, 0);
+    let add = |slots: &[FilterSlot]| {
         slots
             .iter()
             .for_each(|slot| cpu::prefetch(filter, slot.word));
@@ -74,7 +74,7 @@ fn add_chunk(
             count += words.len() as u64;
             for word in words {
                 let (forward, reverse) = strands(word.bases(), k);
-                slots[waiting] = Slot::new(word.bases(), k, filter.len());
+                slots[waiting] = FilterSlot::new(word.bases(), k, filter.len());
                 // The other strand brings the k-mers that are greater than their mirror.
                 waiting += usize::from((word.len() == k) & (forward <= reverse));
                 if waiting == BATCH {

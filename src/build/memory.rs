@@ -8,8 +8,8 @@ use super::buckets::Item;
 use super::filter;
 use super::thin::Unfolding;
 use crate::graph::Graph;
-use crate::index::sections::GraphFacts;
 use crate::io::memory;
+use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
 
 /// For buffers, stacks and what the allocator holds on to.

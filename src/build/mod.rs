@@ -25,16 +25,18 @@ use std::sync::Mutex;
 use join::Trie;
 use memory::Memory;
 pub use options::{BuildOptions, MAX_WALKS};
-use part::{Part, PartFacts, Sections};
+use part::{Part, PartFacts};
 
 use crate::graph::Graph;
-use crate::index::sections::{self as tags, Region};
 use crate::index::{Index, OpenOptions};
 use crate::io::container::Kind;
 use crate::io::mapping;
-use crate::io::{self, Input, Output, Scratch};
+use crate::io::sections::misfit;
+use crate::io::{self, Input, Output, Scratch, Sections};
 use crate::load::LoadOptions;
 use crate::progress::Progress;
+use crate::store::facts::{REGIONS, Region};
+use crate::store::text::sites;
 use crate::{Error, Result, threads};
 
 /// What a build did.
@@ -224,7 +226,7 @@ impl<'a> Job<'a> {
         let arrays = store::read_text(self, &facts, &graph, source)?;
         let text = arrays
             .view()
-            .ok_or_else(|| Error::index(source, tags::misfit(tags::JUMPS)))?;
+            .ok_or_else(|| Error::index(source, misfit(sites::JUMPS)))?;
         let nodes = encode::encode(self, &facts, &trie, || filter::build(text, &self.scratch))?;
         Ok([graph, nodes].concat())
     }
@@ -246,7 +248,7 @@ impl<'a> Job<'a> {
 }
 
 fn summarize(graph: &Sections) -> Result<BuildSummary> {
-    let regions = graph.iter().find(|(tag, _)| *tag == tags::REGIONS);
+    let regions = graph.iter().find(|(tag, _)| *tag == REGIONS);
     let regions: Vec<Region> = regions
         .map(|(_, blob)| blob.load())
         .transpose()?

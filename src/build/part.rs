@@ -9,18 +9,16 @@ use bytemuck::{Pod, Zeroable};
 
 use super::buckets::MAX_PREFIX;
 use super::subtrees::{Forest, Subtree};
-use crate::index::sections::{GraphFacts, misfit};
 use crate::io::Scratch;
 use crate::io::container::{Contents, Kind, Tag};
-use crate::io::{Blob, Stage, container};
+use crate::io::sections::misfit;
+use crate::io::{Blob, Sections, Stage, container};
+use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
 
 const FACTS: Tag = Tag::new("part.facts");
 const SUBTREES: Tag = Tag::new("part.subtrees");
 const COLUMNS: Tag = Tag::new("part.columns");
-
-/// Finished sections, in the order of the file.
-pub type Sections = Vec<(Tag, Blob)>;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

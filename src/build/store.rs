@@ -2,13 +2,15 @@
 
 use super::Job;
 use super::layout::{Layout, TextArrays};
-use super::part::Sections;
 use crate::bits::IntPacker;
 use crate::graph::{Graph, Names};
-use crate::index::sections::{self as tags, GraphFacts, Region};
 use crate::io::container::Tag;
-use crate::io::{Blob, Stage};
-use crate::store::packed;
+use crate::io::sections::misfit;
+use crate::io::{Blob, Sections, Stage};
+use crate::store::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
+use crate::store::graph::{LINKS, PATHS, UNKNOWN};
+use crate::store::text::{pieces, sites};
+use crate::store::{names, packed};
 use crate::{Error, Result};
 
 /// Writes everything that does not depend on refinement.
@@ -36,25 +38,21 @@ pub fn write(
         first_name,
     };
     let name_bounds = IntPacker::pack(names.len() as u64, name_bounds.iter().copied());
-    let unknown: Vec<[u64; 2]> = graph
-        .unknown
-        .iter()
-        .map(|run| [run.start, run.end])
-        .collect();
+    let unknown = Vec::from_iter(graph.unknown.iter().map(|run| [run.start, run.end]));
     let arrays: [(Tag, &[u8]); _] = [
-        (tags::GRAPH_FACTS, bytemuck::bytes_of(&facts)),
-        (tags::REGIONS, bytemuck::cast_slice(regions)),
-        (tags::NAMES, names),
-        (tags::NAME_BOUNDS, &name_bounds),
-        (tags::UNKNOWN, bytemuck::cast_slice(&unknown)),
-        (tags::BASES, bytemuck::cast_slice(&text.bases)),
-        (tags::STOPS, bytemuck::cast_slice(&text.stops)),
-        (tags::JUMP_DIRECTORY, &text.jump_directory),
-        (tags::JUMPS, &text.jumps),
-        (tags::PIECE_MARKS, bytemuck::cast_slice(&layout.piece_marks)),
-        (tags::PIECE_DIRECTORY, &layout.piece_directory),
-        (tags::PIECE_STARTS, &layout.piece_starts),
-        (tags::PIECE_HANDLES, &layout.piece_handles),
+        (GRAPH_FACTS, bytemuck::bytes_of(&facts)),
+        (REGIONS, bytemuck::cast_slice(regions)),
+        (names::BYTES, names),
+        (names::BOUNDS, &name_bounds),
+        (UNKNOWN, bytemuck::cast_slice(&unknown)),
+        (sites::BASES, bytemuck::cast_slice(&text.bases)),
+        (sites::STOPS, bytemuck::cast_slice(&text.stops)),
+        (sites::JUMP_DIRECTORY, &text.jump_directory),
+        (sites::JUMPS, &text.jumps),
+        (pieces::MARKS, bytemuck::cast_slice(&layout.piece_marks)),
+        (pieces::DIRECTORY, &layout.piece_directory),
+        (pieces::STARTS, &layout.piece_starts),
+        (pieces::HANDLES, &layout.piece_handles),
     ];
     let encoded = |encode: fn(&Graph, &mut Stage) -> std::io::Result<()>| {
         let mut stage = Stage::new(scratch)?;
@@ -65,14 +63,9 @@ pub fn write(
     for (tag, bytes) in arrays {
         sections.push((tag, Blob::of(scratch, bytes)?));
     }
-    sections.push((
-        tags::LINKS,
-        encoded(|graph, stage| packed::encode_links(graph, stage))?,
-    ));
-    sections.push((
-        tags::PATHS,
-        encoded(|graph, stage| packed::encode_paths(graph, stage))?,
-    ));
+    let links = encoded(|graph, stage| packed::encode_links(graph, stage))?;
+    let paths = encoded(|graph, stage| packed::encode_paths(graph, stage))?;
+    sections.extend([(LINKS, links), (PATHS, paths)]);
     Ok((facts, sections))
 }
 
@@ -93,10 +86,10 @@ pub fn read_text(
         let section = sections.iter().find(|section| section.0 == tag);
         section
             .map(|section| &section.1)
-            .ok_or_else(|| Error::index(source, tags::misfit(tag)))
+            .ok_or_else(|| Error::index(source, misfit(tag)))
     };
-    let (bases, stops) = (find(tags::BASES)?, find(tags::STOPS)?);
-    let (directory, jumps) = (find(tags::JUMP_DIRECTORY)?, find(tags::JUMPS)?);
+    let (bases, stops) = (find(sites::BASES)?, find(sites::STOPS)?);
+    let (directory, jumps) = (find(sites::JUMP_DIRECTORY)?, find(sites::JUMPS)?);
     job.memory
         .check_encoding(facts, bases.len + stops.len + directory.len + jumps.len)?;
     Ok(TextArrays {

@@ -86,7 +86,7 @@ impl Finder {
         self.found += u64::from(!positions.is_empty());
         push_column(&mut line, positions.len() as u64);
         line.push(b'\t');
-        push_positions(&mut line, &self.index.view().names, &positions);
+        push_positions(&mut line, &self.index.view().graph.names, &positions);
         line.push(b'\n');
         out.write_all(pattern)?;
         out.write_all(&line)

@@ -107,7 +107,7 @@ impl Building {
 
     /// A flag that was given and asks for something other than the finished `index`.
     pub fn conflict_with(&self, index: &Index) -> Option<&'static str> {
-        let (view, facts) = (index.view(), index.view().graph);
+        let (view, facts) = (index.view(), index.view().graph.facts);
         let differs = |wish: Option<usize>, fact| wish.is_some_and(|wish| wish as u64 != fact);
         let flags = [
             ("--vcf", !self.vcfs.is_empty()),
@@ -116,7 +116,7 @@ impl Building {
                 "--max-walks",
                 self.max_walks.is_some_and(|walks| walks != facts.budget),
             ),
-            ("--exact", self.exact && !view.regions.is_empty()),
+            ("--exact", self.exact && !view.graph.regions.is_empty()),
             (
                 "--sample-period",
                 differs(self.sample_period, facts.sample_period),

@@ -172,7 +172,7 @@ impl Args {
         let options = self.building.options(&self.opening.threads);
         let index = Job::new(&options, PROGRESS)?
             .index_for_now(input, |graph| self.check_reference(graph))?;
-        let regions = index.view().regions;
+        let regions = index.view().graph.regions;
         if !regions.is_empty() {
             say(super::index::thinning(
                 regions.len() as u64,

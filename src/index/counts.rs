@@ -4,9 +4,14 @@
 //! the subtree that starts at a node which its earlier siblings have too. Both are mostly zero, so
 //! each block of nodes lists its other entries as tokens, most of one byte, after a running sum.
 
-use super::NodeRange;
+use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure};
 use crate::{cpu, varint};
+
+pub const TOKENS: Tag = Tag::new("counts.tokens");
+pub const DIRECTORY: Tag = Tag::new("counts.dir");
 
 const BLOCK: u64 = 128;
 
@@ -24,10 +29,14 @@ pub struct Counts<'a> {
     pub tokens: &'a [u8],
 }
 
-impl Counts<'_> {
-    /// Whether the directory has the length that `nodes` calls for.
-    pub fn is_whole(&self, nodes: u64) -> bool {
-        self.directory.len() == 2 * (nodes.div_ceil(BLOCK) + 1)
+impl<'a> Counts<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, nodes: u64) -> Result<Self, String> {
+        let (directory, tokens) = (file.ints(DIRECTORY)?, file.array(TOKENS)?);
+        ensure(
+            directory.len() == 2 * (nodes.div_ceil(BLOCK) + 1),
+            DIRECTORY,
+        )?;
+        Ok(Self { directory, tokens })
     }
 
     /// The sum of `1 + A - R` over the nodes before `node`, and the `R` of `node` itself.
@@ -45,20 +54,11 @@ impl Counts<'_> {
             };
             at += token >> 3;
             if at >= offset {
-                return (
-                    sum,
-                    if at == offset && kind <= LONG_R {
-                        value
-                    } else {
-                        0
-                    },
-                );
+                let is_own_r = at == offset && kind <= LONG_R;
+                return (sum, if is_own_r { value } else { 0 });
             }
-            sum = sum.wrapping_add(if kind <= LONG_R {
-                value.wrapping_neg()
-            } else {
-                value
-            });
+            let is_r = kind <= LONG_R;
+            sum = sum.wrapping_add(if is_r { value.wrapping_neg() } else { value });
         }
         (sum, 0)
     }

@@ -2,7 +2,11 @@
 //!
 //! A k-mer and its reverse complement are one entry, which is two bits of one word.
 
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure};
 use crate::{cpu, dna};
+
+pub const WORDS: Tag = Tag::new("filter.words");
 
 #[derive(Clone, Copy)]
 pub struct Filter<'a> {
@@ -12,7 +16,7 @@ pub struct Filter<'a> {
 
 /// Where a k-mer's bits are.
 #[derive(Clone, Copy, Default)]
-pub struct Slot {
+pub struct FilterSlot {
     pub word: u64,
     pub bits: u64,
 }
@@ -24,7 +28,7 @@ pub fn strands(word: u64, k: u64) -> (u64, u64) {
     (word >> unused, dna::reverse_complement(word) & !0 >> unused)
 }
 
-impl Slot {
+impl FilterSlot {
     /// The slot, among `words` words, of the k-mer that `word` begins with.
     #[inline(always)]
     pub fn new(word: u64, k: u64, words: usize) -> Self {
@@ -41,21 +45,28 @@ impl Slot {
     }
 }
 
-impl Filter<'_> {
+impl<'a> Filter<'a> {
+    /// The filter, if the index has one.
+    pub fn open(file: &SectionReader<'a, '_>, k: u64) -> Result<Option<Self>, String> {
+        let words = file.array(WORDS)?;
+        ensure(words.is_empty() || (1..=32).contains(&k), WORDS)?;
+        Ok((!words.is_empty()).then_some(Self { k, words }))
+    }
+
     /// The slot of the k-mer that `word` begins with.
     #[inline(always)]
-    pub fn slot(&self, word: u64) -> Slot {
-        Slot::new(word, self.k, self.words.len())
+    pub fn slot(&self, word: u64) -> FilterSlot {
+        FilterSlot::new(word, self.k, self.words.len())
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, slot: Slot) {
+    pub fn prefetch(&self, slot: FilterSlot) {
         cpu::prefetch(self.words, slot.word);
     }
 
     /// False only if no walk spells the slot's k-mer.
     #[inline(always)]
-    pub fn may_contain(&self, slot: Slot) -> bool {
+    pub fn may_contain(&self, slot: FilterSlot) -> bool {
         self.words[slot.word as usize] & slot.bits == slot.bits
     }
 }

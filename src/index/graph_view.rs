@@ -5,74 +5,28 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::sections::{self, ensure, misfit};
-use super::{Index, View};
-use crate::Result;
-use crate::dna::{self, Packed};
+use super::file::Index;
 use crate::graph::Graph;
-use crate::position::Handle;
-use crate::position::{Position, Segment};
-use crate::store::packed;
-
-impl View<'_> {
-    /// The graph's segments and links. An error names the damaged section.
-    fn unpack(&self) -> Result<Graph, String> {
-        let segments = self.graph.segments as usize;
-        let mut piece_of = vec![u32::MAX; segments];
-        for piece in 0..self.graph.segments {
-            let slot = piece_of.get_mut(Handle(self.pieces.handles.get(piece) as u32).segment());
-            *slot
-                .filter(|slot| **slot == u32::MAX)
-                .ok_or_else(|| misfit(sections::PIECE_HANDLES))? = piece as u32;
-            let span = self.pieces.span(piece);
-            ensure(
-                !span.is_empty() && span.end <= self.graph.bases,
-                sections::PIECE_STARTS,
-            )?;
-        }
-        let (mut bases, mut bounds) = (Packed::with_capacity(self.graph.bases), vec![0]);
-        for piece in piece_of.into_iter().map(u64::from) {
-            let reverse = Handle(self.pieces.handles.get(piece) as u32).is_reverse();
-            bases.extend(self.text.bases, self.pieces.span(piece), reverse);
-            bounds.push(bases.len());
-        }
-        let edges = self.unknown.as_flattened();
-        ensure(
-            edges.is_sorted() && edges.last() <= Some(&bases.len()),
-            sections::UNKNOWN,
-        )?;
-        Ok(Graph {
-            names: self
-                .names
-                .to_owned(self.graph.segments)
-                .ok_or_else(|| misfit(sections::NAME_BOUNDS))?,
-            bases,
-            bounds,
-            unknown: self
-                .unknown
-                .iter()
-                .map(|&[start, end]| start..end)
-                .collect(),
-            links: packed::decode_links(self.links, segments)
-                .ok_or_else(|| misfit(sections::LINKS))?,
-            paths: Default::default(),
-        })
-    }
-}
+use crate::position::{Handle, Position, Segment};
+use crate::{Result, dna};
 
 impl Index {
     /// The graph as it was loaded, with its paths.
     pub(crate) fn input_graph(&self) -> Result<Graph> {
-        let mut graph = self.view().unpack().map_err(|cause| self.error(cause))?;
-        let paths = packed::decode_paths(self.view().paths, graph.segment_count());
-        graph.paths = paths.ok_or_else(|| self.error(misfit(sections::PATHS)))?;
-        Ok(graph)
+        self.view()
+            .graph
+            .unpack_with_paths()
+            .map_err(|cause| self.error(cause))
     }
 
     /// Unpacks the graph, to step through it. This takes time and memory in proportion to the
     /// graph, so do it once and share the result.
     pub fn graph(&self) -> Result<GraphView> {
-        let mut graph = self.view().unpack().map_err(|cause| self.error(cause))?;
+        let mut graph = self
+            .view()
+            .graph
+            .unpack()
+            .map_err(|cause| self.error(cause))?;
         let both_ways =
             |link: crate::graph::Link| [(link.from, link.to), (link.to.flip(), link.from.flip())];
         let mut links: Vec<_> = std::mem::take(&mut graph.links)

@@ -5,8 +5,15 @@
 
 use std::ops::Range;
 
-use super::NodeRange;
+use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, misfit};
+
+pub const NIBBLES: Tag = Tag::new("lcp.nibbles");
+pub const ESCAPES: Tag = Tag::new("lcp.escapes");
+pub const DIRECTORY: Tag = Tag::new("lcp.escape_dir");
+pub const MINIMA: Tag = Tag::new("lcp.minima");
 
 /// The nodes under one leaf of the tree of minima, and one entry of the escape directory.
 const BLOCK: u64 = 128;
@@ -32,12 +39,18 @@ pub struct Lcp<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
-    Before,
-    After,
+enum Towards {
+    Start,
+    End,
 }
 
 impl<'a> Lcp<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, nodes: u64, floor: u8) -> Result<Self, String> {
+        let values = (file.array(NIBBLES)?, file.array(ESCAPES)?);
+        let (directory, minima) = (file.ints(DIRECTORY)?, file.array(MINIMA)?);
+        Self::new(nodes, floor, values, directory, minima).ok_or_else(|| misfit(NIBBLES))
+    }
+
     /// Views the arrays, unless their lengths disagree with `nodes`.
     pub fn new(
         nodes: u64,
@@ -96,12 +109,12 @@ impl<'a> Lcp<'a> {
 
     /// The last or the first node of `span`, within one block, whose value is at most `most`.
     #[inline(always)]
-    fn scan(&self, mut span: Range<u64>, side: Side, most: u8) -> Option<u64> {
+    fn scan(&self, mut span: Range<u64>, side: Towards, most: u8) -> Option<u64> {
         let mut rank: Option<u64> = None;
         loop {
             let (node, step) = match side {
-                Side::Before => (span.next_back()?, -1),
-                Side::After => (span.next()?, 1),
+                Towards::Start => (span.next_back()?, -1),
+                Towards::End => (span.next()?, 1),
             };
             let value = match self.nibble(node) {
                 ESCAPE => {
@@ -118,11 +131,11 @@ impl<'a> Lcp<'a> {
 
     /// The nearest node on one side of `node` whose value is at most `most`, or that end.
     #[inline(always)]
-    fn nearest(&self, node: u64, side: Side, most: u8) -> u64 {
+    fn nearest(&self, node: u64, side: Towards, most: u8) -> u64 {
         let block = |block: u64| block * BLOCK..((block + 1) * BLOCK).min(self.nodes);
         let (near, end) = match side {
-            Side::Before => (block(node / BLOCK).start..node, 0),
-            Side::After => (node + 1..block(node / BLOCK).end, self.nodes),
+            Towards::Start => (block(node / BLOCK).start..node, 0),
+            Towards::End => (node + 1..block(node / BLOCK).end, self.nodes),
         };
         let far = || {
             self.scan(
@@ -135,14 +148,14 @@ impl<'a> Lcp<'a> {
     }
 
     /// The nearest block on one side of `block` that holds a value of at most `most`.
-    fn nearest_block(&self, block: u64, side: Side, most: u8) -> Option<u64> {
+    fn nearest_block(&self, block: u64, side: Towards, most: u8) -> Option<u64> {
         let search = |level: &[u8], span: Range<u64>| {
             let mut entries = level
                 .get(span.start as usize..level.len().min(span.end as usize))?
                 .iter();
             let found = match side {
-                Side::Before => entries.rposition(|&value| value <= most),
-                Side::After => entries.position(|&value| value <= most),
+                Towards::Start => entries.rposition(|&value| value <= most),
+                Towards::End => entries.position(|&value| value <= most),
             };
             Some(span.start + found? as u64)
         };
@@ -150,8 +163,8 @@ impl<'a> Lcp<'a> {
         for (height, level) in self.levels.iter().enumerate() {
             let first = entry / FANOUT * FANOUT;
             let siblings = match side {
-                Side::Before => first..entry,
-                Side::After => entry + 1..first + FANOUT,
+                Towards::Start => first..entry,
+                Towards::End => entry + 1..first + FANOUT,
             };
             if let Some(found) = search(level, siblings) {
                 let mut below = self.levels[..height].iter().rev();
@@ -187,10 +200,10 @@ impl<'a> Lcp<'a> {
             return (NodeRange::new(0, self.nodes), 0);
         }
         if left == depth {
-            start = self.nearest(start, Side::Before, depth - 1);
+            start = self.nearest(start, Towards::Start, depth - 1);
         }
         if right == depth {
-            end = self.nearest(end, Side::After, depth - 1);
+            end = self.nearest(end, Towards::End, depth - 1);
         }
         (NodeRange::new(start, end), u64::from(depth))
     }
@@ -202,7 +215,7 @@ impl<'a> Lcp<'a> {
         }
         let (mut node, mut depth) = (range.start + 1, self.get(range.start + 1));
         while depth > 0 {
-            node = self.nearest(node, Side::After, depth - 1);
+            node = self.nearest(node, Towards::End, depth - 1);
             if node >= range.end {
                 break;
             }
@@ -217,7 +230,7 @@ impl<'a> Lcp<'a> {
         let mut start = range.start;
         std::iter::from_fn(move || {
             let depth = depth.filter(|_| start < range.end)?;
-            let end = self.nearest(start, Side::After, depth).min(range.end);
+            let end = self.nearest(start, Towards::End, depth).min(range.end);
             Some(NodeRange::new(std::mem::replace(&mut start, end), end))
         })
     }
@@ -226,7 +239,7 @@ impl<'a> Lcp<'a> {
     pub fn minima_agree(&self) -> bool {
         let leaves = self.levels[0].iter().zip(0..).all(|(&least, block)| {
             let span = block * BLOCK..((block + 1) * BLOCK).min(self.nodes);
-            let has = |most| self.scan(span.clone(), Side::After, most).is_some();
+            let has = |most| self.scan(span.clone(), Towards::End, most).is_some();
             has(least) && !least.checked_sub(1).is_some_and(has)
         });
         leaves
@@ -344,11 +357,11 @@ mod tests {
             let small = |&node: &u64| values[node as usize] <= most;
             assert_eq!(lcp.get(node), values[node as usize]);
             assert_eq!(
-                lcp.nearest(node, Side::Before, most),
+                lcp.nearest(node, Towards::Start, most),
                 (0..node).rfind(small).unwrap_or(0)
             );
             assert_eq!(
-                lcp.nearest(node, Side::After, most),
+                lcp.nearest(node, Towards::End, most),
                 (node + 1..nodes).find(small).unwrap_or(nodes)
             );
         }

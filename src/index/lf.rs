@@ -7,8 +7,14 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::NodeRange;
+use super::range::NodeRange;
 use crate::cpu;
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure};
+
+pub const LINES: Tag = Tag::new("lf.lines");
+pub const SUPERBLOCKS: Tag = Tag::new("lf.superblocks");
+pub const OVERFLOWS: Tag = Tag::new("lf.overflow");
 
 pub const LINE_NODES: u64 = 64;
 /// The lines that share one set of absolute ranks. Ranks within them fit in 16 bits.
@@ -96,13 +102,19 @@ pub struct Lf<'a> {
     pub overflow: &'a [[u64; 4]],
 }
 
-impl Lf<'_> {
-    /// Whether the arrays have the lengths that `nodes` calls for.
-    pub fn is_whole(&self) -> bool {
-        let lines = self.nodes.div_ceil(LINE_NODES);
-        self.nodes > 0
-            && self.lines.len() as u64 == lines
-            && self.superblocks.len() as u64 == lines.div_ceil(SUPERBLOCK_LINES)
+impl<'a> Lf<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, nodes: u64) -> Result<Self, String> {
+        let lf = Self {
+            nodes,
+            lines: file.array(LINES)?,
+            superblocks: file.array(SUPERBLOCKS)?,
+            overflow: file.array(OVERFLOWS)?,
+        };
+        let lines = nodes.div_ceil(LINE_NODES);
+        let whole = nodes > 0
+            && lf.lines.len() as u64 == lines
+            && lf.superblocks.len() as u64 == lines.div_ceil(SUPERBLOCK_LINES);
+        ensure(whole, LINES).map(|()| lf)
     }
 
     /// All nodes: the range of the empty pattern.

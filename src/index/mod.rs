@@ -3,189 +3,25 @@
 //! The index is the maximally pruned de Bruijn graph of J. Sirén, *Indexing Variation Graphs*,
 //! ALENEX 2017, doi:10.1137/1.9781611974768.2. Its nodes are ranked by their keys. Node 0 is the
 //! sink: its key is the end marker, and it has no values.
+//!
+//! Each structure has a file, with the tags of its sections, its reader and its writer. A [`View`]
+//! joins them with the stored graph, and an [`Index`] owns the mapping.
 
 mod check;
 pub mod counts;
+mod file;
 pub mod filter;
 mod graph_view;
 pub mod lcp;
 pub mod lf;
 mod queries;
+mod range;
 pub mod samples;
-pub mod sections;
 pub mod stats;
 pub mod table;
+pub mod view;
 
-use std::fmt;
-use std::fs::File;
-use std::io::Read;
-use std::ops::RangeInclusive;
-use std::path::Path;
-
+pub use file::{Index, OpenOptions};
 pub use graph_view::GraphView;
-use memmap2::Mmap;
-pub use sections::View;
-
-use crate::io::container::{Contents, Kind};
-use crate::io::{self, Input, Scratch, mapping};
-use crate::{Error, Result, threads};
-
-/// The orders that an index may have.
-pub const ORDERS: RangeInclusive<usize> = 16..=256;
-pub const MAX_SAMPLE_PERIOD: usize = 256;
-
-/// Consecutive nodes of an index: those that match one pattern, and a node of its suffix tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct NodeRange {
-    pub(crate) start: u64,
-    pub(crate) end: u64,
-}
-
-impl NodeRange {
-    #[inline(always)]
-    pub(crate) fn new(start: u64, end: u64) -> Self {
-        Self { start, end }
-    }
-
-    #[inline(always)]
-    pub(crate) fn len(self) -> u64 {
-        self.end - self.start
-    }
-
-    /// The nodes' ranks. Their number says little of how many positions they hold: ask
-    /// [`Index::count`].
-    pub fn ranks(self) -> std::ops::Range<u64> {
-        self.start..self.end
-    }
-}
-
-/// How to open an index. Start from the default and set fields.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct OpenOptions {
-    /// Whether to verify the checksums, which reads the whole file once. Without that, a damaged
-    /// file may give wrong answers, but still nothing worse. The default is true.
-    pub verify: bool,
-    /// The threads that verify. The default, 0, is the cores available.
-    pub threads: usize,
-}
-
-impl Default for OpenOptions {
-    fn default() -> Self {
-        Self {
-            verify: true,
-            threads: 0,
-        }
-    }
-}
-
-self_cell::self_cell! {
-    struct Mapped {
-        owner: Mmap,
-        #[covariant]
-        dependent: View,
-    }
-}
-
-/// An index of a variation graph, with the graph inside. Threads can share one by reference.
-pub struct Index {
-    name: String,
-    contents: Contents,
-    file: Mapped,
-}
-
-impl Index {
-    /// Maps an index file and verifies its checksums.
-    ///
-    /// While it is open, the file may be deleted or have another renamed over it, as graphseed
-    /// does, but it must not be written to.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_with(path, &OpenOptions::default())
-    }
-
-    /// Like [`Self::open`], with options.
-    pub fn open_with(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        Self::from_input(path.as_ref(), io::open(path.as_ref())?, options, None)
-    }
-
-    /// Opens the index that `input`, opened from `path`, reads. One that cannot be mapped, because
-    /// it is compressed or comes from a pipe, goes to a temporary file first.
-    pub(crate) fn from_input(
-        path: &Path,
-        mut input: Input,
-        options: &OpenOptions,
-        temp_dir: Option<&Path>,
-    ) -> Result<Self> {
-        let name = input.name.clone();
-        let failed = |error| Error::io(&name, error);
-        if path != Path::new("-") && path.is_file() {
-            let map = File::open(path)
-                .and_then(|file| mapping::map(&file))
-                .map_err(failed)?;
-            if Kind::of(&map).is_some() {
-                return Self::from_map(name, map, options);
-            }
-        }
-        let mut front = Vec::new();
-        let mut start = input
-            .reader
-            .by_ref()
-            .take(crate::io::container::MAX_FRONT as u64);
-        start.read_to_end(&mut front).map_err(failed)?;
-        let len = Contents::declared_len(Kind::Index, &front)
-            .map_err(|cause| Error::index(&name, cause))?;
-        let mut file = Scratch::new(temp_dir)?.file()?;
-        let mut whole = front.chain(input.reader).take(len.saturating_add(1));
-        std::io::copy(&mut whole, &mut file).map_err(failed)?;
-        let map = mapping::map(&file).map_err(failed)?;
-        Self::from_map(name, map, options)
-    }
-
-    pub(crate) fn from_map(name: String, map: Mmap, options: &OpenOptions) -> Result<Self> {
-        let refuse = |cause| Error::index(&name, cause);
-        let contents = Contents::parse(Kind::Index, &map, map.len() as u64).map_err(refuse)?;
-        if options.verify {
-            let read = |start, len| Ok(&map[start as usize..][..len]);
-            threads::install(options.threads, || contents.verify(&name, read))?;
-        }
-        let file = Mapped::try_new(map, |map| View::new(map, &contents)).map_err(refuse)?;
-        Ok(Self {
-            name,
-            contents,
-            file,
-        })
-    }
-
-    #[inline]
-    pub(crate) fn view(&self) -> &View<'_> {
-        self.file.borrow_dependent()
-    }
-
-    /// The size of the file.
-    pub(crate) fn bytes(&self) -> u64 {
-        self.file.borrow_owner().len() as u64
-    }
-
-    /// The name and size of each section.
-    pub(crate) fn sections(&self) -> impl Iterator<Item = (String, u64)> {
-        self.contents
-            .entries
-            .iter()
-            .map(|entry| (entry.tag.to_string(), entry.len))
-    }
-
-    /// The error for a `cause` found in this index.
-    pub(crate) fn error(&self, cause: String) -> Error {
-        Error::index(&self.name, cause)
-    }
-}
-
-impl fmt::Debug for Index {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut index = f.debug_struct("Index");
-        index
-            .field("file", &self.name)
-            .field("order", &self.order())
-            .finish_non_exhaustive()
-    }
-}
+pub use range::NodeRange;
+pub use view::{MAX_SAMPLE_PERIOD, ORDERS, View};

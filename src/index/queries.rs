@@ -1,7 +1,9 @@
 //! The paper's queries, one at a time.
 
+use super::file::Index;
+use super::range::NodeRange;
 use super::samples::Locator;
-use super::{Index, NodeRange, View};
+use super::view::View;
 use crate::cpu::Cpu;
 use crate::dna;
 use crate::position::{Position, Segment};
@@ -11,7 +13,7 @@ impl View<'_> {
     /// step beyond it is exact too.
     #[inline(always)]
     pub fn reach(&self) -> u64 {
-        self.graph.order - 1
+        self.graph.facts.order - 1
     }
 
     /// Backward search for the bases, which come last one first.
@@ -35,10 +37,7 @@ impl View<'_> {
 
     /// The distinct positions that `sites` stand for, in order.
     pub fn positions(&self, sites: &[u64]) -> Vec<Position> {
-        let mut positions: Vec<_> = sites
-            .iter()
-            .map(|&site| self.pieces.position(site))
-            .collect();
+        let mut positions = Vec::from_iter(sites.iter().map(|&site| self.pieces.position(site)));
         positions.sort_unstable();
         positions.dedup();
         positions
@@ -49,7 +48,7 @@ impl View<'_> {
 impl Index {
     /// The length up to which [`find`](Self::find) and [`lf`](Self::lf) are exact.
     pub fn order(&self) -> usize {
-        self.view().graph.order as usize
+        self.view().graph.facts.order as usize
     }
 
     /// The range of the empty pattern, and the root of the suffix tree.
@@ -62,11 +61,7 @@ impl Index {
     /// Past the [`order`](Self::order) they may include false positives, as in the paper.
     /// [`occurrences`](Self::occurrences) is exact at every length.
     pub fn find(&self, pattern: impl AsRef<[u8]>) -> Option<NodeRange> {
-        let bases = pattern
-            .as_ref()
-            .iter()
-            .rev()
-            .map(|&letter| dna::code(letter));
+        let bases = pattern.as_ref().iter().rev().copied().map(dna::code);
         Cpu::best().run(
             #[inline(always)]
             || self.view().find(bases),
@@ -132,16 +127,13 @@ impl Index {
 
     /// The name that the input gave to `segment`.
     pub fn segment_name(&self, segment: Segment) -> String {
-        self.view().names.string(segment.rank())
+        self.view().graph.names.string(segment.rank())
     }
 
     /// A position as the command line writes it, such as `>s7:0`.
     pub fn position_name(&self, position: Position) -> String {
         let sign = if position.is_reverse() { '<' } else { '>' };
-        format!(
-            "{sign}{}:{}",
-            self.segment_name(position.segment()),
-            position.offset()
-        )
+        let name = self.segment_name(position.segment());
+        format!("{sign}{name}:{}", position.offset())
     }
 }

@@ -6,6 +6,11 @@
 
 use super::lf::Lf;
 use crate::bits::{IntPacker, Ints};
+use crate::io::container::Tag;
+use crate::io::sections::SectionReader;
+
+pub const ENTRIES: Tag = Tag::new("samples.entries");
+pub const LISTS: Tag = Tag::new("samples.lists");
 
 #[derive(Clone, Copy)]
 pub struct Samples<'a> {
@@ -18,12 +23,12 @@ pub struct Samples<'a> {
 
 /// A node's values: those of a sample, some steps further on.
 #[derive(Clone, Copy, Default)]
-pub struct Values {
+pub struct NodeValues {
     entry: u64,
     steps: u64,
 }
 
-impl Values {
+impl NodeValues {
     /// The value, if there is just one.
     #[inline(always)]
     pub fn only(self) -> Option<u64> {
@@ -31,16 +36,24 @@ impl Values {
     }
 }
 
-impl Samples<'_> {
+impl<'a> Samples<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, period: u64) -> Result<Self, String> {
+        Ok(Self {
+            period,
+            entries: file.ints(ENTRIES)?,
+            lists: file.ints(LISTS)?,
+        })
+    }
+
     /// The values of the sampled node with the given rank among them.
     #[inline(always)]
-    pub fn get(&self, rank: u64) -> Values {
+    pub fn get(&self, rank: u64) -> NodeValues {
         let entry = self.entries.get(rank);
-        Values { entry, steps: 0 }
+        NodeValues { entry, steps: 0 }
     }
 
     #[inline(always)]
-    pub fn len(&self, values: Values) -> u64 {
+    pub fn len(&self, values: NodeValues) -> u64 {
         match values.only() {
             Some(_) => 1,
             None => {
@@ -54,13 +67,13 @@ impl Samples<'_> {
 
     /// Value `i` of the [`Self::len`] values.
     #[inline(always)]
-    pub fn nth(&self, values: Values, i: u64) -> u64 {
+    pub fn nth(&self, values: NodeValues, i: u64) -> u64 {
         let listed = || self.lists.get(values.entry / 2 + 1 + i) + values.steps;
         values.only().unwrap_or_else(listed)
     }
 
     #[inline(always)]
-    pub fn append(&self, values: Values, sites: &mut Vec<u64>) {
+    pub fn append(&self, values: NodeValues, sites: &mut Vec<u64>) {
         match values.only() {
             Some(site) => sites.push(site),
             None => sites.extend((0..self.len(values)).map(|i| self.nth(values, i))),
@@ -73,7 +86,7 @@ impl Samples<'_> {
 pub struct Locator {
     /// The nodes still walking, each with its place among the results.
     walking: Vec<(u64, usize)>,
-    found: Vec<Values>,
+    found: Vec<NodeValues>,
 }
 
 impl Locator {
@@ -87,7 +100,7 @@ impl Locator {
         lf: &Lf,
         samples: &Samples,
         mut nodes: impl Iterator<Item = u64>,
-    ) -> &[Values] {
+    ) -> &[NodeValues] {
         self.found.clear();
         loop {
             let done = self.found.len();
@@ -98,7 +111,7 @@ impl Locator {
                 return &self.found;
             }
             self.found
-                .resize(done + self.walking.len(), Values::default());
+                .resize(done + self.walking.len(), NodeValues::default());
             let (mut left, mut steps) = (self.walking.len(), 0);
             while left > 0 && steps < samples.period {
                 self.walking[..left]
@@ -110,7 +123,7 @@ impl Locator {
                     if lf.is_sampled(node) {
                         // Until the walks are over, an entry holds the sample's rank.
                         let entry = lf.sample_rank(node);
-                        self.found[place] = Values { entry, steps };
+                        self.found[place] = NodeValues { entry, steps };
                     } else {
                         self.walking[kept] = (lf.step_back(node), place);
                         kept += 1;

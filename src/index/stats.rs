@@ -1,8 +1,8 @@
 //! An index's figures, and the paper's table of its size by component.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::Index;
+use super::file::Index;
 
 const REGION_COLUMNS: [&str; 6] = [
     "first_segment",
@@ -23,7 +23,7 @@ pub struct Stats {
 
 impl Stats {
     pub fn new(index: &Index) -> Self {
-        let (view, graph) = (index.view(), index.view().graph);
+        let (view, graph) = (index.view(), index.view().graph.facts);
         let mut components: Vec<(String, u64)> = Vec::new();
         for (tag, bytes) in index.sections() {
             let name = tag.split('.').next().unwrap_or_default();
@@ -36,23 +36,12 @@ impl Stats {
         components.retain(|component| component.0 != "index");
         let listed: u64 = components.iter().map(|component| component.1).sum();
         components.push(("header".into(), index.bytes() - listed));
-        let name = |segment: u64| json!(view.names.string(segment as u32 as usize));
-        let regions = view.regions.iter().map(|region| {
-            let [a, b, c, d] = [
-                region.segments,
-                region.bases,
-                region.kept_walks,
-                region.added_walks,
-            ]
-            .map(Value::from);
-            [
-                name(region.first_segment),
-                name(region.last_segment),
-                a,
-                b,
-                c,
-                d,
-            ]
+        let regions = view.graph.regions.iter().map(|&region| {
+            let fields: [u64; 6] = bytemuck::cast(region);
+            std::array::from_fn(|i| match i {
+                0 | 1 => json!(view.graph.names.string(fields[i] as u32 as usize)),
+                _ => json!(fields[i]),
+            })
         });
         Self {
             figures: [
@@ -67,7 +56,7 @@ impl Stats {
                 ("nodes", view.facts.nodes),
                 ("edges", view.facts.edges),
                 ("sampled_nodes", view.samples.entries.len()),
-                ("thinned_regions", view.regions.len() as u64),
+                ("thinned_regions", view.graph.regions.len() as u64),
                 ("bytes", index.bytes()),
             ],
             components,
@@ -81,49 +70,28 @@ impl Stats {
     }
 
     pub fn table(&self) -> String {
-        let figures = self
-            .figures
-            .iter()
-            .map(|(key, value)| format!("{key}\t{value}\n"));
-        let total = (
-            "total".to_owned(),
-            self.components.iter().map(|component| component.1).sum(),
-        );
+        let figures = self.figures.map(|(key, value)| format!("{key}\t{value}\n"));
+        let total = self.components.iter().map(|component| component.1).sum();
         let row = |(name, bytes): &(String, u64)| {
             format!("{name}\t{bytes}\t{:.2}\n", self.bits_per_node(*bytes))
         };
-        let rows = self.components.iter().chain([&total]).map(row);
-        figures
-            .chain(["\ncomponent\tbytes\tbits_per_node\n".into()])
-            .chain(rows)
-            .collect()
+        let rows: String = self.components.iter().map(row).collect();
+        let (figures, total) = (figures.concat(), row(&("total".into(), total)));
+        format!("{figures}\ncomponent\tbytes\tbits_per_node\n{rows}{total}")
     }
 
     pub fn region_table(&self) -> String {
-        let text = |value: &Value| {
-            value
-                .as_str()
-                .map_or_else(|| value.to_string(), str::to_owned)
-        };
-        let rows = self
-            .regions
-            .iter()
-            .map(|region| region.each_ref().map(text).join("\t") + "\n");
-        [format!("#{}\n", REGION_COLUMNS.join("\t"))]
-            .into_iter()
-            .chain(rows)
-            .collect()
+        let text = |value: &Value| value.as_str().map_or(value.to_string(), str::to_owned);
+        let row = |region: &[Value; 6]| region.each_ref().map(text).join("\t") + "\n";
+        let rows: String = self.regions.iter().map(row).collect();
+        format!("#{}\n{rows}", REGION_COLUMNS.join("\t"))
     }
 
     pub fn json(&self) -> Value {
         let mut json = Value::from_iter(self.figures);
         let size = |bytes| json!({"bytes": bytes, "bits_per_node": self.bits_per_node(bytes)});
-        let components: Map<_, _> = self
-            .components
-            .iter()
-            .map(|(name, bytes)| (name.clone(), size(*bytes)))
-            .collect();
-        json["components"] = components.into();
+        let component = |(name, bytes): &(String, u64)| (name.clone(), size(*bytes));
+        json["components"] = self.components.iter().map(component).collect();
         let region =
             |region: &[Value; 6]| Value::from_iter(REGION_COLUMNS.into_iter().zip(region.clone()));
         json["regions"] = self.regions.iter().map(region).collect();

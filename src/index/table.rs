@@ -1,8 +1,12 @@
 //! The ranges of all short patterns of one length, which replace the first steps of a search.
 
-use super::NodeRange;
 use super::lf::Lf;
+use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure};
+
+pub const ENTRIES: Tag = Tag::new("table.entries");
 
 // An entry is a range's start, then three bits. Up to `LAST_GAP`, those give the range's end: that
 // much less than one past the next entry's start. (Neighbours may share a node with a short key,
@@ -20,19 +24,21 @@ pub struct Table<'a> {
 }
 
 /// What the table knows of a pattern.
-pub enum Entry {
+pub enum Lookup {
     Found(NodeRange),
     Absent,
     /// It occurs, but has to be searched for.
     Unlisted,
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
     /// The longest patterns that a file may list: they must be shorter than the least order.
     pub const MAX_K: u64 = 15;
 
-    pub fn is_whole(&self) -> bool {
-        (1..=Self::MAX_K).contains(&self.k) && self.entries.len() == (1 << (2 * self.k)) + 1
+    pub fn open(file: &SectionReader<'a, '_>, k: u64) -> Result<Self, String> {
+        let entries = file.ints(ENTRIES)?;
+        let whole = (1..=Self::MAX_K).contains(&k) && entries.len() == (1 << (2 * k)) + 1;
+        ensure(whole, ENTRIES).map(|()| Self { k, entries })
     }
 
     /// The number of the pattern that `word` begins with.
@@ -42,14 +48,14 @@ impl Table<'_> {
     }
 
     #[inline(always)]
-    pub fn get(&self, slot: u64, nodes: u64) -> Entry {
+    pub fn get(&self, slot: u64, nodes: u64) -> Lookup {
         let (entry, next) = (self.entries.get(slot), self.entries.get(slot + 1));
         let (start, gap) = (entry >> 3, entry & 7);
         let end = ((next >> 3) + 1).saturating_sub(gap).min(nodes);
         match gap {
-            ..=LAST_GAP if start < end => Entry::Found(NodeRange::new(start, end)),
-            ABSENT => Entry::Absent,
-            _ => Entry::Unlisted,
+            ..=LAST_GAP if start < end => Lookup::Found(NodeRange::new(start, end)),
+            ABSENT => Lookup::Absent,
+            _ => Lookup::Unlisted,
         }
     }
 }

@@ -11,9 +11,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Scratch;
 use super::container::{
-    ALIGNMENT, CHUNK, Entry, Kind, Tag, checksum_of_chunks, front_len, new_front,
+    ALIGNMENT, CHUNK, Kind, SectionEntry, Tag, checksum_of_chunks, front_len, new_front,
 };
 use crate::{Error, Result};
+
+/// Finished sections, in the order of their file.
+pub type Sections = Vec<(Tag, Blob)>;
 
 /// A finished section: a span of some file.
 #[derive(Clone)]
@@ -27,7 +30,7 @@ pub struct Blob {
 
 impl Blob {
     /// The section `entry` of a container that messages call `name`.
-    pub fn within(file: &Arc<File>, name: &str, entry: &Entry) -> Self {
+    pub fn within(file: &Arc<File>, name: &str, entry: &SectionEntry) -> Self {
         Self {
             file: Arc::clone(file),
             name: name.into(),
@@ -143,7 +146,7 @@ impl Write for Stage<'_> {
 /// written, which frees its temporary space. `failed` makes the error for a failed write.
 pub fn write_container(
     kind: Kind,
-    sections: Vec<(Tag, Blob)>,
+    sections: Sections,
     out: &mut impl Write,
     failed: impl Fn(std::io::Error) -> Error,
 ) -> Result<u64> {
@@ -153,14 +156,14 @@ pub fn write_container(
     let place = |(tag, blob): &(Tag, Blob)| {
         let offset = end.next_multiple_of(ALIGNMENT);
         end = offset + blob.len;
-        Entry {
+        SectionEntry {
             tag: *tag,
             offset,
             len: blob.len,
             checksum: blob.checksum,
         }
     };
-    let entries: Vec<Entry> = sections.iter().map(place).collect();
+    let entries: Vec<SectionEntry> = sections.iter().map(place).collect();
     let mut block = new_front(kind, &entries);
     for (_, blob) in sections {
         block.resize(block.len().next_multiple_of(ALIGNMENT as usize), 0);

@@ -21,7 +21,7 @@ pub(super) const ALIGNMENT: u64 = 64;
 pub(super) const CHUNK: usize = 1 << 20;
 const MAX_SECTIONS: usize = 1024;
 /// No header and table of contents together are longer.
-pub const MAX_FRONT: usize = size_of::<Header>() + MAX_SECTIONS * size_of::<Entry>();
+pub const MAX_FRONT: usize = size_of::<Header>() + MAX_SECTIONS * size_of::<SectionEntry>();
 
 /// What a file holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -90,21 +90,21 @@ struct Header {
 /// A line of the table of contents.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Entry {
+pub struct SectionEntry {
     pub tag: Tag,
     pub offset: u64,
     pub len: u64,
     pub checksum: u64,
 }
 
-impl Entry {
+impl SectionEntry {
     pub fn span(&self) -> std::ops::Range<usize> {
         self.offset as usize..(self.offset + self.len) as usize
     }
 }
 
 /// The header and the table of contents, with their checksum in place.
-fn front(mut header: Header, entries: &[Entry]) -> Vec<u8> {
+fn front(mut header: Header, entries: &[SectionEntry]) -> Vec<u8> {
     let join =
         |header: &Header| [bytemuck::bytes_of(header), bytemuck::cast_slice(entries)].concat();
     header.checksum = 0;
@@ -113,7 +113,7 @@ fn front(mut header: Header, entries: &[Entry]) -> Vec<u8> {
 }
 
 /// The header and the table of contents of a new file.
-pub(super) fn new_front(kind: Kind, entries: &[Entry]) -> Vec<u8> {
+pub(super) fn new_front(kind: Kind, entries: &[SectionEntry]) -> Vec<u8> {
     let header = Header {
         magic: kind.magic(),
         version: VERSION,
@@ -124,7 +124,7 @@ pub(super) fn new_front(kind: Kind, entries: &[Entry]) -> Vec<u8> {
 }
 
 pub(super) fn front_len(sections: usize) -> u64 {
-    (size_of::<Header>() + sections * size_of::<Entry>()) as u64
+    (size_of::<Header>() + sections * size_of::<SectionEntry>()) as u64
 }
 
 pub(super) fn checksum_of_chunks(hashes: &[u64]) -> u64 {
@@ -139,7 +139,7 @@ pub fn damaged(tag: Tag, why: &str) -> String {
 /// The table of contents of a file, known to fit that file.
 pub struct Contents {
     pub version: u32,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SectionEntry>,
 }
 
 impl Contents {
@@ -166,11 +166,13 @@ impl Contents {
             ));
         }
         let sections = (header.sections as usize).min(MAX_SECTIONS);
-        let table = rest.get(..sections * size_of::<Entry>()).ok_or(CUT)?;
+        let table = rest
+            .get(..sections * size_of::<SectionEntry>())
+            .ok_or(CUT)?;
         let entries = table
-            .chunks(size_of::<Entry>())
+            .chunks(size_of::<SectionEntry>())
             .map(bytemuck::pod_read_unaligned);
-        let entries: Vec<Entry> = entries.collect();
+        let entries: Vec<SectionEntry> = entries.collect();
         if header.magic != kind.magic() || !bytes.starts_with(&front(header, &entries)) {
             return Err("the header is damaged: its checksum differs".into());
         }
@@ -203,7 +205,7 @@ impl Contents {
         }
     }
 
-    pub fn find(&self, tag: Tag) -> Result<&Entry, String> {
+    pub fn find(&self, tag: Tag) -> Result<&SectionEntry, String> {
         let entry = self.entries.iter().find(|entry| entry.tag == tag);
         entry.ok_or_else(|| format!("section `{tag}` is missing"))
     }

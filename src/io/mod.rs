@@ -14,12 +14,13 @@ pub mod memory;
 mod output;
 mod replay;
 mod scratch;
+pub mod sections;
 mod signals;
 mod staged;
 mod sys;
 mod text;
 
-pub use blob::{Blob, Stage, write_container};
+pub use blob::{Blob, Sections, Stage, write_container};
 pub use compress::Compression;
 pub use decimal::decimal;
 pub use input::{

@@ -2,7 +2,7 @@
 
 use crate::position::Handle;
 use crate::position::Position;
-use crate::store::names::{Name, Names};
+use crate::store::names::{Name, StoredNames};
 
 /// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
 #[inline(always)]
@@ -49,7 +49,7 @@ pub fn push_column(out: &mut Vec<u8>, value: u64) {
 
 /// Appends `>name` or `<name`.
 #[inline(always)]
-pub fn push_step(out: &mut Vec<u8>, names: &Names, handle: Handle) {
+pub fn push_step(out: &mut Vec<u8>, names: &StoredNames, handle: Handle) {
     let sign = if handle.is_reverse() { b'<' } else { b'>' };
     match names.get(handle.segment()) {
         Name::Number(number) => push_after(out, sign, number),
@@ -62,14 +62,14 @@ pub fn push_step(out: &mut Vec<u8>, names: &Names, handle: Handle) {
 
 /// Appends `>name:offset` or `<name:offset`.
 #[inline(always)]
-pub fn push_position(out: &mut Vec<u8>, names: &Names, position: Position) {
+pub fn push_position(out: &mut Vec<u8>, names: &StoredNames, position: Position) {
     push_step(out, names, position.handle);
     push_after(out, b':', position.offset());
 }
 
 /// Appends positions with commas between them.
 #[inline(always)]
-pub fn push_positions(out: &mut Vec<u8>, names: &Names, positions: &[Position]) {
+pub fn push_positions(out: &mut Vec<u8>, names: &StoredNames, positions: &[Position]) {
     for (i, &position) in positions.iter().enumerate() {
         if i > 0 {
             out.push(b',');

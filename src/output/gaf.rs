@@ -3,10 +3,16 @@
 use super::fields::{push_after, push_column, push_step};
 use crate::reads::Batch;
 use crate::seed::{Seeds, Tracer};
-use crate::store::names::Names;
+use crate::store::names::StoredNames;
 
 #[inline(always)]
-pub fn write(names: &Names, batch: &Batch, seeds: &Seeds, tracer: &mut Tracer, out: &mut Vec<u8>) {
+pub fn write(
+    names: &StoredNames,
+    batch: &Batch,
+    seeds: &Seeds,
+    tracer: &mut Tracer,
+    out: &mut Vec<u8>,
+) {
     tracer.prefetch(seeds);
     for (seed, sites) in seeds.with_sites() {
         let len = (seed.end - seed.start) as u64;

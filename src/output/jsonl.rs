@@ -4,13 +4,13 @@ use super::fields::push_number;
 use crate::position::Position;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
-use crate::store::names::{Name, Names};
-use crate::store::reference::{Interval, Place, Reference};
+use crate::store::names::{Name, StoredNames};
+use crate::store::reference::{Interval, Locus, Reference};
 
 /// A read's seeds may come in several groups, so its object stays open until a later read has a
 /// seed or the batch ends.
 pub struct Jsonl<'a> {
-    names: Names<'a>,
+    names: StoredNames<'a>,
     reference: &'a Reference,
     reseed: bool,
     /// The reads of the batch whose objects have begun. The last of them is still open.
@@ -18,7 +18,7 @@ pub struct Jsonl<'a> {
 }
 
 impl<'a> Jsonl<'a> {
-    pub fn new(names: Names<'a>, reference: &'a Reference, reseed: bool) -> Self {
+    pub fn new(names: StoredNames<'a>, reference: &'a Reference, reseed: bool) -> Self {
         Self {
             names,
             reference,
@@ -124,9 +124,9 @@ fn first_base(
         end,
         reverse,
     }: Interval,
-) -> Place {
+) -> Locus {
     let offset = if reverse { end - 1 } else { start };
-    Place {
+    Locus {
         contig,
         offset,
         reverse,

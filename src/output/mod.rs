@@ -20,7 +20,7 @@ pub use totals::Totals;
 
 use crate::reads::Batch;
 use crate::seed::{Seeds, Tracer};
-use crate::store::names::Names;
+use crate::store::names::StoredNames;
 use crate::store::reference::Reference;
 
 /// A format for seeds.
@@ -46,7 +46,7 @@ impl Format {
 /// Writes the seeds of one batch after another. Each thread has its own.
 pub struct Writer<'a> {
     format: Format,
-    names: Names<'a>,
+    names: StoredNames<'a>,
     reseed: bool,
     jsonl: jsonl::Jsonl<'a>,
     paf: paf::Paf<'a>,
@@ -54,7 +54,12 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// With `reseed`, the output says which seeds are reseeds.
-    pub fn new(format: Format, names: Names<'a>, reference: &'a Reference, reseed: bool) -> Self {
+    pub fn new(
+        format: Format,
+        names: StoredNames<'a>,
+        reference: &'a Reference,
+        reseed: bool,
+    ) -> Self {
         Self {
             format,
             names,

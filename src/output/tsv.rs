@@ -3,7 +3,7 @@
 use super::fields::{push_column, push_positions};
 use crate::reads::Batch;
 use crate::seed::Seeds;
-use crate::store::names::Names;
+use crate::store::names::StoredNames;
 
 pub fn header(reseed: bool) -> &'static [u8] {
     match reseed {
@@ -13,7 +13,7 @@ pub fn header(reseed: bool) -> &'static [u8] {
 }
 
 #[inline(always)]
-pub fn write(names: &Names, reseed: bool, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
+pub fn write(names: &StoredNames, reseed: bool, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
     for seed in seeds.iter() {
         out.extend_from_slice(batch.name(seed.read));
         push_column(out, seed.start as u64);

@@ -105,7 +105,7 @@ fn seeds_equal_brute_force() {
             index(&model.gfa(), &random_options(rng)),
             Brute::new(&model),
         );
-        let brute = if index.view().regions.is_empty() {
+        let brute = if index.view().graph.regions.is_empty() {
             whole
         } else {
             Brute::thinned(&index, &whole)

@@ -21,7 +21,7 @@ fn a_thinned_graph_keeps_every_path_and_edge_and_adds_nothing() {
             ..random_options(rng)
         };
         let (index, whole) = (index(&model.gfa(), &options), Brute::new(&model));
-        thinned_cases.update(|cases| cases + u32::from(!index.view().regions.is_empty()));
+        thinned_cases.update(|cases| cases + u32::from(!index.view().graph.regions.is_empty()));
         index.check(1).unwrap();
         assert_suffix_tree_holds(&index, index.root());
 
@@ -66,6 +66,7 @@ fn many_walks_are_thinned_only_if_other_positions_share_them() {
     assert_eq!(
         index(&loci(2).gfa(), &BuildOptions::default())
             .view()
+            .graph
             .regions
             .len(),
         2
@@ -109,6 +110,7 @@ fn more_haplotypes_than_the_budget_leave_the_flanks_whole() {
     let index = index(&model.gfa(), &options);
     let sizes: Vec<_> = index
         .view()
+        .graph
         .regions
         .iter()
         .map(|region| region.bases)

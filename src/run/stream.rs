@@ -50,7 +50,7 @@ impl<'a> Stream<'a> {
                 .write_all(bytes)
                 .map_err(|error| Error::io(&name, error))
         };
-        let names = self.index.view().names;
+        let names = self.index.view().graph.names;
         let writer = || Writer::new(self.format, names, self.reference, self.options.reseed);
         let mut header = writer().header().to_vec();
         self.compress(&mut header, &mut Vec::new())?;

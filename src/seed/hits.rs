@@ -28,7 +28,7 @@ pub struct Lister {
     sites: Vec<u64>,
     ends: Vec<usize>,
     nodes: Vec<u64>,
-    values: Vec<crate::index::samples::Values>,
+    values: Vec<crate::index::samples::NodeValues>,
     hits: Vec<(Position, u64)>,
 }
 

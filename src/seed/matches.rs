@@ -78,7 +78,7 @@ impl Matches {
     #[inline(always)]
     pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[u64]) {
         let first = self.sites.len();
-        let count = match view.regions {
+        let count = match view.graph.regions {
             [] => sites.len() as u64,
             _ => view.positions(sites).len() as u64,
         };

@@ -103,7 +103,7 @@ impl Reseeder {
         // An unsampled node has as many values as the one that they are derived from.
         let derived = || {
             let single =
-                before.len() == 1 && scan.longest.nodes.len() == 1 && view.regions.is_empty();
+                before.len() == 1 && scan.longest.nodes.len() == 1 && view.graph.regions.is_empty();
             single
                 && !view.lf.is_sampled(before.start)
                 && view.lf.step_back(before.start) == scan.longest.nodes.start

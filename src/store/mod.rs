@@ -1,6 +1,12 @@
 //! The graph as an index file keeps it.
+//!
+//! Each part has a file, with the tags of its sections. A [`StoredGraph`] joins them.
 
+pub mod facts;
+pub mod graph;
 pub mod names;
 pub mod packed;
 pub mod reference;
 pub mod text;
+
+pub use graph::StoredGraph;

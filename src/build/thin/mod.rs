@@ -14,7 +14,7 @@ pub use unfold::Unfolding;
 use super::Job;
 use super::layout::Layout;
 use crate::graph::Graph;
-use crate::index::sections::Region;
+use crate::store::facts::Region;
 use crate::{Error, Result, bits};
 
 /// How far downstream of an exploding start a region reaches, round by round. The last holds for

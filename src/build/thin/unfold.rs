@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Result;
 use crate::build::memory::Memory;
 use crate::graph::{Graph, Link};
-use crate::index::sections::Region;
 use crate::position::Handle;
+use crate::store::facts::Region;
 
 /// An added walk goes on for this many bases past its last new link, so that a seed can span it.
 const CONTEXT: u64 = 32;

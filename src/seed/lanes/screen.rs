@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::queue::Queue;
 use super::{BURST, LaneId, Run, Window};
-use crate::index::filter::Slot;
+use crate::index::filter::FilterSlot;
 
 /// The k-mers of a window that must pass the filter before it is searched for.
 const SCREENED: Window = 4;
@@ -18,7 +18,7 @@ struct Screen {
     window: Window,
     last_window: Window,
     kmer: Window,
-    slot: Slot,
+    slot: FilterSlot,
 }
 
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl Run<'_> {
             window,
             last_window: self.lane(lane).last_window,
             kmer: window,
-            slot: Slot::default(),
+            slot: FilterSlot::default(),
         };
         self.state.screen.waiting.push(screen);
     }

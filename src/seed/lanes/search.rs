@@ -5,7 +5,7 @@ use super::steps::{Search, Steps};
 use super::{Lane, LaneId, Outcome, Run};
 use crate::cpu::Cpu;
 use crate::index::NodeRange;
-use crate::index::table::Entry;
+use crate::index::table::Lookup;
 
 /// A sample with more values than this is no reason to leave the index.
 const FEW_VALUES: u64 = 8;
@@ -64,9 +64,9 @@ impl Run<'_> {
         );
         while let Some((lane, slot)) = self.state.search.starting.pop() {
             match self.view.table.get(slot, lf.nodes) {
-                Entry::Found(nodes) => self.enter(lane, nodes, self.view.table.k),
-                Entry::Unlisted => self.enter(lane, lf.root(), 0),
-                Entry::Absent => self.state.search.absent.push(lane),
+                Lookup::Found(nodes) => self.enter(lane, nodes, self.view.table.k),
+                Lookup::Unlisted => self.enter(lane, lf.root(), 0),
+                Lookup::Absent => self.state.search.absent.push(lane),
             }
         }
         while let Some(lane) = self.state.search.absent.pop() {

@@ -3,7 +3,7 @@
 
 use super::queue::Queue;
 use super::{LaneId, Outcome, Run};
-use crate::store::text::{Head, Pattern, Progress};
+use crate::store::text::{Head, Narrowed, Pattern};
 
 /// The only walk that a search has left.
 #[derive(Clone, Copy, Default)]
@@ -67,8 +67,8 @@ impl<'a> Run<'a> {
             .walker
             .narrow(text, pattern, &mut self.state.sites)
         {
-            Progress::Alone(head) => self.state.walk.sliding.push(Walk { head, ..walk }),
-            Progress::Ended(at) => {
+            Narrowed::Alone(head) => self.state.walk.sliding.push(Walk { head, ..walk }),
+            Narrowed::Ended(at) => {
                 self.state
                     .sites
                     .iter_mut()

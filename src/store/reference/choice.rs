@@ -8,28 +8,28 @@ use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
 use crate::position::Handle;
 use crate::{Error, Result};
 
-/// The chosen stretches of sequence, sorted along their contigs.
+/// The chosen legs of sequence, sorted along their contigs.
 pub struct Choice<'a> {
     pub contigs: Vec<String>,
-    pub stretches: Vec<Stretch<'a>>,
+    pub legs: Vec<Leg<'a>>,
 }
 
-pub struct Stretch<'a> {
+pub struct Leg<'a> {
     pub contig: usize,
     pub offset: u64,
-    source: Source<'a>,
+    route: Route<'a>,
 }
 
-enum Source<'a> {
+enum Route<'a> {
     Path(&'a Path),
     Segment(Handle),
 }
 
-impl Stretch<'_> {
+impl Leg<'_> {
     pub fn steps<'a>(&self, paths: &'a Paths) -> impl Iterator<Item = Handle> + use<'a> {
-        let (path, segment) = match self.source {
-            Source::Path(path) => (Some(paths.steps(path)), None),
-            Source::Segment(segment) => (None, Some(segment)),
+        let (path, segment) = match self.route {
+            Route::Path(path) => (Some(paths.steps(path)), None),
+            Route::Segment(segment) => (None, Some(segment)),
         };
         path.into_iter().flatten().chain(segment)
     }
@@ -46,40 +46,38 @@ impl<'a> Choice<'a> {
 
         let mut choice = Self {
             contigs: Vec::new(),
-            stretches: Vec::new(),
+            legs: Vec::new(),
         };
         let mut numbers = FxHashMap::default();
-        let mut add = |name: String, offset, source| {
+        let mut add = |name: String, offset, route| {
             let contig = *numbers.entry(name).or_insert_with_key(|name| {
                 choice.contigs.push(name.clone());
                 choice.contigs.len() - 1
             });
-            choice.stretches.push(Stretch {
+            choice.legs.push(Leg {
                 contig,
                 offset,
-                source,
+                route,
             });
         };
         for path in walks {
             let (name, offset) = path.label.locus();
             match &path.label {
                 Label::Walk { contig, .. } if plain_names => {
-                    add(contig.clone(), offset, Source::Path(path))
+                    add(contig.clone(), offset, Route::Path(path))
                 }
-                _ => add(name, offset, Source::Path(path)),
+                _ => add(name, offset, Route::Path(path)),
             }
         }
         for origin in origins {
-            let segment = Source::Segment(Handle::new(origin.segment as usize, false));
+            let segment = Route::Segment(Handle::new(origin.segment as usize, false));
             add(
                 paths.stable_names[origin.name as usize].clone(),
                 origin.offset,
                 segment,
             );
         }
-        choice
-            .stretches
-            .sort_by_key(|stretch| (stretch.contig, stretch.offset));
+        choice.legs.sort_by_key(|leg| (leg.contig, leg.offset));
         Ok(choice)
     }
 }
@@ -147,23 +145,17 @@ fn is_under(name: &str, prefix: &str) -> bool {
 
 /// Then the contigs need no prefix to tell them apart, and keep the names of their FASTA.
 fn are_one_haplotype(paths: &[&Path]) -> bool {
+    fn owner<'a>(path: &&'a Path) -> Option<(&'a str, u64)> {
+        match &path.label {
+            Label::Walk {
+                sample, haplotype, ..
+            } => Some((sample, *haplotype)),
+            Label::Named(_) => None,
+        }
+    }
     paths
-        .windows(2)
-        .all(|pair| match (&pair[0].label, &pair[1].label) {
-            (
-                Label::Walk {
-                    sample: a,
-                    haplotype: i,
-                    ..
-                },
-                Label::Walk {
-                    sample: b,
-                    haplotype: j,
-                    ..
-                },
-            ) => (a, i) == (b, j),
-            _ => false,
-        })
+        .iter()
+        .all(|path| owner(path).is_some() && owner(path) == owner(&paths[0]))
 }
 
 fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> Error {

@@ -1,5 +1,7 @@
 use super::*;
+use crate::Result;
 use crate::load::testing::{gfa, load_text, random_gfa, reverse_complement, spell};
+use crate::position::Handle;
 
 const GRAPH: &str = "S 1 AC\nS 2 GGT\nS 3 T\nL 1 + 2 - *\nL 1 + 3 + *\n\
                      W a 0 chr1 100 105 >1<2\nW a 0 chr1 105 106 >3\nW a 0 chr1 200 201 >3\n\
@@ -109,7 +111,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
             for &(reverse, ref positions, ref text) in &strands {
                 for at in (0..total).filter(|&at| positions[at] == position) {
                     let forward = |len| origin + if reverse { total - at - len } else { at } as u64;
-                    places.push(Place {
+                    places.push(Locus {
                         contig: 0,
                         offset: forward(1),
                         reverse,

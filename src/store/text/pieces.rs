@@ -2,10 +2,18 @@
 
 use std::ops::Range;
 
-use super::BLOCK;
+use rayon::prelude::*;
+
+use super::sites::BLOCK;
 use crate::bits::Ints;
-use crate::position::Handle;
-use crate::position::Position;
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure};
+use crate::position::{Handle, Position};
+
+pub const STARTS: Tag = Tag::new("text.starts");
+pub const HANDLES: Tag = Tag::new("text.handles");
+pub const MARKS: Tag = Tag::new("text.marks");
+pub const DIRECTORY: Tag = Tag::new("text.piece_dir");
 
 /// The forward strand of a text, cut into *pieces*: every segment once, then the copies.
 #[derive(Clone, Copy)]
@@ -21,7 +29,26 @@ pub struct Pieces<'a> {
     pub directory: Ints<'a>,
 }
 
-impl Pieces<'_> {
+impl<'a> Pieces<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, text_len: u64) -> Result<Self, String> {
+        let pieces = Self {
+            text_len,
+            starts: file.ints(STARTS)?,
+            handles: file.ints(HANDLES)?,
+            marks: file.array(MARKS)?,
+            directory: file.ints(DIRECTORY)?,
+        };
+        ensure(pieces.starts.len() == pieces.handles.len() + 1, STARTS).map(|()| pieces)
+    }
+
+    /// Checks that the pieces fill the forward strand, and that the directory finds them.
+    pub fn check(&self) -> Result<(), String> {
+        let ends_right = self.starts.get(self.handles.len()) == self.text_len / 2;
+        ensure(self.starts.iter().is_sorted() && ends_right, STARTS)?;
+        let holds = |site| self.span(self.piece_at(site)).contains(&site);
+        ensure((0..self.text_len / 2).into_par_iter().all(holds), DIRECTORY)
+    }
+
     /// The site's base on the forward strand, and whether the site is on the other.
     #[inline(always)]
     fn fold(&self, site: u64) -> (u64, bool) {

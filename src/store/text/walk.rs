@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Text;
+use super::sites::Text;
 use crate::{bits, dna};
 
 /// The packed bases `words[at..end]`, which remain to be matched.
@@ -74,7 +74,7 @@ impl Pattern<'_> {
 }
 
 /// How far several walks have come.
-pub enum Progress {
+pub enum Narrowed {
     /// One is left, which is ahead of all that have ended.
     Alone(Head),
     /// All have ended, the longest at this offset.
@@ -101,8 +101,8 @@ impl Walker {
             let head = match sites[..] {
                 [site] => (at, site),
                 _ => match self.narrow(text, Pattern { at, ..pattern }, sites) {
-                    Progress::Alone(head) => head,
-                    Progress::Ended(at) => return at,
+                    Narrowed::Alone(head) => head,
+                    Narrowed::Ended(at) => return at,
                 },
             };
             let head = pattern.slide(text, head);
@@ -123,7 +123,7 @@ impl Walker {
     /// Like [`Self::extend`], but stops early if one walk is left. It takes the heads in order of
     /// their offset, so that walks which meet go on as one.
     #[inline(never)]
-    pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> Progress {
+    pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> Narrowed {
         let slid = |head| Reverse(pattern.slide(text, head));
         self.heads
             .extend(sites.drain(..).map(|site| slid((pattern.at, site))));
@@ -136,7 +136,7 @@ impl Walker {
                 continue;
             }
             if sites.is_empty() && self.heads.is_empty() {
-                return Progress::Alone(head);
+                return Narrowed::Alone(head);
             }
             sites.push(site);
             if at < pattern.end {
@@ -145,7 +145,7 @@ impl Walker {
                     .for_each(|head| self.heads.push(slid(head)));
             }
         }
-        Progress::Ended(reached)
+        Narrowed::Ended(reached)
     }
 
     /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.

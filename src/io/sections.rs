@@ -1,0 +1,40 @@
+//! Typed access to the sections of a mapped container. An error is its cause, in words.
+
+use bytemuck::Pod;
+
+use super::container::{Contents, Tag, damaged};
+use crate::bits::Ints;
+
+/// A mapped file and its table of contents.
+pub struct SectionReader<'a, 'c> {
+    pub file: &'a [u8],
+    pub contents: &'c Contents,
+}
+
+/// Fails, naming the section, unless it is `right`.
+pub fn ensure(right: bool, tag: Tag) -> Result<(), String> {
+    right.then_some(()).ok_or_else(|| misfit(tag))
+}
+
+pub fn misfit(tag: Tag) -> String {
+    damaged(tag, "it does not fit the rest of the index")
+}
+
+impl<'a> SectionReader<'a, '_> {
+    pub fn array<T: Pod>(&self, tag: Tag) -> Result<&'a [T], String> {
+        let bytes = &self.file[self.contents.find(tag)?.span()];
+        bytemuck::try_cast_slice(bytes).map_err(|_| misfit(tag))
+    }
+
+    pub fn ints(&self, tag: Tag) -> Result<Ints<'a>, String> {
+        Ints::parse(self.array(tag)?).ok_or_else(|| misfit(tag))
+    }
+
+    /// The record that a section begins with. A later release may add fields after it.
+    pub fn record<T: Pod>(&self, tag: Tag) -> Result<T, String> {
+        let bytes = self.array(tag)?.get(..size_of::<T>());
+        bytes
+            .map(bytemuck::pod_read_unaligned)
+            .ok_or_else(|| misfit(tag))
+    }
+}
