@@ -10,7 +10,7 @@ use crate::dna;
 pub struct Cpu(Level);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+pub enum Level {
     /// The target's baseline. On aarch64 that includes popcount and vectors.
     Portable,
     #[cfg(target_arch = "x86_64")]
@@ -45,25 +45,8 @@ impl Cpu {
         format!("{:?}", self.0).to_lowercase()
     }
 
-    /// Runs `job`, compiled for this set as far as it is inlined. So mark the closure, and the hot
-    /// functions under it, `#[inline(always)]`.
-    #[inline(always)]
-    pub fn run<R>(self, job: impl FnOnce() -> R) -> R {
-        match self.0 {
-            Level::Portable => job(),
-            // SAFETY: a `Cpu` is only made for a level that was detected.
-            #[cfg(target_arch = "x86_64")]
-            Level::Popcnt => unsafe { x86::with_popcnt(job) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { x86::with_avx2(job) },
-        }
-    }
-
-    /// Like [`Self::run`], but never inlined into the caller.
-    #[inline(never)]
-    pub fn run_apart<R>(self, job: impl FnOnce() -> R) -> R {
-        self.run(job)
+    pub fn level(self) -> Level {
+        self.0
     }
 
     /// Packs 32 letters into a word, and marks those that are not bases, first letter lowest.
@@ -83,6 +66,51 @@ impl Cpu {
         (word, unknown)
     }
 }
+
+/// Runs a closure, compiled for the set of a [`Cpu`] as far as it is inlined. So mark the hot
+/// functions under it `#[inline(always)]`.
+///
+/// Each use defines its own function for each set, so a profile names a hot loop after the function
+/// that holds it: `Steps::step::avx2`, say.
+macro_rules! run {
+    ($cpu:expr, || $job:expr $(,)?) => {{
+        #[inline(never)]
+        fn portable<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        #[cfg(target_arch = "x86_64")]
+        #[inline(never)]
+        #[target_feature(enable = "popcnt")]
+        fn popcnt<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        #[cfg(target_arch = "x86_64")]
+        #[inline(never)]
+        #[target_feature(enable = "popcnt,avx2,bmi1,bmi2,lzcnt")]
+        fn avx2<R>(job: impl FnOnce() -> R) -> R {
+            job()
+        }
+        #[inline(always)]
+        #[allow(unsafe_code)]
+        fn choose<R>(cpu: $crate::cpu::Cpu, job: impl FnOnce() -> R) -> R {
+            match cpu.level() {
+                $crate::cpu::Level::Portable => portable(job),
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: a `Cpu` is only made for a level that was detected.
+                $crate::cpu::Level::Popcnt => unsafe { popcnt(job) },
+                #[cfg(target_arch = "x86_64")]
+                // SAFETY: as above.
+                $crate::cpu::Level::Avx2 => unsafe { avx2(job) },
+            }
+        }
+        choose(
+            $cpu,
+            #[inline(always)]
+            || $job,
+        )
+    }};
+}
+pub(crate) use run;
 
 /// Starts to load `items[i]` into the cache. An `i` past the end is harmless.
 #[inline(always)]
@@ -118,16 +146,6 @@ mod x86 {
             && is_x86_feature_detected!("lzcnt");
         let levels = [popcnt.then_some(Level::Popcnt), avx2.then_some(Level::Avx2)];
         levels.into_iter().flatten()
-    }
-
-    #[target_feature(enable = "popcnt")]
-    pub fn with_popcnt<R>(job: impl FnOnce() -> R) -> R {
-        job()
-    }
-
-    #[target_feature(enable = "popcnt,avx2,bmi1,bmi2,lzcnt")]
-    pub fn with_avx2<R>(job: impl FnOnce() -> R) -> R {
-        job()
     }
 
     #[inline]

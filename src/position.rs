@@ -1,4 +1,7 @@
-//! Places in the graph, as users see them.
+//! The kinds of place: a [`Position`] of the input graph, which users see; a [`Site`] of the text,
+//! which searches walk; and a [`Node`] of the index.
+
+use std::ops::{Add, Sub};
 
 /// A segment of an indexed graph. [`Index::segment_name`](crate::Index::segment_name) names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,4 +70,34 @@ impl Position {
     pub fn offset(self) -> u64 {
         self.offset
     }
+}
+
+/// Defines a kind of number that can be moved by a distance, but not mixed up with another kind.
+macro_rules! number {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u64);
+
+        impl Add<u64> for $name {
+            type Output = Self;
+            #[inline(always)]
+            fn add(self, distance: u64) -> Self { Self(self.0 + distance) }
+        }
+
+        impl Sub<u64> for $name {
+            type Output = Self;
+            #[inline(always)]
+            fn sub(self, distance: u64) -> Self { Self(self.0 - distance) }
+        }
+    };
+}
+
+number! {
+    /// An offset into the text: one base, on one strand, of a segment or of a copy of one.
+    Site
+}
+number! {
+    /// A node of the pruned de Bruijn graph, by the rank of its key.
+    Node
 }

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::index::Index;
+use crate::position::Site;
 use crate::reads::{Batch, Reader};
 use crate::{Result, dna};
 
@@ -26,8 +27,8 @@ impl<'a> Drawer<'a> {
     /// The letters of a random walk of up to `length` bases.
     fn walk(&mut self, length: usize) -> Vec<u8> {
         let text = &self.index.view().text;
-        let site = self.rng.u64(..text.len.max(1));
-        let step = |&(site, _): &(u64, u8)| {
+        let site = Site(self.rng.u64(..text.len.max(1)));
+        let step = |&(site, _): &(Site, u8)| {
             let ways = text.successors(site).count();
             text.successors(site).nth(self.rng.usize(..ways.max(1)))
         };

@@ -12,7 +12,8 @@ use super::layout::{Family, Layout};
 use super::leaves::Start;
 use super::words::{self, Junctions, Speller, TooMany, Word, log4};
 use crate::bits;
-use crate::cpu::Cpu;
+use crate::cpu::{self, Cpu};
+use crate::position::Site;
 
 /// The longest prefix that makes a bucket.
 pub const MAX_PREFIX: usize = 8;
@@ -135,7 +136,7 @@ impl<'a> Buckets<'a> {
         &self,
         stripe: usize,
         go_on: impl Fn(u64) -> bool,
-        mut visit: impl FnMut(Word, Option<Word>, u64),
+        mut visit: impl FnMut(Word, Option<Word>, Site),
     ) -> Result<(), TooMany> {
         let (text, stripes) = (&self.junctions.text, self.counts.len());
         let (mut speller, copies) = (
@@ -144,24 +145,21 @@ impl<'a> Buckets<'a> {
         );
         for chunk in (stripe as u64..text.len.div_ceil(words::CHUNK)).step_by(stripes) {
             let mut items = 0;
-            Cpu::best().run(
-                #[inline(always)]
-                || {
-                    speller.scan(
-                        words::chunk(text, chunk),
-                        #[inline(always)]
-                        |site, words| {
-                            if !bits::get(&self.layout.barren, site) && !copies.contains(&site) {
-                                let mut previous = None;
-                                words
-                                    .iter()
-                                    .for_each(|&word| visit(word, previous.replace(word), site));
-                                items += words.len() as u64;
-                            }
-                        },
-                    )
-                },
-            )?;
+            cpu::run!(Cpu::best(), || {
+                speller.scan(
+                    words::chunk(text, chunk),
+                    #[inline(always)]
+                    |site, words| {
+                        if !bits::get(&self.layout.barren, site.0) && !copies.contains(&site) {
+                            let mut previous = None;
+                            words
+                                .iter()
+                                .for_each(|&word| visit(word, previous.replace(word), site));
+                            items += words.len() as u64;
+                        }
+                    },
+                )
+            },)?;
             go_on(items).then_some(()).ok_or(TooMany)?;
         }
         for family in self.layout.families.iter().skip(stripe).step_by(stripes) {
@@ -176,7 +174,7 @@ impl<'a> Buckets<'a> {
         &self,
         family: &Family,
         speller: &mut Speller,
-        visit: &mut impl FnMut(Word, Option<Word>, u64),
+        visit: &mut impl FnMut(Word, Option<Word>, Site),
     ) -> Result<u64, TooMany> {
         let (mut items, mut total) = (Vec::new(), 0);
         for (offset, reverse) in
@@ -188,7 +186,7 @@ impl<'a> Buckets<'a> {
                 } else {
                     copy + offset
                 };
-                if !bits::get(&self.layout.barren, site) {
+                if !bits::get(&self.layout.barren, site.0) {
                     items.extend(speller.words(site)?.iter().map(|&word| (word, site)));
                 }
             }

@@ -13,6 +13,7 @@ use crate::index::view::{INDEX_FACTS, IndexFacts};
 use crate::index::{filter, table};
 use crate::io::mapping::Passing;
 use crate::io::{Blob, Sections, Stage};
+use crate::position::Site;
 use crate::store::facts::GraphFacts;
 use crate::{Error, Result, bits, varint};
 
@@ -182,7 +183,7 @@ fn encode_table(
     };
     let mut window = 0;
     let table = table::build(&lf, graph.table_k, |node| {
-        if std::mem::replace(&mut window, node / WINDOW) != window {
+        if std::mem::replace(&mut window, node.0 / WINDOW) != window {
             lines.release();
         }
     });
@@ -253,7 +254,7 @@ fn encode_samples(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<Sections
             values.clear();
             for _ in 0..count {
                 value += varint::take(&mut samples).ok_or_else(|| inconsistent(branch.source()))?;
-                values.push(value);
+                values.push(Site(value));
             }
             writer.push(&values, &mut entries.buffer, &mut lists.buffer);
         }

@@ -29,10 +29,7 @@ pub fn build(text: Text, scratch: &Scratch) -> Result<(u64, Blob)> {
     let filled = (0..text.len.div_ceil(words::CHUNK))
         .into_par_iter()
         .try_for_each(|chunk| {
-            let count = Cpu::best().run(
-                #[inline(always)]
-                || add_chunk(&junctions, k, chunk, &filter),
-            )?;
+            let count = cpu::run!(Cpu::best(), || add_chunk(&junctions, k, chunk, &filter),)?;
             let few = total.fetch_add(count, Relaxed) + count <= words::max_total(&text);
             few.then_some(()).ok_or(TooMany)
         });

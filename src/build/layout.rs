@@ -4,7 +4,7 @@ use super::thin::Unfolding;
 use crate::bits::{self, IntPacker, Ints};
 use crate::dna::{self, Packed};
 use crate::graph::Graph;
-use crate::position::Handle;
+use crate::position::{Handle, Site};
 use crate::store::text::{BLOCK, Jump, JumpBlock, Pieces, Text};
 
 /// The arrays behind a [`Text`].
@@ -33,7 +33,7 @@ impl TextArrays {
 pub struct Family {
     pub len: u64,
     /// The site of the segment's first forward base in each copy.
-    pub copies: Vec<u64>,
+    pub copies: Vec<Site>,
 }
 
 /// A graph laid out, with what construction needs besides.
@@ -54,13 +54,13 @@ const PACKED_HERE: &str = "the layout packed this array itself";
 
 impl Layout {
     pub fn new(graph: &Graph, unfolding: &Unfolding) -> Self {
-        let plan = Plan::new(graph, unfolding);
-        let (forward, pieces) = (plan.len / 2, plan.handles.len() as u64);
-        let mut barren = plan.unknown_sites();
-        let arrays = plan.text(&barren);
-        let families = plan.families(&mut barren);
+        let arranged = Arrangement::new(graph, unfolding);
+        let (forward, pieces) = (arranged.len / 2, arranged.handles.len() as u64);
+        let mut barren = arranged.unknown_sites();
+        let arrays = arranged.text(&barren);
+        let families = arranged.families(&mut barren);
         let mut piece_marks = bits::zeros(forward);
-        for &start in &plan.starts[..plan.handles.len()] {
+        for &start in &arranged.starts[..arranged.handles.len()] {
             bits::set(&mut piece_marks, start, true);
         }
         let directory = piece_marks.iter().scan(0, |before, marks| {
@@ -69,12 +69,12 @@ impl Layout {
                 *before + u64::from(marks.count_ones()),
             ))
         });
-        let handles = plan.handles.iter().map(|handle| u64::from(handle.0));
+        let handles = arranged.handles.iter().map(|handle| u64::from(handle.0));
         Self {
             arrays,
             piece_directory: IntPacker::pack(pieces, directory),
             piece_marks,
-            piece_starts: IntPacker::pack(forward, plan.starts.iter().copied()),
+            piece_starts: IntPacker::pack(forward, arranged.starts.iter().copied()),
             piece_handles: IntPacker::pack(2 * graph.segment_count() as u64, handles),
             barren,
             families,
@@ -107,15 +107,15 @@ impl Layout {
 
     /// The sites of the copies, on both strands.
     #[inline]
-    pub fn copies(&self) -> std::ops::Range<u64> {
-        self.original_len..self.arrays.len - self.original_len
+    pub fn copies(&self) -> std::ops::Range<Site> {
+        Site(self.original_len)..Site(self.arrays.len - self.original_len)
     }
 
     /// A number that two sites share only if they stand for the same position.
     #[inline]
-    pub fn origin(&self, site: u64) -> u64 {
+    pub fn origin(&self, site: Site) -> u64 {
         if !self.copies().contains(&site) {
-            return site;
+            return site.0;
         }
         // Only segments shorter than the order are copied.
         let position = self.pieces().position(site);
@@ -150,7 +150,7 @@ fn arrange(graph: &Graph) -> Vec<Handle> {
 }
 
 /// Where each piece goes.
-struct Plan<'a> {
+struct Arrangement<'a> {
     graph: &'a Graph,
     unfolding: &'a Unfolding,
     len: u64,
@@ -159,7 +159,7 @@ struct Plan<'a> {
     piece_of: Vec<u32>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Arrangement<'a> {
     fn new(graph: &'a Graph, unfolding: &'a Unfolding) -> Self {
         let mut handles = arrange(graph);
         let mut piece_of = vec![0; handles.len()];
@@ -320,7 +320,7 @@ impl<'a> Plan<'a> {
             if is_jump(from, to) {
                 let slot = &mut directory[(from / BLOCK) as usize];
                 *slot -= 1;
-                jumps[*slot] = Jump::new(from, to, dna::base(&bases, to)).0;
+                jumps[*slot] = Jump::new(Site(from), Site(to), dna::base(&bases, to)).0;
             }
         });
         for block in directory.windows(2) {
@@ -356,7 +356,7 @@ impl<'a> Plan<'a> {
                 len: last + 1 - first,
                 copies: copies
                     .iter()
-                    .map(|&copy| self.ends(copy, handle).0)
+                    .map(|&copy| Site(self.ends(copy, handle).0))
                     .collect(),
             }
         };

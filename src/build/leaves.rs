@@ -3,6 +3,7 @@
 use super::layout::Layout;
 use super::refine::{Boundary, Visitor};
 use super::words::Junctions;
+use crate::position::Site;
 use crate::varint;
 
 /// A site where walks start, with what comes before it. From the highest bits down: the site; the
@@ -13,7 +14,7 @@ pub struct Start(u64);
 
 impl Start {
     #[inline(always)]
-    pub fn new(junctions: &Junctions, site: u64) -> Self {
+    pub fn new(junctions: &Junctions, site: Site) -> Self {
         let (text, mirror) = (&junctions.text, junctions.text.flip(site));
         let mut before = if text.continues(mirror) {
             0x11 << text.base(site - 1)
@@ -24,12 +25,12 @@ impl Start {
             text.jumps_from(mirror)
                 .for_each(|jump| before |= 8 >> jump.base());
         }
-        Self(site << 8 | before)
+        Self(site.0 << 8 | before)
     }
 
     #[inline(always)]
-    pub fn site(self) -> u64 {
-        self.0 >> 8
+    pub fn site(self) -> Site {
+        Site(self.0 >> 8)
     }
 }
 
@@ -108,7 +109,7 @@ impl<'a> Leaves<'a> {
     /// Ends a subtree. Returns its nodes and, if it is a single leaf, a digest of its values.
     pub fn finish(&mut self) -> (Columns, Option<u128>) {
         let single = (self.columns.lcp.is_empty() && self.pending.len() == 1).then(|| {
-            let sites: Vec<u64> = self.values.iter().map(|start| start.site()).collect();
+            let sites: Vec<u64> = self.values.iter().map(|start| start.site().0).collect();
             xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&sites))
         });
         self.flush(0);
@@ -137,13 +138,13 @@ impl<'a> Leaves<'a> {
         // it may hold more.
         let derived = (all as u8 >> 4) & flags & flags.wrapping_neg() != 0 && !full_key;
         let columns = &mut self.columns;
-        if !derived || values[0].site() & (self.sample_period - 1) == 0 {
+        if !derived || values[0].site().0 & (self.sample_period - 1) == 0 {
             flags |= flags::SAMPLED;
             varint::push(&mut columns.samples, values.len() as u64);
             let mut previous = 0;
             for start in values {
-                varint::push(&mut columns.samples, start.site() - previous);
-                previous = start.site();
+                varint::push(&mut columns.samples, start.site().0 - previous);
+                previous = start.site().0;
             }
             columns.listed += if values.len() > 1 {
                 values.len() as u64 + 1

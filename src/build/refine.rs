@@ -6,6 +6,7 @@
 
 use super::memory::{Claim, Memory};
 use super::words::{Junctions, Word};
+use crate::position::Site;
 use crate::store::text::{Pattern, Walker};
 use crate::{Result, dna};
 
@@ -41,18 +42,18 @@ struct Pair {
     start: u32,
     /// How many bases of `ahead` the walk must spell next, before it meets a junction.
     run: u32,
-    site: u64,
+    site: Site,
     ahead: u64,
 }
 
 impl Pair {
     #[inline(always)]
-    fn new(junctions: &Junctions, start: u32, site: u64) -> Self {
+    fn new(junctions: &Junctions, start: u32, site: Site) -> Self {
         Self {
             start,
             run: junctions.run(site).min(31) as u32,
             site,
-            ahead: dna::window(junctions.text.bases, site + 1),
+            ahead: dna::window(junctions.text.bases, site.0 + 1),
         }
     }
 
@@ -133,7 +134,7 @@ pub struct Refiner<'a> {
     children: [Vec<Pair>; CHILDREN],
     room: Room<'a>,
     walker: Walker,
-    sites: Vec<u64>,
+    sites: Vec<Site>,
 }
 
 impl<'a> Refiner<'a> {
@@ -156,7 +157,7 @@ impl<'a> Refiner<'a> {
 
     /// Makes a group of the walks that spell `word` from `starts`.
     #[inline(always)]
-    pub fn begin(&mut self, word: Word, starts: impl ExactSizeIterator<Item = u64>) -> Result<()> {
+    pub fn begin(&mut self, word: Word, starts: impl ExactSizeIterator<Item = Site>) -> Result<()> {
         self.room.starts = starts.len();
         self.room.pairs = 2 * starts.len() + Room::SLACK_PAIRS;
         let rest = Pattern {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use crate::position::Site;
 use crate::store::text::{BLOCK, Jump, Text};
 use crate::{bits, dna};
 
@@ -94,26 +95,26 @@ impl<'a> Junctions<'a> {
     }
 
     #[inline(always)]
-    pub fn contains(&self, site: u64) -> bool {
+    pub fn contains(&self, Site(site): Site) -> bool {
         bits::get(&self.marks, site)
     }
 
     /// The number of steps from `site` to the next junction, or 64 if that is less.
     #[inline(always)]
-    pub fn run(&self, site: u64) -> u64 {
+    pub fn run(&self, Site(site): Site) -> u64 {
         u64::from(bits::window(&self.marks, site).trailing_zeros())
     }
 
     /// The junctions among the sites of one block.
-    pub fn in_block(&self, block: u64) -> impl Iterator<Item = u64> {
+    pub fn in_block(&self, block: u64) -> impl Iterator<Item = Site> {
         let sites =
             bits::ones(self.marks[block as usize]).map(move |offset| block * BLOCK + offset);
-        sites.filter(|&site| site < self.text.len)
+        sites.filter(|&site| site < self.text.len).map(Site)
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, site: u64) {
-        crate::cpu::prefetch(&self.marks, site / 64);
+    pub fn prefetch(&self, site: Site) {
+        crate::cpu::prefetch(&self.marks, site.0 / 64);
         self.text.prefetch(site);
         self.text.prefetch_jump_directory(site);
     }
@@ -128,8 +129,8 @@ pub struct Speller<'a> {
     len: u64,
     words: Vec<Word>,
     /// Walks to follow further: the label so far, and the site that comes next.
-    open: Vec<(Word, u64)>,
-    seen: FxHashSet<(Word, u64)>,
+    open: Vec<(Word, Site)>,
+    seen: FxHashSet<(Word, Site)>,
 }
 
 impl<'a> Speller<'a> {
@@ -169,7 +170,7 @@ impl<'a> Speller<'a> {
                 }
             }
             let count = (self.junctions.run(site) + 1).min(len - word.len());
-            let word = word.append(dna::window(text.bases, site), count);
+            let word = word.append(dna::window(text.bases, site.0), count);
             let waiting = self.open.len();
             if word.len() < len {
                 text.successors(site + count - 1)
@@ -186,7 +187,7 @@ impl<'a> Speller<'a> {
     }
 
     /// The words of `site`, in order.
-    pub fn words(&mut self, site: u64) -> Result<&[Word], TooMany> {
+    pub fn words(&mut self, site: Site) -> Result<&[Word], TooMany> {
         self.words.clear();
         self.open.push((Word::EMPTY, site));
         self.follow(self.len)?;
@@ -200,14 +201,14 @@ impl<'a> Speller<'a> {
     #[inline(always)]
     pub fn scan(
         &mut self,
-        sites: Range<u64>,
-        mut visit: impl FnMut(u64, &[Word]),
+        sites: Range<Site>,
+        mut visit: impl FnMut(Site, &[Word]),
     ) -> Result<(), TooMany> {
         let (text, len) = (&self.junctions.text, self.len);
-        if sites.end < text.len {
+        if sites.end.0 < text.len {
             self.words(sites.end)?;
         }
-        for site in sites.rev() {
+        for site in (sites.start.0..sites.end.0).rev().map(Site) {
             let junction = self.junctions.contains(site);
             if junction {
                 if !text.continues(site) {
@@ -242,8 +243,8 @@ impl<'a> Speller<'a> {
 pub const CHUNK: u64 = 1 << 16;
 
 /// The sites of one chunk of `text`.
-pub fn chunk(text: &Text, chunk: u64) -> Range<u64> {
-    chunk * CHUNK..((chunk + 1) * CHUNK).min(text.len)
+pub fn chunk(text: &Text, chunk: u64) -> Range<Site> {
+    Site(chunk * CHUNK)..Site(((chunk + 1) * CHUNK).min(text.len))
 }
 
 /// The most words that are worth listing for a whole text.

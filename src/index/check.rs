@@ -9,6 +9,7 @@ use super::view::View;
 use super::{counts, lcp, lf, table};
 use crate::bits::Ints;
 use crate::io::sections::ensure;
+use crate::position::Node;
 use crate::{Result, threads};
 
 /// The nodes that one thread checks at a time.
@@ -30,7 +31,7 @@ impl View<'_> {
         ensure(self.lcp.minima_agree(), lcp::MINIMA)?;
         let edges = self.lf.lines.iter().map(|line| line.edge_count());
         ensure(edges.sum::<u64>() == self.facts.edges, lf::LINES)?;
-        let last = self.lf.nodes - 1;
+        let last = Node(self.lf.nodes - 1);
         let is_sampled = u64::from(self.lf.is_sampled(last));
         let sampled = self.lf.sample_rank(last).wrapping_add(is_sampled);
         ensure(sampled == self.samples.entries.len(), samples::ENTRIES)?;
@@ -53,11 +54,12 @@ impl View<'_> {
     /// before them in the graph.
     fn check_nodes(&self, nodes: std::ops::Range<u64>) -> Result<(), String> {
         let (mut locator, mut sites) = (Locator::default(), Vec::new());
+        let nodes = nodes.map(Node);
         let located = locator.locate(&self.lf, &self.samples, nodes.clone());
         for (node, &values) in nodes.zip(located) {
             sites.clear();
             self.samples.append(values, &mut sites);
-            let in_text = sites.iter().all(|&site| site < self.text.len);
+            let in_text = sites.iter().all(|&site| site.0 < self.text.len);
             ensure(in_text, samples::ENTRIES)?;
             let count = match sites.len() {
                 1 => 1,

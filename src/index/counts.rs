@@ -8,6 +8,7 @@ use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
+use crate::position::Node;
 use crate::{cpu, varint};
 
 pub const TOKENS: Tag = Tag::new("counts.tokens");
@@ -41,7 +42,7 @@ impl<'a> Counts<'a> {
 
     /// The sum of `1 + A - R` over the nodes before `node`, and the `R` of `node` itself.
     #[inline(always)]
-    fn sum_before(&self, node: u64) -> (u64, u64) {
+    fn sum_before(&self, Node(node): Node) -> (u64, u64) {
         let (entry, offset) = (node / BLOCK * 2, node % BLOCK);
         let span = self.directory.get(entry + 1) as usize..self.directory.get(entry + 3) as usize;
         let mut tokens = self.tokens.get(span).unwrap_or_default();
@@ -67,7 +68,7 @@ impl<'a> Counts<'a> {
     #[inline(always)]
     pub fn count(&self, range: NodeRange) -> u64 {
         // The sink, node 0, has no position.
-        let (before, shared) = self.sum_before(range.start.max(1));
+        let (before, shared) = self.sum_before(range.start.max(Node(1)));
         self.sum_before(range.end)
             .0
             .wrapping_sub(before)
@@ -75,13 +76,13 @@ impl<'a> Counts<'a> {
     }
 
     #[inline(always)]
-    pub fn prefetch_directory(&self, node: u64) {
+    pub fn prefetch_directory(&self, Node(node): Node) {
         self.directory.prefetch(node / BLOCK * 2);
     }
 
     /// Starts to load the tokens of `node`, once [`Self::prefetch_directory`] has had its time.
     #[inline(always)]
-    pub fn prefetch_tokens(&self, node: u64) {
+    pub fn prefetch_tokens(&self, Node(node): Node) {
         cpu::prefetch(self.tokens, self.directory.get(node / BLOCK * 2 + 1));
     }
 }

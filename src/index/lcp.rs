@@ -9,6 +9,7 @@ use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, misfit};
+use crate::position::Node;
 
 pub const NIBBLES: Tag = Tag::new("lcp.nibbles");
 pub const ESCAPES: Tag = Tag::new("lcp.escapes");
@@ -179,7 +180,7 @@ impl<'a> Lcp<'a> {
 
     /// Starts to load the value of `node`, unless it is an escape.
     #[inline(always)]
-    pub fn prefetch(&self, node: u64) {
+    pub fn prefetch(&self, Node(node): Node) {
         crate::cpu::prefetch(self.nibbles, node / 16);
         self.directory.prefetch(node / BLOCK);
     }
@@ -187,17 +188,17 @@ impl<'a> Lcp<'a> {
     /// The string depth of the parent of `range`.
     #[inline(always)]
     pub fn parent_depth(&self, range: NodeRange) -> u64 {
-        u64::from(self.get(range.start).max(self.get(range.end)))
+        u64::from(self.get(range.start.0).max(self.get(range.end.0)))
     }
 
     /// The parent of `range` in the suffix tree, and its string depth. The root is its own parent.
     #[inline(always)]
     pub fn parent(&self, range: NodeRange) -> (NodeRange, u64) {
-        let (left, right) = (self.get(range.start), self.get(range.end));
+        let (left, right) = (self.get(range.start.0), self.get(range.end.0));
         let depth = left.max(right);
-        let (mut start, mut end) = (range.start, range.end);
+        let (mut start, mut end) = (range.start.0, range.end.0);
         if depth == 0 {
-            return (NodeRange::new(0, self.nodes), 0);
+            return (NodeRange::new(Node(0), Node(self.nodes)), 0);
         }
         if left == depth {
             start = self.nearest(start, Towards::Start, depth - 1);
@@ -205,7 +206,7 @@ impl<'a> Lcp<'a> {
         if right == depth {
             end = self.nearest(end, Towards::End, depth - 1);
         }
-        (NodeRange::new(start, end), u64::from(depth))
+        (NodeRange::new(Node(start), Node(end)), u64::from(depth))
     }
 
     /// The length of the prefix that the keys in `range` share.
@@ -213,10 +214,10 @@ impl<'a> Lcp<'a> {
         if range.len() == 1 {
             return self.parent_depth(range) + 1;
         }
-        let (mut node, mut depth) = (range.start + 1, self.get(range.start + 1));
+        let (mut node, mut depth) = (range.start.0 + 1, self.get(range.start.0 + 1));
         while depth > 0 {
             node = self.nearest(node, Towards::End, depth - 1);
-            if node >= range.end {
+            if node >= range.end.0 {
                 break;
             }
             depth = self.get(node).min(depth - 1);
@@ -230,7 +231,7 @@ impl<'a> Lcp<'a> {
         let mut start = range.start;
         std::iter::from_fn(move || {
             let depth = depth.filter(|_| start < range.end)?;
-            let end = self.nearest(start, Towards::End, depth).min(range.end);
+            let end = Node(self.nearest(start.0, Towards::End, depth)).min(range.end);
             Some(NodeRange::new(std::mem::replace(&mut start, end), end))
         })
     }

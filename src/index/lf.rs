@@ -11,6 +11,7 @@ use super::range::NodeRange;
 use crate::cpu;
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
+use crate::position::Node;
 
 pub const LINES: Tag = Tag::new("lf.lines");
 pub const SUPERBLOCKS: Tag = Tag::new("lf.superblocks");
@@ -61,21 +62,24 @@ struct Edges {
 impl Edges {
     /// The predecessor on the first edge into `node` or a later node, and the edges before it.
     #[inline(always)]
-    fn predecessor_from(&self, node: u64) -> (u64, u32) {
+    fn predecessor_from(&self, Node(node): Node) -> (Node, u32) {
         let before = (self.nodes & ((1 << (node % LINE_NODES)) - 1)).count_ones();
         let begun = (self.firsts << (63 - before)).count_ones();
-        (self.rank.wrapping_add(begun.into()).wrapping_sub(1), before)
+        (self.predecessor(begun), before)
     }
 
     /// The predecessor on the last edge into `node` or an earlier node, and the edges up to it.
     #[inline(always)]
-    fn predecessor_through(&self, node: u64) -> (u64, u32) {
+    fn predecessor_through(&self, Node(node): Node) -> (Node, u32) {
         let through = (self.nodes << (63 - node % LINE_NODES)).count_ones();
         let begun = (self.firsts & !(!0u64).unbounded_shl(through)).count_ones();
-        (
-            self.rank.wrapping_add(begun.into()).wrapping_sub(1),
-            through,
-        )
+        (self.predecessor(begun), through)
+    }
+
+    /// The last of the predecessors whose edges have `begun` in this line.
+    #[inline(always)]
+    fn predecessor(&self, begun: u32) -> Node {
+        Node(self.rank.wrapping_add(begun.into()).wrapping_sub(1))
     }
 }
 
@@ -83,15 +87,15 @@ impl Edges {
 /// damaged file these may be any numbers: stepping on is safe, and [`Lf::range`] is for all else.
 #[derive(Clone, Copy, Default)]
 pub struct Step {
-    pub first: u64,
-    pub last: u64,
+    pub first: Node,
+    pub last: Node,
     pub found: bool,
 }
 
 /// Whether two nodes are in one line.
 #[inline(always)]
-pub fn share_a_line(first: u64, last: u64) -> bool {
-    first ^ last < LINE_NODES
+pub fn share_a_line(first: Node, last: Node) -> bool {
+    first.0 ^ last.0 < LINE_NODES
 }
 
 #[derive(Clone, Copy)]
@@ -119,11 +123,11 @@ impl<'a> Lf<'a> {
 
     /// All nodes: the range of the empty pattern.
     pub fn root(&self) -> NodeRange {
-        NodeRange::new(0, self.nodes)
+        NodeRange::new(Node(0), Node(self.nodes))
     }
 
     #[inline(always)]
-    fn line(&self, node: u64) -> (&Line, &Superblock) {
+    fn line(&self, Node(node): Node) -> (&Line, &Superblock) {
         /// Keeps the check a branch that is never taken, and off the step's critical path.
         #[cold]
         #[inline(never)]
@@ -161,8 +165,8 @@ impl<'a> Lf<'a> {
 
     /// The nodes `first..=last`, or if there are no such nodes, some that there are.
     #[inline(always)]
-    pub fn range(&self, first: u64, last: u64) -> NodeRange {
-        let last = last.min(self.nodes - 1);
+    pub fn range(&self, first: Node, last: Node) -> NodeRange {
+        let last = last.min(Node(self.nodes - 1));
         NodeRange::new(first.min(last), last + 1)
     }
 
@@ -175,14 +179,14 @@ impl<'a> Lf<'a> {
 
     /// A step from any nodes.
     #[inline(always)]
-    pub fn step_wide(&self, first: u64, last: u64, base: u8) -> Step {
+    pub fn step_wide(&self, first: Node, last: Node, base: u8) -> Step {
         let edges = self.edges(self.line(first), base);
         let (start, before) = edges.predecessor_from(first);
         let (end, through) = self.edges(self.line(last), base).predecessor_through(last);
         let one_line = share_a_line(first, last);
         // A predecessor's edges may lie on both sides of the range and miss it. Only the next edge
         // tells, and if this line has none left, it is in a later one.
-        if edges.nodes >> (first % LINE_NODES) | edges.firsts >> before & 1 == 0 && !one_line {
+        if edges.nodes >> (first.0 % LINE_NODES) | edges.firsts >> before & 1 == 0 && !one_line {
             return self.step_from_next_edge(first, last, base);
         }
         Step {
@@ -194,10 +198,11 @@ impl<'a> Lf<'a> {
 
     #[cold]
     #[inline(never)]
-    fn step_from_next_edge(self, first: u64, last: u64, base: u8) -> Step {
-        let mut later = first / LINE_NODES + 1..=last.min(self.nodes - 1) / LINE_NODES;
-        match later.find(|line| self.line(line * LINE_NODES).0.edges[usize::from(base & 3)] != 0) {
-            Some(line) => self.step_wide(line * LINE_NODES, last, base),
+    fn step_from_next_edge(self, first: Node, last: Node, base: u8) -> Step {
+        let later = first.0 / LINE_NODES + 1..=last.0.min(self.nodes - 1) / LINE_NODES;
+        let mut starts = later.map(|line| Node(line * LINE_NODES));
+        match starts.find(|&start| self.line(start).0.edges[usize::from(base & 3)] != 0) {
+            Some(start) => self.step_wide(start, last, base),
             None => Step {
                 first,
                 last,
@@ -208,11 +213,11 @@ impl<'a> Lf<'a> {
 
     /// A step from nodes that share a line, in half the work; and whether the first is sampled.
     #[inline(always)]
-    pub fn step_narrow(&self, first: u64, last: u64, base: u8) -> (Step, bool) {
+    pub fn step_narrow(&self, first: Node, last: Node, base: u8) -> (Step, bool) {
         let line = self.line(first);
         let (edges, sampled) = (
             self.edges(line, base),
-            line.0.sampled >> (first % LINE_NODES) & 1 == 1,
+            line.0.sampled >> (first.0 % LINE_NODES) & 1 == 1,
         );
         let (first, before) = edges.predecessor_from(first);
         let (last, through) = edges.predecessor_through(last);
@@ -222,29 +227,29 @@ impl<'a> Lf<'a> {
 
     /// The predecessor of `node` with the least base, from which an unsampled node's values follow.
     #[inline(always)]
-    pub fn step_back(&self, node: u64) -> u64 {
+    pub fn step_back(&self, node: Node) -> Node {
         let line = self.line(node);
-        let has = |base: usize| line.0.edges[base] >> (node % LINE_NODES) & 1;
+        let has = |base: usize| line.0.edges[base] >> (node.0 % LINE_NODES) & 1;
         let base = (has(0) | has(1) << 1 | has(2) << 2 | 8).trailing_zeros();
         self.edges(line, base as u8).predecessor_from(node).0
     }
 
     #[inline(always)]
-    pub fn is_sampled(&self, node: u64) -> bool {
-        self.line(node).0.sampled >> (node % LINE_NODES) & 1 == 1
+    pub fn is_sampled(&self, node: Node) -> bool {
+        self.line(node).0.sampled >> (node.0 % LINE_NODES) & 1 == 1
     }
 
     /// The number of sampled nodes before `node`.
     #[inline(always)]
-    pub fn sample_rank(&self, node: u64) -> u64 {
+    pub fn sample_rank(&self, node: Node) -> u64 {
         let (line, superblock) = self.line(node);
-        let within = (line.sampled & ((1 << (node % LINE_NODES)) - 1)).count_ones();
+        let within = (line.sampled & ((1 << (node.0 % LINE_NODES)) - 1)).count_ones();
         superblock[4].wrapping_add((line.tail[0] & 0xffff) + u64::from(within))
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, node: u64) {
-        cpu::prefetch(self.lines, node / LINE_NODES);
+    pub fn prefetch(&self, node: Node) {
+        cpu::prefetch(self.lines, node.0 / LINE_NODES);
     }
 }
 

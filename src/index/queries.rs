@@ -4,9 +4,9 @@ use super::file::Index;
 use super::range::NodeRange;
 use super::samples::Locator;
 use super::view::View;
-use crate::cpu::Cpu;
+use crate::cpu::{self, Cpu};
 use crate::dna;
-use crate::position::{Position, Segment};
+use crate::position::{Node, Position, Segment, Site};
 
 impl View<'_> {
     /// The longest match that seeding takes from the index: one less than the order, so that the
@@ -28,15 +28,15 @@ impl View<'_> {
 
     /// Appends the values of the nodes in `range`. A site may come more than once.
     #[inline(always)]
-    pub fn locate(&self, range: NodeRange, locator: &mut Locator, sites: &mut Vec<u64>) {
-        let nodes = range.start.max(1)..range.end.min(self.lf.nodes);
+    pub fn locate(&self, range: NodeRange, locator: &mut Locator, sites: &mut Vec<Site>) {
+        let nodes = (range.start.0.max(1)..range.end.0.min(self.lf.nodes)).map(Node);
         for &values in locator.locate(&self.lf, &self.samples, nodes) {
             self.samples.append(values, sites);
         }
     }
 
     /// The distinct positions that `sites` stand for, in order.
-    pub fn positions(&self, sites: &[u64]) -> Vec<Position> {
+    pub fn positions(&self, sites: &[Site]) -> Vec<Position> {
         let mut positions = Vec::from_iter(sites.iter().map(|&site| self.pieces.position(site)));
         positions.sort_unstable();
         positions.dedup();
@@ -62,28 +62,22 @@ impl Index {
     /// [`occurrences`](Self::occurrences) is exact at every length.
     pub fn find(&self, pattern: impl AsRef<[u8]>) -> Option<NodeRange> {
         let bases = pattern.as_ref().iter().rev().copied().map(dna::code);
-        Cpu::best().run(
-            #[inline(always)]
-            || self.view().find(bases),
-        )
+        cpu::run!(Cpu::best(), || self.view().find(bases),)
     }
 
     /// One step of backward search: from the range of a pattern to that of `letter` followed by the
     /// pattern, if it occurs.
     pub fn lf(&self, range: NodeRange, letter: u8) -> Option<NodeRange> {
-        Cpu::best().run(
-            #[inline(always)]
-            || self.view().lf.step(range, dna::code(letter)?),
-        )
+        cpu::run!(Cpu::best(), || self
+            .view()
+            .lf
+            .step(range, dna::code(letter)?),)
     }
 
     /// The range of the longest prefix of the pattern that matches more nodes than `range`, and
     /// that prefix's length. The root has no parent.
     pub fn parent(&self, range: NodeRange) -> Option<(NodeRange, usize)> {
-        let (parent, depth) = Cpu::best().run(
-            #[inline(always)]
-            || self.view().lcp.parent(range),
-        );
+        let (parent, depth) = cpu::run!(Cpu::best(), || self.view().lcp.parent(range),);
         (range != self.root()).then_some((parent, depth as usize))
     }
 
@@ -104,7 +98,7 @@ impl Index {
         self.view()
             .lcp
             .children(range)
-            .filter(|child| child.end > 1)
+            .filter(|child| child.end > Node(1))
     }
 
     /// The number of distinct positions in `range`, found without locating them.
@@ -115,13 +109,10 @@ impl Index {
     /// The distinct positions in `range`, in order.
     pub fn locate(&self, range: NodeRange) -> Vec<Position> {
         let mut sites = Vec::new();
-        Cpu::best().run(
-            #[inline(always)]
-            || {
-                self.view()
-                    .locate(range, &mut Locator::default(), &mut sites)
-            },
-        );
+        cpu::run!(Cpu::best(), || {
+            self.view()
+                .locate(range, &mut Locator::default(), &mut sites)
+        },);
         self.view().positions(&sites)
     }
 

@@ -8,6 +8,7 @@ use super::lf::Lf;
 use crate::bits::{IntPacker, Ints};
 use crate::io::container::Tag;
 use crate::io::sections::SectionReader;
+use crate::position::{Node, Site};
 
 pub const ENTRIES: Tag = Tag::new("samples.entries");
 pub const LISTS: Tag = Tag::new("samples.lists");
@@ -31,8 +32,8 @@ pub struct NodeValues {
 impl NodeValues {
     /// The value, if there is just one.
     #[inline(always)]
-    pub fn only(self) -> Option<u64> {
-        (self.entry & 1 == 0).then_some(self.entry / 2 + self.steps)
+    pub fn only(self) -> Option<Site> {
+        (self.entry & 1 == 0).then_some(Site(self.entry / 2) + self.steps)
     }
 }
 
@@ -67,13 +68,13 @@ impl<'a> Samples<'a> {
 
     /// Value `i` of the [`Self::len`] values.
     #[inline(always)]
-    pub fn nth(&self, values: NodeValues, i: u64) -> u64 {
-        let listed = || self.lists.get(values.entry / 2 + 1 + i) + values.steps;
+    pub fn nth(&self, values: NodeValues, i: u64) -> Site {
+        let listed = || Site(self.lists.get(values.entry / 2 + 1 + i)) + values.steps;
         values.only().unwrap_or_else(listed)
     }
 
     #[inline(always)]
-    pub fn append(&self, values: NodeValues, sites: &mut Vec<u64>) {
+    pub fn append(&self, values: NodeValues, sites: &mut Vec<Site>) {
         match values.only() {
             Some(site) => sites.push(site),
             None => sites.extend((0..self.len(values)).map(|i| self.nth(values, i))),
@@ -85,7 +86,7 @@ impl<'a> Samples<'a> {
 #[derive(Default)]
 pub struct Locator {
     /// The nodes still walking, each with its place among the results.
-    walking: Vec<(u64, usize)>,
+    walking: Vec<(Node, usize)>,
     found: Vec<NodeValues>,
 }
 
@@ -99,7 +100,7 @@ impl Locator {
         &mut self,
         lf: &Lf,
         samples: &Samples,
-        mut nodes: impl Iterator<Item = u64>,
+        mut nodes: impl Iterator<Item = Node>,
     ) -> &[NodeValues] {
         self.found.clear();
         loop {
@@ -153,15 +154,15 @@ impl SamplesWriter {
         }
     }
 
-    pub fn push(&mut self, values: &[u64], entries: &mut Vec<u8>, lists: &mut Vec<u8>) {
+    pub fn push(&mut self, values: &[Site], entries: &mut Vec<u8>, lists: &mut Vec<u8>) {
         if let [only] = values {
-            return self.entries.push(entries, 2 * only);
+            return self.entries.push(entries, 2 * only.0);
         }
         self.entries.push(entries, 2 * self.lists.len() + 1);
         self.lists.push(lists, values.len() as u64);
         values
             .iter()
-            .for_each(|&value| self.lists.push(lists, value));
+            .for_each(|&value| self.lists.push(lists, value.0));
     }
 
     pub fn finish(self, entries: &mut Vec<u8>, lists: &mut Vec<u8>) {

@@ -5,6 +5,7 @@ use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
+use crate::position::Node;
 
 pub const ENTRIES: Tag = Tag::new("table.entries");
 
@@ -53,7 +54,7 @@ impl<'a> Table<'a> {
         let (start, gap) = (entry >> 3, entry & 7);
         let end = ((next >> 3) + 1).saturating_sub(gap).min(nodes);
         match gap {
-            ..=LAST_GAP if start < end => Lookup::Found(NodeRange::new(start, end)),
+            ..=LAST_GAP if start < end => Lookup::Found(NodeRange::new(Node(start), Node(end))),
             ABSENT => Lookup::Absent,
             _ => Lookup::Unlisted,
         }
@@ -62,10 +63,10 @@ impl<'a> Table<'a> {
 
 /// Searches for every pattern of length `k`. Each length is one pass along the lines, and
 /// `reading` is told each node before it is read.
-pub fn build(lf: &Lf, k: u64, mut reading: impl FnMut(u64)) -> Vec<u8> {
+pub fn build(lf: &Lf, k: u64, mut reading: impl FnMut(Node)) -> Vec<u8> {
     let mut ranges = vec![lf.root()];
     for _ in 0..k {
-        let mut longer = vec![NodeRange::new(0, 0); 4 * ranges.len()];
+        let mut longer = vec![NodeRange::new(Node(0), Node(0)); 4 * ranges.len()];
         for (slot, &range) in ranges
             .iter()
             .enumerate()
@@ -86,10 +87,10 @@ pub fn build(lf: &Lf, k: u64, mut reading: impl FnMut(u64)) -> Vec<u8> {
         let Some(range) = present(slot) else {
             return end << 3 | ABSENT;
         };
-        end = range.end;
+        end = range.end.0;
         // Only in a damaged index, which `check` rebuilds this for, do ranges overlap by more.
-        let gap = (present(slot + 1).map_or(end, |next| next.start) + 1).wrapping_sub(end);
-        range.start << 3 | if gap <= LAST_GAP { gap } else { UNLISTED }
+        let gap = (present(slot + 1).map_or(end, |next| next.start.0) + 1).wrapping_sub(end);
+        range.start.0 << 3 | if gap <= LAST_GAP { gap } else { UNLISTED }
     });
     IntPacker::pack(lf.nodes << 3 | 7, entries)
 }

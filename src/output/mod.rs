@@ -18,6 +18,7 @@ pub use report::Report;
 pub use summary::{Inputs, Summary, Tally};
 pub use totals::Totals;
 
+use crate::cpu::{self, Cpu};
 use crate::reads::Batch;
 use crate::seed::{Seeds, Tracer};
 use crate::store::names::StoredNames;
@@ -79,15 +80,12 @@ impl<'a> Writer<'a> {
 
     /// Appends the next `seeds` of `batch` to `out`.
     pub fn write(&mut self, batch: &Batch, seeds: &Seeds, tracer: &mut Tracer, out: &mut Vec<u8>) {
-        crate::cpu::Cpu::best().run(
-            #[inline(always)]
-            || match self.format {
-                Format::Gaf => gaf::write(&self.names, batch, seeds, tracer, out),
-                Format::Tsv => tsv::write(&self.names, self.reseed, batch, seeds, out),
-                Format::Jsonl => self.jsonl.write(batch, seeds, out),
-                Format::Paf => self.paf.write(batch, seeds, out),
-            },
-        );
+        cpu::run!(Cpu::best(), || match self.format {
+            Format::Gaf => gaf::write(&self.names, batch, seeds, tracer, out),
+            Format::Tsv => tsv::write(&self.names, self.reseed, batch, seeds, out),
+            Format::Jsonl => self.jsonl.write(batch, seeds, out),
+            Format::Paf => self.paf.write(batch, seeds, out),
+        },);
     }
 
     /// Appends what follows the last seed of `batch`.

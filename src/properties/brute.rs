@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::generate::Model;
+use crate::position::Site;
 use crate::{Index, Position, SeedOptions, Segment, dna};
 
 pub struct Base {
@@ -66,11 +67,11 @@ impl Brute {
                 next: view
                     .text
                     .successors(site)
-                    .map(|(site, _)| site as usize)
+                    .map(|(site, _)| site.0 as usize)
                     .collect(),
             }
         };
-        let bases = (0..view.text.len).map(base).collect();
+        let bases = (0..view.text.len).map(Site).map(base).collect();
         Self { bases }
     }
 

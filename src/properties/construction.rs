@@ -3,6 +3,7 @@
 use super::brute::Brute;
 use super::generate::Model;
 use super::{for_cases, index};
+use crate::position::Node;
 use crate::{BuildOptions, NodeRange};
 
 fn assert_is_the_pruned_graph(model: &Model, order: usize) {
@@ -15,7 +16,7 @@ fn assert_is_the_pruned_graph(model: &Model, order: usize) {
     index.check(1).unwrap();
     assert_eq!(index.root().len(), 1 + keys.len() as u64);
     for ((key, positions), node) in keys.iter().zip(1..) {
-        let node = NodeRange::new(node, node + 1);
+        let node = NodeRange::new(Node(node), Node(node + 1));
         assert_eq!(index.depth(node), key.len());
         assert_eq!(
             index.locate(node),

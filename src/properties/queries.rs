@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use super::brute::Brute;
 use super::generate::Model;
 use super::{for_cases, index, random_options};
+use crate::position::Node;
 use crate::{Index, NodeRange, Position};
 
 /// Checks `count`, `parent`, `depth` and `children` on every node of the suffix tree.
 pub fn assert_suffix_tree_holds(index: &Index, range: NodeRange) {
     assert_eq!(index.count(range), index.locate(range).len() as u64);
-    let mut next = range.start.max(1);
+    let mut next = range.start.max(Node(1));
     for child in index.children(range) {
         assert_eq!(child.start, next);
         assert_eq!(index.parent(child), Some((range, index.depth(range))));
@@ -57,7 +58,7 @@ fn queries_equal_brute_force() {
 #[test]
 fn a_range_from_a_larger_index_does_no_harm() {
     let small = index("S\t1\tGATTACA\n", &Default::default());
-    for foreign in [NodeRange::new(3, 1 << 20), NodeRange::new(1 << 19, 1 << 20)] {
+    for foreign in [3, 1 << 19].map(|start| NodeRange::new(Node(start), Node(1 << 20))) {
         assert!(small.children(foreign).count() <= 5 && small.locate(foreign).len() <= 14);
     }
 }

@@ -68,8 +68,8 @@ fn shifted_samples(samples: &Samples) -> Samples<'static> {
     let (mut writer, mut entries, mut lists) =
         (SamplesWriter::new(4 * SHIFT, 0), Vec::new(), Vec::new());
     for values in (0..samples.entries.len()).map(|rank| samples.get(rank)) {
-        let values: Vec<u64> = (0..samples.len(values))
-            .map(|i| SHIFT + samples.nth(values, i))
+        let values: Vec<_> = (0..samples.len(values))
+            .map(|i| samples.nth(values, i) + SHIFT)
             .collect();
         writer.push(&values, &mut entries, &mut lists);
     }

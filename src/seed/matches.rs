@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
-use super::SeedOptions;
-use super::hits::choose;
+use super::choice::choose;
+use super::options::SeedOptions;
+use crate::cpu::{self, Cpu};
 use crate::index::{NodeRange, View};
+use crate::position::Site;
 
 /// Where a match starts.
 #[derive(Clone, Copy)]
-pub enum Hits {
+pub enum Occurrences {
     /// At the values of these nodes. The match is shorter than the [`View::reach`].
     Nodes(NodeRange),
     /// At this site alone.
-    Site(u64),
+    Site(Site),
     /// At these entries of [`Matches::sites`], and maybe at others that will not be listed.
     Sites { first: usize, end: usize },
 }
@@ -23,7 +25,7 @@ pub struct Match {
     /// Offsets into the batch's [`Strands`](super::strands::Strands).
     pub start: u64,
     pub end: u64,
-    pub hits: Hits,
+    pub occurs: Occurrences,
     /// For nodes, 0 until they are counted.
     pub count: u64,
     pub reseed: bool,
@@ -32,7 +34,7 @@ pub struct Match {
 #[derive(Default)]
 pub struct Matches {
     pub list: Vec<Match>,
-    pub sites: Vec<u64>,
+    pub sites: Vec<Site>,
     spare: Vec<Match>,
     max_count: u64,
     max_hits: u64,
@@ -53,12 +55,12 @@ impl Matches {
     }
 
     #[inline(always)]
-    fn push(&mut self, read: usize, span: Range<u64>, hits: Hits, count: u64) {
+    fn push(&mut self, read: usize, span: Range<u64>, occurs: Occurrences, count: u64) {
         self.list.push(Match {
             read,
             start: span.start,
             end: span.end,
-            hits,
+            occurs,
             count,
             reseed: false,
         });
@@ -66,17 +68,17 @@ impl Matches {
 
     #[inline(always)]
     pub fn push_nodes(&mut self, read: usize, span: Range<u64>, nodes: NodeRange) {
-        self.push(read, span, Hits::Nodes(nodes), 0);
+        self.push(read, span, Occurrences::Nodes(nodes), 0);
     }
 
     #[inline(always)]
-    pub fn push_site(&mut self, read: usize, span: Range<u64>, site: u64) {
-        self.push(read, span, Hits::Site(site), 1);
+    pub fn push_site(&mut self, read: usize, span: Range<u64>, site: Site) {
+        self.push(read, span, Occurrences::Site(site), 1);
     }
 
     /// Adds a match that starts at just the distinct `sites`.
     #[inline(always)]
-    pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[u64]) {
+    pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[Site]) {
         let first = self.sites.len();
         let count = match view.graph.regions {
             [] => sites.len() as u64,
@@ -88,12 +90,12 @@ impl Matches {
             self.keep_chosen(view, sites);
         }
         let end = self.sites.len();
-        self.push(read, span, Hits::Sites { first, end }, count);
+        self.push(read, span, Occurrences::Sites { first, end }, count);
     }
 
     /// Keeps just the sites that will be listed, so that a batch from a repeat takes little memory.
     #[inline(never)]
-    fn keep_chosen(&mut self, view: &View, sites: &[u64]) {
+    fn keep_chosen(&mut self, view: &View, sites: &[Site]) {
         let hits = sites.iter().map(|&site| (view.pieces.position(site), site));
         choose(&mut hits.collect(), self.max_hits, |(_, site)| {
             self.sites.push(site)
@@ -108,21 +110,21 @@ impl Matches {
         std::mem::swap(&mut self.list, &mut self.spare);
     }
 
-    /// Puts the matches in the order of the output, each once. It is quick if they are in it.
-    #[inline(always)]
-    pub fn sort(&mut self) {
-        self.list
-            .sort_unstable_by_key(|found| (found.start, found.end));
-        self.list.dedup_by_key(|found| (found.start, found.end));
+    /// Puts the matches in the order of the output, each once, which is quick if they are in it.
+    /// Then counts them, drops those past the limit, and returns how many went.
+    pub fn settle(&mut self, cpu: Cpu, view: &View) -> u64 {
+        let span = |found: &Match| (found.start, found.end);
+        self.list.sort_unstable_by_key(span);
+        self.list.dedup_by_key(|found| span(found));
+        cpu::run!(cpu, || self.filter(view))
     }
 
-    /// Counts the matches, and drops those past the limit. Returns how many went.
     #[inline(always)]
-    pub fn filter(&mut self, view: &View) -> u64 {
+    fn filter(&mut self, view: &View) -> u64 {
         /// The matches whose counts load side by side.
         const GROUP: usize = 64;
-        let uncounted = |found: &Match| match found.hits {
-            Hits::Nodes(nodes) if found.count == 0 => Some(nodes),
+        let uncounted = |found: &Match| match found.occurs {
+            Occurrences::Nodes(nodes) if found.count == 0 => Some(nodes),
             _ => None,
         };
         for group in self.list.chunks_mut(GROUP) {

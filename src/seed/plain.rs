@@ -9,6 +9,7 @@ use super::matches::Matches;
 use super::strands::{Fragment, Strands};
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
+use crate::position::Site;
 use crate::store::text::Walker;
 
 /// The longest match, up to the reach, that starts at some offset of a read.
@@ -55,7 +56,7 @@ pub struct Plain {
     locator: Locator,
     walker: Walker,
     ending: Vec<NodeRange>,
-    sites: Vec<u64>,
+    sites: Vec<Site>,
 }
 
 impl Plain {

@@ -6,18 +6,20 @@
 use std::cmp::Reverse;
 
 use super::matches::{Match, Matches};
+use super::occurrences::find_sites;
 use super::plain::Longest;
 use super::strands::Strands;
+use crate::cpu::{self, Cpu};
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
-use crate::position::Position;
+use crate::position::{Position, Site};
 use crate::store::text::Walker;
 
 /// The seeds that are gone through side by side, so that their cache misses overlap.
 const IN_FLIGHT: usize = 32;
 
 /// Sites that match at least the reach from some offset, each with how far it does.
-type Carried = Vec<(u64, Reverse<u64>)>;
+type Carried = Vec<(Site, Reverse<u64>)>;
 
 /// The way through one seed, from right to left.
 struct Scan {
@@ -38,30 +40,26 @@ pub struct Reseeder {
     locator: Locator,
     walker: Walker,
     ending: Vec<NodeRange>,
-    sites: Vec<u64>,
+    sites: Vec<Site>,
     moved: Carried,
     by_position: Vec<(Position, Reverse<u64>)>,
 }
 
 impl Reseeder {
     /// Adds the reseeds of `matches`, which have been counted.
-    #[inline(always)]
     pub fn reseed(
         &mut self,
+        cpu: Cpu,
         view: &View,
         strands: &Strands,
         min_length: u64,
         matches: &mut Matches,
     ) {
         let (mut scans, mut waiting) = (std::mem::take(&mut self.scans), 0..matches.list.len());
-        while !(scans.is_empty() && waiting.is_empty()) {
+        cpu::run!(cpu, || while !(scans.is_empty() && waiting.is_empty()) {
             let room = IN_FLIGHT - scans.len();
-            scans.extend(
-                waiting
-                    .by_ref()
-                    .take(room)
-                    .map(|seed| Scan::new(view, matches.list[seed])),
-            );
+            let seeds = waiting.by_ref().take(room);
+            scans.extend(seeds.map(|seed| Scan::new(view, matches.list[seed])));
             for scan in &scans {
                 scan.prefetch(view);
             }
@@ -75,7 +73,7 @@ impl Reseeder {
                     self.report(view, strands, scans.swap_remove(i), matches);
                 }
             }
-        }
+        });
         self.scans = scans;
     }
 
@@ -158,7 +156,7 @@ impl Reseeder {
                 Some(nodes) => matches.push_nodes(read, start..end, nodes),
                 None => {
                     let tools = (&mut self.locator, &mut self.walker);
-                    super::find_sites(view, strands, start..end, tools, &mut self.sites);
+                    find_sites(view, strands, start..end, tools, &mut self.sites);
                     matches.push_sites(view, read, start..end, &self.sites);
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::position::Position;
+use crate::position::{Position, Site};
 
 /// A maximal exact match of a read, or with reseeding a stretch of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct Seed<'a> {
 
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
-pub(super) struct Record {
+pub(super) struct Listed {
     pub seed: Seed<'static>,
     pub hits: (usize, usize),
 }
@@ -32,10 +32,10 @@ pub(super) struct Record {
 /// The seeds of a batch of reads: by read, then by start, then by end.
 #[derive(Clone, Default)]
 pub struct Seeds {
-    pub(super) records: Vec<Record>,
+    pub(super) records: Vec<Listed>,
     pub(super) positions: Vec<Position>,
     /// For each position, a site that stands for it and from which the seed is spelled.
-    pub(super) sites: Vec<u64>,
+    pub(super) sites: Vec<Site>,
 }
 
 impl Seeds {
@@ -70,14 +70,14 @@ impl Seeds {
 
     /// All seeds, each with a site for each of its positions.
     #[inline]
-    pub(crate) fn with_sites(&self) -> impl Iterator<Item = (Seed<'_>, &[u64])> {
+    pub(crate) fn with_sites(&self) -> impl Iterator<Item = (Seed<'_>, &[Site])> {
         self.records
             .iter()
             .map(|record| (self.seed(record), &self.sites[record.hits.0..record.hits.1]))
     }
 
     #[inline]
-    fn seed(&self, record: &Record) -> Seed<'_> {
+    fn seed(&self, record: &Listed) -> Seed<'_> {
         Seed {
             positions: &self.positions[record.hits.0..record.hits.1],
             ..record.seed

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::cpu::Cpu;
+use crate::position::Site;
 use crate::store::text::{Pattern, Text, Walker};
 use crate::{bits, dna};
 
@@ -82,6 +83,12 @@ impl Strands {
         dna::base(&self.words, at)
     }
 
+    /// Whether an interval that ends at `end` is on the reverse strand.
+    #[inline(always)]
+    pub fn is_mirrored(&self, end: u64) -> bool {
+        end > self.len / 2
+    }
+
     /// The 32 bases from `at` on.
     #[inline(always)]
     pub fn window(&self, at: u64) -> u64 {
@@ -101,7 +108,7 @@ impl Strands {
         text: &Text,
         span: Range<u64>,
         walker: &mut Walker,
-        sites: &mut Vec<u64>,
+        sites: &mut Vec<Site>,
     ) -> u64 {
         let pattern = Pattern {
             words: &self.words,

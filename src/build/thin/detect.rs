@@ -13,6 +13,7 @@ use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
 use crate::build::refine::{Boundary, Refiner, Visitor};
 use crate::build::words::{Junctions, Speller, Word, log4};
+use crate::position::Site;
 use crate::{Result, bits};
 
 /// The suspects are refined in groups with a common prefix, of about 4^8 each.
@@ -26,7 +27,7 @@ const PLATEAU: u64 = 4;
 ///
 /// A flank forks into up to `widest_entry` copies. Thinning it would only move that fork upstream,
 /// round after round, so the budget is raised until twice as many walks make no suspect.
-pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<u64>> {
+pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<Site>> {
     let junctions = Junctions::new(growth.layout.text());
     let order = job.order();
     let budget = job.options.max_walks.max(2 * PLATEAU * widest_entry);
@@ -42,14 +43,15 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
     for base in 0..4 {
         let condemned = growth.new_sites(&exploding);
         let sites = bits::all_ones(&suspects)
-            .filter(|&site| junctions.text.base(site) == base && !bits::get(&condemned, site));
+            .map(Site)
+            .filter(|&site| junctions.text.base(site) == base && !bits::get(&condemned, site.0));
         let entries = entries(
             job,
             Speller::new(&junctions, prefix_len),
             sites,
             count as usize / 4,
         )?;
-        let groups: Vec<&[Entry]> = entries.chunk_by(|a, b| a.bases() == b.bases()).collect();
+        let groups: Vec<&[Suspect]> = entries.chunk_by(|a, b| a.bases() == b.bases()).collect();
         let largest = groups
             .iter()
             .map(|group| group.len() as u64)
@@ -84,19 +86,19 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
 fn entries(
     job: &Job,
     mut speller: Speller,
-    sites: impl Iterator<Item = u64>,
+    sites: impl Iterator<Item = Site>,
     expected: usize,
-) -> Result<Vec<Entry>> {
+) -> Result<Vec<Suspect>> {
     let (mut entries, prefix_len) = (Vec::new(), speller.word_len());
     for site in sites {
         let words = speller.words(site).unwrap_or_default();
         if entries.capacity() - entries.len() < words.len() {
             let more = words.len().max(entries.len() / 4).max(expected / 2);
-            job.memory.check((more * size_of::<Entry>()) as u64)?;
+            job.memory.check((more * size_of::<Suspect>()) as u64)?;
             entries.reserve_exact(more);
         }
         let whole = words.iter().filter(|word| word.len() == prefix_len);
-        entries.extend(whole.map(|&word| Entry::new(word, words.len(), site)));
+        entries.extend(whole.map(|&word| Suspect::new(word, words.len(), site)));
     }
     entries.par_sort_unstable();
     Ok(entries)
@@ -104,19 +106,19 @@ fn entries(
 
 /// A prefix of a suspect (16 bits), its site, and the number of its prefixes (8 bits, capped).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u64);
+struct Suspect(u64);
 
-impl Entry {
-    fn new(prefix: Word, prefixes: usize, site: u64) -> Self {
-        Self(prefix.bases() | site << 8 | prefixes.min(0xff) as u64)
+impl Suspect {
+    fn new(prefix: Word, prefixes: usize, site: Site) -> Self {
+        Self(prefix.bases() | site.0 << 8 | prefixes.min(0xff) as u64)
     }
 
     fn bases(self) -> u64 {
         self.0 >> 48 << 48
     }
 
-    fn site(self) -> u64 {
-        self.0 << 16 >> 24
+    fn site(self) -> Site {
+        Site(self.0 << 16 >> 24)
     }
 
     fn prefixes(self) -> u64 {
@@ -127,18 +129,18 @@ impl Entry {
 /// Counts the walks that the starts of one group fork into, and drops those that overdraw.
 struct Meter<'a> {
     growth: &'a Growth<'a>,
-    group: &'a [Entry],
+    group: &'a [Suspect],
     /// For each start: what it has left unless it is dropped, and the account of its stretch.
     starts: Vec<(Option<u64>, usize)>,
     stretches: Vec<u64>,
-    exploded: Vec<u64>,
+    exploded: Vec<Site>,
     seen: Seen,
 }
 
 impl<'a> Meter<'a> {
     /// Starts and stretches divide what they may use among the groups that they are in.
-    fn new(growth: &'a Growth, group: &'a [Entry], budget: u64, prefix_len: u64) -> Self {
-        let stretches = group.chunk_by(|a, b| a.site() / STRETCH == b.site() / STRETCH);
+    fn new(growth: &'a Growth, group: &'a [Suspect], budget: u64, prefix_len: u64) -> Self {
+        let stretches = group.chunk_by(|a, b| a.site().0 / STRETCH == b.site().0 / STRETCH);
         let accounts = stretches.enumerate().flat_map(|(stretch, entries)| {
             entries
                 .iter()

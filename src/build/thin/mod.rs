@@ -14,6 +14,7 @@ pub use unfold::Unfolding;
 use super::Job;
 use super::layout::Layout;
 use crate::graph::Graph;
+use crate::position::Site;
 use crate::store::facts::Region;
 use crate::{Error, Result, bits};
 
@@ -48,7 +49,9 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
             return Ok((layout, unfolding.regions(graph)));
         }
         let pieces = layout.pieces();
-        bits::all_ones(&new).for_each(|site| inside[pieces.position(site).segment().rank()] = true);
+        bits::all_ones(&new)
+            .map(Site)
+            .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
         drop((layout, new));
         unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
         if job.options.exact {
@@ -62,7 +65,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
 #[derive(Default)]
 struct Seen {
     /// For each site, the most that was left of a margin there.
-    left: FxHashMap<u64, u64>,
+    left: FxHashMap<Site, u64>,
     /// The most sites that one margin has added.
     widest: usize,
 }
@@ -84,20 +87,22 @@ struct Growth<'a> {
 impl Growth<'_> {
     /// Marks the sites within the margin after `starts`, on both strands, whose segments are
     /// thinned for their sake and were not before.
-    fn new_sites(&self, starts: &[u64]) -> Vec<u64> {
+    fn new_sites(&self, starts: &[Site]) -> Vec<u64> {
         let len = self.layout.arrays.len;
         let (mut reached, mut new) = (bits::zeros(len), bits::zeros(len));
-        let is_further = |site, _| {
+        let is_further = |Site(site), _| {
             let first_time = !bits::get(&reached, site);
             bits::set(&mut reached, site, true);
             first_time
         };
-        self.spread(starts, is_further, |site| bits::set(&mut new, site, true));
+        self.spread(starts, is_further, |Site(site)| {
+            bits::set(&mut new, site, true)
+        });
         new
     }
 
     /// Visits the [`Self::new_sites`] of `start` that no earlier call with `seen` has, and maybe more.
-    fn further_sites(&self, start: u64, seen: &mut Seen, visit: impl FnMut(u64)) {
+    fn further_sites(&self, start: Site, seen: &mut Seen, visit: impl FnMut(Site)) {
         if seen.left.len() > Seen::KEPT + 2 * seen.widest {
             seen.left.clear();
         }
@@ -114,9 +119,9 @@ impl Growth<'_> {
     /// the margin there, whether to go on from it.
     fn spread(
         &self,
-        starts: &[u64],
-        mut is_further: impl FnMut(u64, u64) -> bool,
-        mut visit: impl FnMut(u64),
+        starts: &[Site],
+        mut is_further: impl FnMut(Site, u64) -> bool,
+        mut visit: impl FnMut(Site),
     ) {
         let (text, pieces) = (self.layout.text(), self.layout.pieces());
         let mut frontier = starts.to_vec();
@@ -179,10 +184,12 @@ mod tests {
             order: 256,
             margin: 32,
         };
-        let starts: Vec<u64> = (0..50_000).step_by(20).collect();
+        let starts: Vec<_> = (0..50_000).step_by(20).map(Site).collect();
         let (mut seen, mut visited) = (Seen::default(), bits::zeros(100_000));
         for &start in &starts {
-            growth.further_sites(start, &mut seen, |site| bits::set(&mut visited, site, true));
+            growth.further_sites(start, &mut seen, |Site(site)| {
+                bits::set(&mut visited, site, true)
+            });
             assert!(seen.left.len() <= Seen::KEPT + 3 * 32);
         }
         assert_eq!(bits::all_ones(&visited).count(), 100_000);

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::build::words::Junctions;
+use crate::position::Site;
 use crate::store::text::BLOCK;
 
 /// Marks the sites with more than `limit` walks of `order` bases.
@@ -24,7 +25,7 @@ pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
                 let burst = steps_to_burst(junctions, fork, order - 1, limit, heads);
                 upstream.extend(burst.map(|steps| (fork, order - 1 - steps)));
                 while let Some((site, slack)) = upstream.pop() {
-                    marks[(site / 64) as usize].fetch_or(1 << (site % 64), Relaxed);
+                    marks[(site.0 / 64) as usize].fetch_or(1 << (site.0 % 64), Relaxed);
                     let before = text
                         .predecessors(site)
                         .filter(|&(site, _)| slack > 0 && !is_fork(site));
@@ -36,12 +37,12 @@ pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
 }
 
 /// Walks that have taken some steps to reach a junction, and how many there are of them.
-type Heads = BinaryHeap<Reverse<(u64, u64, u64)>>;
+type Heads = BinaryHeap<Reverse<(u64, Site, u64)>>;
 
 /// The fewest steps, if at most `most`, after which there are more than `limit` walks from `fork`.
 fn steps_to_burst(
     junctions: &Junctions,
-    fork: u64,
+    fork: Site,
     most: u64,
     limit: u64,
     heads: &mut Heads,

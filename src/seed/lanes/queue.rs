@@ -1,25 +1,29 @@
 //! The lanes that wait for one kind of step.
 
-use std::ops::{Deref, DerefMut, Index};
+use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 /// One more than the lanes in flight.
 pub const CAPACITY: usize = 512;
+/// The prefetches in a burst: enough to overlap, and too few to fill the miss buffers.
+pub const BURST: usize = 16;
+
+pub type LaneId = u32;
 
 /// A list of fewer than [`CAPACITY`] items that takes one in without a branch: where a lane goes
 /// next depends on the read, and a wrong guess costs as much as the step itself.
-pub struct Queue<T> {
+pub struct LaneQueue<T> {
     items: Box<[T; CAPACITY]>,
     len: usize,
 }
 
-impl<T: Copy + Default> Default for Queue<T> {
+impl<T: Copy + Default> Default for LaneQueue<T> {
     fn default() -> Self {
         let items = Box::new([T::default(); CAPACITY]);
         Self { items, len: 0 }
     }
 }
 
-impl<T: Copy> Queue<T> {
+impl<T: Copy> LaneQueue<T> {
     #[inline(always)]
     pub fn push_if(&mut self, wanted: bool, item: T) {
         self.items[self.len % CAPACITY] = item;
@@ -45,7 +49,7 @@ impl<T: Copy> Queue<T> {
     }
 }
 
-impl<T> Index<usize> for Queue<T> {
+impl<T> Index<usize> for LaneQueue<T> {
     type Output = T;
 
     #[inline(always)]
@@ -54,7 +58,7 @@ impl<T> Index<usize> for Queue<T> {
     }
 }
 
-impl<T> Deref for Queue<T> {
+impl<T> Deref for LaneQueue<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -63,9 +67,29 @@ impl<T> Deref for Queue<T> {
     }
 }
 
-impl<T> DerefMut for Queue<T> {
+impl<T> DerefMut for LaneQueue<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.items[..self.len]
+    }
+}
+
+/// An item for each lane.
+#[derive(Default)]
+pub struct PerLane<T: Copy + Default>(LaneQueue<T>);
+
+impl<T: Copy + Default> Index<LaneId> for PerLane<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, lane: LaneId) -> &T {
+        &self.0[lane as usize]
+    }
+}
+
+impl<T: Copy + Default> IndexMut<LaneId> for PerLane<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, lane: LaneId) -> &mut T {
+        &mut self.0.items[lane as usize % CAPACITY]
     }
 }

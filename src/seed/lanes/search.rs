@@ -1,11 +1,14 @@
 //! Backward search: the table, LF steps, and the sample at which it leaves the index.
 
-use super::queue::Queue;
-use super::steps::{Search, Steps};
-use super::{Lane, LaneId, Outcome, Run};
-use crate::cpu::Cpu;
-use crate::index::NodeRange;
+use std::ops::Range;
+
+use super::queue::{LaneId, LaneQueue, PerLane};
+use super::steps::{Search, Stepper};
+use crate::cpu::{self, Cpu};
+use crate::index::samples::NodeValues;
 use crate::index::table::Lookup;
+use crate::index::{NodeRange, View};
+use crate::seed::strands::Strands;
 
 /// A sample with more values than this is no reason to leave the index.
 const FEW_VALUES: u64 = 8;
@@ -14,78 +17,97 @@ const FEW_VALUES: u64 = 8;
 const LOAD: u64 = 31;
 const PROBE_LOAD: u64 = 18;
 
-#[derive(Default)]
-pub struct Queues {
-    /// Lanes, each with its slot of the table.
-    starting: Queue<(LaneId, u64)>,
-    /// Lanes whose first bases are not in the graph.
-    absent: Queue<LaneId>,
-    steps: Steps,
-    /// Searches that have met a sample, each with the sample's rank.
-    sampling: Queue<(Search, u64)>,
+/// A lane's search goes left from `origin`, no further than `floor`, and has been given the bases
+/// from `loaded` on.
+#[derive(Clone, Copy, Default)]
+struct Course {
+    origin: u64,
+    floor: u64,
+    loaded: u64,
 }
 
-impl Run<'_> {
-    /// Starts a search that goes left from `origin`, and no further than `bound`.
+#[derive(Default)]
+pub struct Searches {
+    courses: PerLane<Course>,
+    /// Lanes, each with its slot of the table.
+    starting: LaneQueue<(LaneId, u64)>,
+    stepper: Stepper,
+    /// Searches that have met a sample, each with the sample's rank.
+    sampling: LaneQueue<(Search, u64)>,
+    /// Searches that the index takes no further than an offset, with their nodes. Those are left
+    /// out of a match that is shorter than the table's patterns, and its offset is a bound.
+    pub ended: LaneQueue<(LaneId, u64, Option<NodeRange>)>,
+    /// Searches that have matched from an offset on at a few known sites.
+    pub sampled: LaneQueue<(LaneId, u64, NodeValues)>,
+}
+
+impl Searches {
+    /// Starts a search that goes left from the end of `span`, for matches of `min_length` or more.
     #[inline(always)]
-    pub(super) fn begin_search(&mut self, lane: LaneId, origin: u64, bound: u64) {
-        let (table, state) = (&self.view.table, self.lane(lane));
-        (state.origin, state.bound) = (origin, bound);
-        if table.k <= self.min_length {
-            let slot = table.slot(self.strands.window(origin - table.k));
-            self.state.search.starting.push((lane, slot));
+    pub fn begin(
+        &mut self,
+        view: &View,
+        strands: &Strands,
+        lane: LaneId,
+        span: Range<u64>,
+        min_length: u64,
+    ) {
+        let (table, course) = (&view.table, &mut self.courses[lane]);
+        course.origin = span.end;
+        course.floor = span.start.max(span.end.saturating_sub(view.reach()));
+        if table.k <= min_length {
+            let slot = table.slot(strands.window(span.end - table.k));
+            self.starting.push((lane, slot));
         } else {
-            self.enter(lane, self.view.lf.root(), 0);
+            self.enter(strands, lane, view.lf.root(), 0);
         }
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_searches(&mut self) {
-        let (view, queues) = (self.view, &mut self.state.search);
-        queues
-            .starting
-            .iter()
-            .for_each(|&(_, slot)| view.table.entries.prefetch(slot));
-        queues
-            .sampling
-            .iter()
-            .for_each(|&(_, rank)| view.samples.entries.prefetch(rank));
-        queues.steps.prefetch(&view.lf);
+    pub fn prefetch(&mut self, view: &View) {
+        for &(_, slot) in self.starting.iter() {
+            view.table.entries.prefetch(slot);
+        }
+        for &(_, rank) in self.sampling.iter() {
+            view.samples.entries.prefetch(rank);
+        }
+        self.stepper.prefetch(&view.lf);
     }
 
     /// Takes every search one step on.
-    #[inline(always)]
-    pub(super) fn search(&mut self, cpu: Cpu) {
-        let (lf, steps) = (self.view.lf, &mut self.state.search.steps);
-        // A function of its own, so that the loops have the registers to themselves.
-        cpu.run_apart(
-            #[inline(always)]
-            move || steps.step(&lf),
-        );
-        while let Some((lane, slot)) = self.state.search.starting.pop() {
-            match self.view.table.get(slot, lf.nodes) {
-                Lookup::Found(nodes) => self.enter(lane, nodes, self.view.table.k),
-                Lookup::Unlisted => self.enter(lane, lf.root(), 0),
-                Lookup::Absent => self.state.search.absent.push(lane),
+    pub fn step(&mut self, cpu: Cpu, view: &View, strands: &Strands) {
+        self.stepper.step(cpu, &view.lf);
+        cpu::run!(cpu, || {
+            while let Some((lane, slot)) = self.starting.pop() {
+                match view.table.get(slot, view.lf.nodes) {
+                    Lookup::Found(nodes) => self.enter(strands, lane, nodes, view.table.k),
+                    Lookup::Unlisted => self.enter(strands, lane, view.lf.root(), 0),
+                    Lookup::Absent => {
+                        let at = self.courses[lane].origin + 1 - view.table.k;
+                        self.ended.push((lane, at, None));
+                    }
+                }
             }
-        }
-        while let Some(lane) = self.state.search.absent.pop() {
-            // Whatever does match is too short for its nodes or its exact length to matter.
-            let at = self.lane(lane).origin + 1 - self.view.table.k;
-            self.conclude(lane, at, Outcome::Sites);
-        }
-        while let Some((search, rank)) = self.state.search.sampling.pop() {
-            self.sample(search, rank);
-        }
-        while let Some(search) = self.state.search.steps.pop_stopped() {
-            self.stop(search);
-        }
+            while let Some((mut search, rank)) = self.sampling.pop() {
+                let (values, at) = (view.samples.get(rank), self.reached(search));
+                if view.samples.len(values) <= FEW_VALUES {
+                    self.sampled.push((search.lane, at, values));
+                } else {
+                    search.may_leave = 0;
+                    self.stepper.push(search);
+                }
+            }
+            while let Some(search) = self.stepper.pop_stopped() {
+                self.stop(view, strands, search);
+            }
+        });
     }
 
     /// Goes on with LF from `nodes`, which match the first `len` bases of the lane's search.
     #[inline(always)]
-    fn enter(&mut self, lane: LaneId, nodes: NodeRange, len: u64) {
-        let (at, probe) = (self.lane(lane).origin - len, self.is_probe(lane));
+    fn enter(&mut self, strands: &Strands, lane: LaneId, nodes: NodeRange, len: u64) {
+        let origin = self.courses[lane].origin;
+        let probe = strands.is_mirrored(origin);
         let search = Search {
             first: nodes.start,
             last: nodes.end - 1,
@@ -93,82 +115,41 @@ impl Run<'_> {
             lane,
             may_leave: u32::from(!probe),
         };
-        self.load(search, at, if probe { PROBE_LOAD } else { LOAD });
+        let most = if probe { PROBE_LOAD } else { LOAD };
+        self.load(strands, search, origin - len, most);
     }
 
     /// Sends a search on from `at`, with up to `most` bases.
     #[inline(always)]
-    fn load(&mut self, search: Search, at: u64, most: u64) {
-        let count = most.min(at - self.floor(search.lane));
-        self.lane(search.lane).loaded = at - count;
-        let bases = (1 << 63 | self.strands.window(at - count) >> 1) >> (63 - 2 * count);
-        self.state.search.steps.push(Search { bases, ..search });
+    fn load(&mut self, strands: &Strands, search: Search, at: u64, most: u64) {
+        let course = &mut self.courses[search.lane];
+        let count = most.min(at - course.floor);
+        course.loaded = at - count;
+        // A one goes in above the window, and all but `count` bases fall off below it. Two bases of
+        // the window TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
+        let bases = (1 << 63 | strands.window(course.loaded) >> 1) >> (63 - 2 * count);
+        self.stepper.push(Search { bases, ..search });
     }
 
-    /// How far left the lane's search can go in the index.
+    /// The offset from which a search has matched. Its highest one counts the bases that it has not
+    /// used: in 1_11_01 that is bit 4, so there are two.
     #[inline(always)]
-    fn floor(&mut self, lane: LaneId) -> u64 {
-        let Lane { origin, bound, .. } = *self.lane(lane);
-        bound.max(origin.saturating_sub(self.view.reach()))
+    fn reached(&self, search: Search) -> u64 {
+        self.courses[search.lane].loaded + u64::from(search.bases.ilog2() / 2)
     }
 
-    /// The offset from which a search has matched.
+    /// Sends on a search that has met a sample or a mismatch, or has used its bases.
     #[inline(always)]
-    fn reached(&mut self, search: Search) -> u64 {
-        self.lane(search.lane).loaded + u64::from(search.bases.ilog2() / 2)
-    }
-
-    #[inline(always)]
-    fn stop(
-        &mut self,
-        search @ Search {
-            first, last, lane, ..
-        }: Search,
-    ) {
-        let lf = &self.view.lf;
-        if (search.may_leave > 0) & (first == last) & lf.is_sampled(first) {
-            return self
-                .state
-                .search
-                .sampling
-                .push((search, lf.sample_rank(first)));
-        }
-        let (at, nodes) = (self.reached(search), lf.range(first, last));
-        if search.bases == 1 && at > self.floor(lane) {
-            self.load(
-                Search {
-                    may_leave: 1,
-                    ..search
-                },
-                at,
-                LOAD,
-            );
-        } else if self.lane(lane).origin - at < self.view.reach() {
-            self.conclude(lane, at, Outcome::Nodes(nodes));
-        } else if self.spend(lane, self.view.counts.count(nodes)) {
-            // The index is exact no further, so every occurrence has to go on in the graph.
-            self.state.sites.clear();
-            self.view
-                .locate(nodes, &mut self.state.locator, &mut self.state.sites);
-            self.walk_from_sites(lane, at);
-        }
-    }
-
-    #[inline(always)]
-    fn sample(&mut self, search: Search, rank: u64) {
-        let (samples, at) = (&self.view.samples, self.reached(search));
-        let values = samples.get(rank);
-        if let Some(site) = values.only() {
-            self.begin_walk(search.lane, at, site);
-        } else if samples.len(values) > FEW_VALUES {
-            self.state.search.steps.push(Search {
-                may_leave: 0,
-                ..search
-            });
+    fn stop(&mut self, view: &View, strands: &Strands, mut search: Search) {
+        let (lf, first, at) = (&view.lf, search.first, self.reached(search));
+        if (search.may_leave > 0) & (first == search.last) & lf.is_sampled(first) {
+            self.sampling.push((search, lf.sample_rank(first)));
+        } else if search.bases == 1 && at > self.courses[search.lane].floor {
+            search.may_leave = 1;
+            self.load(strands, search, at, LOAD);
         } else {
-            self.state.sites.clear();
-            samples.append(values, &mut self.state.sites);
-            self.walk_from_sites(search.lane, at);
+            let nodes = lf.range(first, search.last);
+            self.ended.push((search.lane, at, Some(nodes)));
         }
     }
 }

@@ -2,16 +2,18 @@
 
 use std::hint::select_unpredictable;
 
-use super::queue::CAPACITY;
-use super::{BURST, LaneId};
+use super::queue::{BURST, CAPACITY, LaneId};
+use crate::cpu::{self, Cpu};
 use crate::index::lf::{Lf, Step, share_a_line};
+use crate::position::Node;
 
 /// A search at the nodes `first..=last`.
 #[derive(Clone, Copy, Default)]
 pub struct Search {
-    pub first: u64,
-    pub last: u64,
-    /// The next bases, from the lowest bits up, and a one above them.
+    pub first: Node,
+    pub last: Node,
+    /// The next bases, from the lowest bits up, and a one above them. With C and then T to go, it
+    /// is `0b1_11_01`; a step shifts one base out, and 1 is left when there are none.
     pub bases: u64,
     pub lane: LaneId,
     /// One if it stops at a single node that is sampled. A `bool` would leave padding to copy.
@@ -25,7 +27,7 @@ const STOPPED: usize = 2 * CAPACITY;
 const SLOTS: usize = 4 * CAPACITY;
 
 /// The three queues of searches, in one array so that a search is routed by its index alone.
-pub struct Steps {
+pub struct Stepper {
     slots: Box<[Search; SLOTS]>,
     ends: Ends,
     /// The searches before these ends have been prefetched.
@@ -45,7 +47,7 @@ const EMPTY: Ends = Ends {
     stopped: STOPPED,
 };
 
-impl Default for Steps {
+impl Default for Stepper {
     fn default() -> Self {
         Self {
             slots: Box::new([Search::default(); SLOTS]),
@@ -71,12 +73,11 @@ impl Ends {
     }
 }
 
-impl Steps {
+impl Stepper {
     #[inline(always)]
     pub fn push(&mut self, search: Search) {
-        self.slots[self
-            .ends
-            .route(true, share_a_line(search.first, search.last))] = search;
+        let narrow = share_a_line(search.first, search.last);
+        self.slots[self.ends.route(true, narrow)] = search;
     }
 
     /// A search that has met a mismatch or a sample, or has no bases left.
@@ -101,10 +102,16 @@ impl Steps {
         self.prefetched = self.ends;
     }
 
-    /// Takes every search one step on. Each queue is refilled from its start while it is read, and
-    /// the wide one is read from a copy, since the narrow one feeds it.
+    /// Takes every search one step on.
+    pub fn step(&mut self, cpu: Cpu, lf: &Lf) {
+        // A copy, so that the loops can keep it in registers.
+        cpu::run!(cpu, || self.step_both(&{ *lf }));
+    }
+
+    /// Each queue is refilled from its start while it is read, and the wide one is read from a
+    /// copy, since the narrow one feeds it.
     #[inline(always)]
-    pub fn step(&mut self, lf: &Lf) {
+    fn step_both(&mut self, lf: &Lf) {
         const COPY: usize = 3 * CAPACITY;
         let waiting = self.ends;
         self.slots.copy_within(WIDE..waiting.wide, COPY);

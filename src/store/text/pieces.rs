@@ -8,7 +8,7 @@ use super::sites::BLOCK;
 use crate::bits::Ints;
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
-use crate::position::{Handle, Position};
+use crate::position::{Handle, Position, Site};
 
 pub const STARTS: Tag = Tag::new("text.starts");
 pub const HANDLES: Tag = Tag::new("text.handles");
@@ -51,7 +51,7 @@ impl<'a> Pieces<'a> {
 
     /// The site's base on the forward strand, and whether the site is on the other.
     #[inline(always)]
-    fn fold(&self, site: u64) -> (u64, bool) {
+    fn fold(&self, Site(site): Site) -> (u64, bool) {
         let mirror = self.text_len.saturating_sub(site + 1);
         (site.min(mirror), mirror < site)
     }
@@ -80,7 +80,7 @@ impl<'a> Pieces<'a> {
 
     /// The position of the input that `site` stands for.
     #[inline(always)]
-    pub fn position(&self, site: u64) -> Position {
+    pub fn position(&self, site: Site) -> Position {
         let (forward, reverse) = self.fold(site);
         let piece = self.piece_at(forward);
         let span = self.span(piece);
@@ -92,7 +92,7 @@ impl<'a> Pieces<'a> {
 
     /// Visits the segments that a run of sites passes through, and returns their total length.
     #[inline(always)]
-    pub fn visit(&self, run: &Range<u64>, step: &mut impl FnMut(Handle)) -> u64 {
+    pub fn visit(&self, run: &Range<Site>, step: &mut impl FnMut(Handle)) -> u64 {
         let (first, reverse) = self.fold(run.start);
         let (first, last) = (
             self.piece_at(first),
@@ -110,7 +110,7 @@ impl<'a> Pieces<'a> {
 
     /// Starts to load the directory entry of `site`.
     #[inline(always)]
-    pub fn prefetch_directory(&self, site: u64) {
+    pub fn prefetch_directory(&self, site: Site) {
         let block = self.fold(site).0 / BLOCK;
         crate::cpu::prefetch(self.marks, block);
         self.directory.prefetch(block);
@@ -118,7 +118,7 @@ impl<'a> Pieces<'a> {
 
     /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
     #[inline(always)]
-    pub fn prefetch_piece(&self, site: u64) {
+    pub fn prefetch_piece(&self, site: Site) {
         let piece = self.piece_at(self.fold(site).0);
         self.starts.prefetch(piece);
         self.handles.prefetch(piece);

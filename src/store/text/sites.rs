@@ -3,6 +3,7 @@
 use crate::bits::{self, Ints};
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
+use crate::position::Site;
 use crate::{cpu, dna};
 
 pub const BASES: Tag = Tag::new("text.bases");
@@ -22,8 +23,8 @@ pub const MAX_LEN: u64 = 1 << 40;
 pub struct Jump(pub u64);
 
 impl Jump {
-    pub fn new(source: u64, target: u64, base: u8) -> Self {
-        Self(target << 8 | u64::from(base) << 6 | (source % BLOCK))
+    pub fn new(source: Site, target: Site, base: u8) -> Self {
+        Self(target.0 << 8 | u64::from(base) << 6 | (source.0 % BLOCK))
     }
 
     #[inline(always)]
@@ -37,8 +38,8 @@ impl Jump {
     }
 
     #[inline(always)]
-    pub fn target(self) -> u64 {
-        self.0 >> 8
+    pub fn target(self) -> Site {
+        Site(self.0 >> 8)
     }
 }
 
@@ -101,24 +102,24 @@ impl<'a> Text<'a> {
         };
         ensure((0..self.len.div_ceil(BLOCK)).all(describes), JUMP_DIRECTORY)?;
         let leads_right =
-            |jump: Jump| jump.target() < self.len && self.base(jump.target()) == jump.base();
+            |jump: Jump| jump.target().0 < self.len && self.base(jump.target()) == jump.base();
         ensure(self.jumps.iter().map(Jump).all(leads_right), JUMPS)
     }
 
     /// The same base on the other strand.
     #[inline(always)]
-    pub fn flip(&self, site: u64) -> u64 {
-        self.len.saturating_sub(site + 1)
+    pub fn flip(&self, site: Site) -> Site {
+        Site(self.len.saturating_sub(site.0 + 1))
     }
 
     #[inline(always)]
-    pub fn base(&self, site: u64) -> u8 {
+    pub fn base(&self, Site(site): Site) -> u8 {
         dna::base(self.bases, site)
     }
 
     /// Whether `site` leads on to the next site without a jump.
     #[inline(always)]
-    pub fn continues(&self, site: u64) -> bool {
+    pub fn continues(&self, Site(site): Site) -> bool {
         !bits::get(self.stops, site + 1)
     }
 
@@ -131,16 +132,16 @@ impl<'a> Text<'a> {
 
     /// False only if there is no jump from `site`.
     #[inline(always)]
-    pub fn may_jump(&self, site: u64) -> bool {
+    pub fn may_jump(&self, Site(site): Site) -> bool {
         self.jump_directory.get(site / BLOCK) >> (site % BLOCK / 4) & 1 == 1
     }
 
     /// The jumps from `site`.
     #[inline(always)]
-    pub fn jumps_from(&self, site: u64) -> impl Iterator<Item = Jump> {
-        let offset = site % BLOCK;
+    pub fn jumps_from(&self, site: Site) -> impl Iterator<Item = Jump> {
+        let offset = site.0 % BLOCK;
         let std::ops::Range { start, end } = if self.may_jump(site) {
-            self.jumps_of_block(site / BLOCK)
+            self.jumps_of_block(site.0 / BLOCK)
         } else {
             0..0
         };
@@ -152,7 +153,7 @@ impl<'a> Text<'a> {
 
     /// The sites that follow `site`, each with its base.
     #[inline(always)]
-    pub fn successors(&self, site: u64) -> impl Iterator<Item = (u64, u8)> {
+    pub fn successors(&self, site: Site) -> impl Iterator<Item = (Site, u8)> {
         let next = self
             .continues(site)
             .then(|| (site + 1, self.base(site + 1)));
@@ -164,14 +165,14 @@ impl<'a> Text<'a> {
 
     /// The sites that come before `site`, each with its base.
     #[inline(always)]
-    pub fn predecessors(&self, site: u64) -> impl Iterator<Item = (u64, u8)> {
+    pub fn predecessors(&self, site: Site) -> impl Iterator<Item = (Site, u8)> {
         let mirrored = self.successors(self.flip(site));
         mirrored.map(|(site, base)| (self.flip(site), 3 - base))
     }
 
     /// Starts to load what a walk from `site` reads first.
     #[inline(always)]
-    pub fn prefetch(&self, site: u64) {
+    pub fn prefetch(&self, Site(site): Site) {
         cpu::prefetch(self.bases, site / 32);
         cpu::prefetch(self.bases, site / 32 + 5);
         cpu::prefetch(self.stops, site / 64);
@@ -179,13 +180,13 @@ impl<'a> Text<'a> {
     }
 
     #[inline(always)]
-    pub fn prefetch_jump_directory(&self, site: u64) {
+    pub fn prefetch_jump_directory(&self, Site(site): Site) {
         self.jump_directory.prefetch(site / BLOCK);
     }
 
     /// Starts to load the jumps near `site`, once their directory entry has had its time.
     #[inline(always)]
-    pub fn prefetch_jumps(&self, site: u64) {
+    pub fn prefetch_jumps(&self, Site(site): Site) {
         self.jumps.prefetch(self.jumps_of_block(site / BLOCK).start);
     }
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::sites::Text;
+use crate::position::Site;
 use crate::{bits, dna};
 
 /// The packed bases `words[at..end]`, which remain to be matched.
@@ -17,33 +18,37 @@ pub struct Pattern<'a> {
     pub end: u64,
 }
 
-/// The head of a walk: the next offset of the pattern, and the site that matched the one before.
-pub type Head = (u64, u64);
+/// The front of a walk that follows a pattern.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Head {
+    /// The next offset of the pattern.
+    pub at: u64,
+    /// The site that matched the offset before.
+    pub site: Site,
+}
 
 impl Pattern<'_> {
     /// Moves a head on until it meets a mismatch, a stop or the pattern's end.
     #[inline(always)]
-    pub fn slide(&self, text: &Text, (mut at, mut site): Head) -> Head {
+    pub fn slide(&self, text: &Text, Head { mut at, mut site }: Head) -> Head {
         loop {
-            let differences = dna::window(text.bases, site + 1) ^ dna::window(self.words, at);
-            let open = bits::window(text.stops, site + 1).trailing_zeros();
+            let differences = dna::window(text.bases, site.0 + 1) ^ dna::window(self.words, at);
+            let open = bits::window(text.stops, site.0 + 1).trailing_zeros();
             let run = u64::from((differences.leading_zeros() / 2).min(open)).min(self.end - at);
-            at += run;
-            site += run;
+            (at, site) = (at + run, site + run);
             if run < 32 {
-                return (at, site);
+                return Head { at, site };
             }
-            let skipped = self.whole_words(text, (at, site));
-            at += skipped;
-            site += skipped;
+            let skipped = self.whole_words(text, Head { at, site });
+            (at, site) = (at + skipped, site + skipped);
         }
     }
 
     /// How far a head that has just matched 32 bases can move over whole words of the text. Those
     /// need no shifting.
     #[inline(always)]
-    fn whole_words(&self, text: &Text, (at, site): Head) -> u64 {
-        let (word, again) = (((site + 1) / 32) as usize, (site + 1) % 32);
+    fn whole_words(&self, text: &Text, Head { at, site }: Head) -> u64 {
+        let (word, again) = (((site.0 + 1) / 32) as usize, (site.0 + 1) % 32);
         let (first, shift) = (((at - again) / 32) as usize, (at - again) % 32 * 2);
         let stops: &[u32] = bytemuck::cast_slice(text.stops);
         let ahead = text.bases.get(word..).zip(stops.get(word..));
@@ -64,12 +69,12 @@ impl Pattern<'_> {
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
     #[inline(always)]
-    pub fn jump(&self, text: &Text, (at, site): Head) -> impl Iterator<Item = Head> {
+    pub fn jump(self, text: &Text, Head { at, site }: Head) -> impl Iterator<Item = Head> {
         let base = dna::base(self.words, at);
-        let agreeing = text
-            .jumps_from(site)
-            .filter(move |jump| jump.base() == base);
-        agreeing.map(move |jump| (at + 1, jump.target()))
+        let jumps = text.jumps_from(site);
+        let agreeing = jumps.filter(move |jump| jump.base() == base);
+        let targets = agreeing.map(|jump| jump.target());
+        targets.map(move |site| Head { at: at + 1, site })
     }
 }
 
@@ -88,18 +93,18 @@ pub struct Walker {
     /// Untried branches, each with the number of runs that lead to it.
     branches: Vec<(Head, usize)>,
     tried: FxHashSet<Head>,
-    runs: Vec<Range<u64>>,
+    runs: Vec<Range<Site>>,
 }
 
 impl Walker {
     /// Follows `pattern` onwards from all of `sites`, as far as any walk spells it. Returns the
     /// offset reached, and leaves in `sites` the distinct ends of the walks that reach it.
     #[inline(always)]
-    pub fn extend(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> u64 {
+    pub fn extend(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> u64 {
         let mut at = pattern.at;
         loop {
             let head = match sites[..] {
-                [site] => (at, site),
+                [site] => Head { at, site },
                 _ => match self.narrow(text, Pattern { at, ..pattern }, sites) {
                     Narrowed::Alone(head) => head,
                     Narrowed::Ended(at) => return at,
@@ -107,28 +112,27 @@ impl Walker {
             };
             let head = pattern.slide(text, head);
             sites.clear();
-            if head.0 < pattern.end {
-                pattern
-                    .jump(text, head)
-                    .for_each(|(_, site)| sites.push(site));
+            if head.at < pattern.end {
+                let heads = pattern.jump(text, head);
+                heads.for_each(|head| sites.push(head.site));
             }
             if sites.is_empty() {
-                sites.push(head.1);
-                return head.0;
+                sites.push(head.site);
+                return head.at;
             }
-            at = head.0 + 1;
+            at = head.at + 1;
         }
     }
 
     /// Like [`Self::extend`], but stops early if one walk is left. It takes the heads in order of
     /// their offset, so that walks which meet go on as one.
     #[inline(never)]
-    pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<u64>) -> Narrowed {
+    pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> Narrowed {
         let slid = |head| Reverse(pattern.slide(text, head));
-        self.heads
-            .extend(sites.drain(..).map(|site| slid((pattern.at, site))));
         let mut reached = pattern.at;
-        while let Some(Reverse(head @ (at, site))) = self.heads.pop() {
+        let heads = sites.drain(..).map(|site| Head { at: reached, site });
+        self.heads.extend(heads.map(slid));
+        while let Some(Reverse(head @ Head { at, site })) = self.heads.pop() {
             if at > reached {
                 reached = at;
                 sites.clear();
@@ -140,9 +144,8 @@ impl Walker {
             }
             sites.push(site);
             if at < pattern.end {
-                pattern
-                    .jump(text, head)
-                    .for_each(|head| self.heads.push(slid(head)));
+                let heads = pattern.jump(text, head);
+                heads.for_each(|head| self.heads.push(slid(head)));
             }
         }
         Narrowed::Ended(reached)
@@ -151,15 +154,16 @@ impl Walker {
     /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.
     /// It is empty if there is none.
     #[inline(always)]
-    pub fn trace(&mut self, text: &Text, pattern: Pattern, site: u64) -> &[Range<u64>] {
+    pub fn trace(&mut self, text: &Text, pattern: Pattern, site: Site) -> &[Range<Site>] {
         self.runs.clear();
         self.branches.clear();
         self.tried.clear();
-        let (mut head, mut backtracked) = ((pattern.at, site), false);
+        let (at, mut backtracked) = (pattern.at, false);
+        let mut head = Head { at, site };
         loop {
             let end = pattern.slide(text, head);
-            self.runs.push(head.1..end.1 + 1);
-            if end.0 == pattern.end {
+            self.runs.push(head.site..end.site + 1);
+            if end.at == pattern.end {
                 return &self.runs;
             }
             // Until a walk has failed, no head can come up twice.

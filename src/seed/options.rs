@@ -1,0 +1,27 @@
+//! The choices that seeding offers.
+
+/// Which seeds to report. Start from the default and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SeedOptions {
+    /// The least length of a seed. The default is 19; 0 is taken as 1.
+    pub min_length: usize,
+    /// A seed with more positions than this is dropped. The default is 500.
+    pub max_count: u64,
+    /// A seed keeps its true count but lists at most this many positions, a repeatable and evenly
+    /// spread choice. The default is no limit.
+    pub max_hits: u64,
+    /// Whether to add, for each seed, its longest stretches that have a greater count.
+    pub reseed: bool,
+}
+
+impl Default for SeedOptions {
+    fn default() -> Self {
+        Self {
+            min_length: 19,
+            max_count: 500,
+            max_hits: u64::MAX,
+            reseed: false,
+        }
+    }
+}
