@@ -40,7 +40,8 @@ impl Item {
     }
 }
 
-/// The [`Item::key`] of a word that follows `previous` among those of one position.
+/// The [`Item::key`] of a word that follows `previous` among those of one position. `GATT` after
+/// `GATC` parts from it at depth 3, so its lowest byte is 4.
 #[inline(always)]
 fn key(word: Word, previous: Option<Word>) -> u64 {
     let previous = previous.filter(|&previous| previous != word);

@@ -103,8 +103,19 @@ impl<'a> Predecessors<'a> {
     }
 }
 
-/// Finds the edges in one scan. Two consecutive nodes with a predecessor of some base share it
-/// exactly when their keys agree on all of its key after that base.
+/// Finds the edges in one scan of the nodes, from their LCP values and their predecessors' bases.
+///
+/// The edges with one base, say G, come from the nodes that begin with G, in the order of both ends.
+/// So each edge is either from the same predecessor as the one before, or the *first* from the next.
+/// It is from the same if the two nodes' keys agree on all of that predecessor's key after the G, that
+/// is, if no LCP value between the two is less than that length:
+///
+/// ```text
+/// node      LCP   least   edge with G
+/// TAA        0            from GT, whose key has 1 more base: needed = 1
+/// TAC        2      2
+/// TG         1      1     least >= needed, so from GT again
+/// ```
 fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sections)> {
     let under: [_; 4] = std::array::from_fn(|base| trie.under(base));
     let predecessors = under
@@ -115,7 +126,7 @@ fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sect
         LfWriter::new(under.map(|(_, rank)| rank)),
         Stage::new(&job.scratch)?,
     );
-    // Per base: the least LCP since its last edge, and the least that keeps the predecessor.
+    // Per base: the least LCP value since its last edge, and the length that decides the next edge.
     let (mut least, mut needed) = ([0i16; 4], [i16::MAX; 4]);
     let mut edges = 0;
     let mut add = |lcp: &[u8], flags: &[u8]| {
@@ -129,6 +140,7 @@ fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sect
                 writer.edge(base, first);
                 edges += 1;
             }
+            // A base that has just had an edge starts afresh: `| 0xff` gives the greatest LCP value.
             least = std::array::from_fn(|base| least[base] | (i16::from(flags >> base & 1) * 0xff));
             writer.end_node(
                 flags & flags::SAMPLED != 0,

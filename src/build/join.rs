@@ -1,4 +1,7 @@
 //! Finishing the top of the trie, above the buckets.
+//!
+//! A bucket is refined without a look at its neighbours. So its first node still lacks its LCP value and
+//! its share of the counts, and buckets that are single nodes with equal values have yet to be merged.
 
 use super::leaves::flags;
 use super::refine::Boundary;
@@ -14,7 +17,7 @@ pub struct Branch<'a> {
     boundary: Boundary,
 }
 
-/// One of a branch's [`Columns`](super::leaves::Columns).
+/// One of a branch's [`NodeColumns`](super::leaves::NodeColumns).
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
     Lcp,

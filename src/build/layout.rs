@@ -1,4 +1,7 @@
 //! Laying a graph out as a [`Text`].
+//!
+//! The segments are put in a row, each as one *piece*, and after them a piece for each step of a walk
+//! that thinning kept. A link between neighbours in the row costs nothing. Any other becomes a jump.
 
 use super::thin::Unfolding;
 use crate::bits::{self, IntPacker, Ints};
@@ -149,7 +152,7 @@ fn arrange(graph: &Graph) -> Vec<Handle> {
     order
 }
 
-/// Where each piece goes.
+/// The pieces in their order, and the site at which each starts.
 struct Arrangement<'a> {
     graph: &'a Graph,
     unfolding: &'a Unfolding,
@@ -293,6 +296,7 @@ impl<'a> Arrangement<'a> {
                 bits::set(&mut stops, from + 1, true);
             }
         });
+        // An unknown base is a stop, and so is the site after it, which may be in the next word.
         let mut carry = 0;
         for (stops, &unknown) in stops.iter_mut().zip(unknown) {
             *stops |= unknown | unknown << 1 | carry;

@@ -1,4 +1,9 @@
 //! From the leaves of the trie to the nodes of the maximally pruned graph.
+//!
+//! A leaf is a label with its *values*, the sites where walks with that label start. If all children of
+//! a label are leaves with the same values, the label alone tells those sites apart, and it replaces
+//! them: `GATA` and `GATC`, both with sites 5 and 9, become `GAT`. So a leaf waits until its parent is
+//! closed. What is left then is a node of the index, and is written to the [`NodeColumns`].
 
 use super::layout::Layout;
 use super::refine::{Boundary, Visitor};
@@ -6,9 +11,12 @@ use super::words::Junctions;
 use crate::position::Site;
 use crate::varint;
 
-/// A site where walks start, with what comes before it. From the highest bits down: the site; the
-/// base of the site before, if that is the only predecessor with its base (4 bits, one a base); and
-/// the bases of all predecessors (4 bits).
+/// A site where walks start, with the bases that come before it. From the highest bits down: the site,
+/// four *direct* bits, and four *predecessor* bits. Each four have a bit for each base, A's lowest.
+///
+/// A predecessor bit is set for every base from which an edge leads to the site. A direct bit is set for
+/// the base of the site before, if that leads on to it. Site 9 is `9 << 8 | 0b0100_0110` if site 8 is
+/// a G that leads on to it, and a jump comes from a C.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Start(u64);
 
@@ -16,11 +24,14 @@ impl Start {
     #[inline(always)]
     pub fn new(junctions: &Junctions, site: Site) -> Self {
         let (text, mirror) = (&junctions.text, junctions.text.flip(site));
+        // Multiples of 0x11 set the same bit in both fours.
         let mut before = if text.continues(mirror) {
             0x11 << text.base(site - 1)
         } else {
             0
         };
+        // The jumps into a site are those from its mirror, with the bases complemented: `8 >> base` is
+        // `1 << (3 - base)`.
         if junctions.contains(mirror) {
             text.jumps_from(mirror)
                 .for_each(|jump| before |= 8 >> jump.base());
@@ -38,14 +49,15 @@ impl Start {
 pub mod flags {
     pub const BASES: u8 = 0x0f;
     pub const SAMPLED: u8 = 0x10;
-    /// The node has an entry of `R`, or of `A`, among the extras.
+    /// The node has an entry of `R` among the extras; see [`crate::index::counts`].
     pub const SHARED: u8 = 0x20;
+    /// Likewise, of `A`.
     pub const EXTRA: u8 = 0x40;
 }
 
-/// Consecutive nodes, by column.
+/// Consecutive nodes, as four arrays of bytes. Each structure of the index reads only those it needs.
 #[derive(Default)]
-pub struct Columns {
+pub struct NodeColumns {
     /// A byte for each node.
     pub lcp: Vec<u8>,
     pub flags: Vec<u8>,
@@ -74,7 +86,7 @@ pub struct Leaves<'a> {
     pending: Vec<Pending>,
     values: Vec<Start>,
     origins: Vec<u64>,
-    columns: Columns,
+    columns: NodeColumns,
 }
 
 impl<'a> Leaves<'a> {
@@ -87,7 +99,7 @@ impl<'a> Leaves<'a> {
             pending: Vec::new(),
             values: Vec::new(),
             origins: Vec::new(),
-            columns: Columns::default(),
+            columns: NodeColumns::default(),
         }
     }
 
@@ -107,7 +119,7 @@ impl<'a> Leaves<'a> {
     }
 
     /// Ends a subtree. Returns its nodes and, if it is a single leaf, a digest of its values.
-    pub fn finish(&mut self) -> (Columns, Option<u128>) {
+    pub fn finish(&mut self) -> (NodeColumns, Option<u128>) {
         let single = (self.columns.lcp.is_empty() && self.pending.len() == 1).then(|| {
             let sites: Vec<u64> = self.values.iter().map(|start| start.site().0).collect();
             xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&sites))
@@ -133,9 +145,10 @@ impl<'a> Leaves<'a> {
             .iter()
             .fold((0, !0), |(any, all), start| (any | start.0, all & start.0));
         let mut flags = any as u8 & flags::BASES;
-        // The predecessor with the least base holds just the sites before these, if each of them
-        // is reached by that base from there alone. But where its key is cut short by the order,
-        // it may hold more.
+        // A node needs no sample if its values are those of its predecessor with the least base, each
+        // plus one. That holds if every start has that base as a direct bit. With predecessors C and G,
+        // `flags` is 0b0110 and `flags & -flags` is C's bit, 0b0010. But if the key is as long as the
+        // order, the predecessor's lacks its last base, and may have more values.
         let derived = (all as u8 >> 4) & flags & flags.wrapping_neg() != 0 && !full_key;
         let columns = &mut self.columns;
         if !derived || values[0].site().0 & (self.sample_period - 1) == 0 {

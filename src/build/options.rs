@@ -17,8 +17,8 @@ pub struct BuildOptions {
     /// The longest key, from 16 to 256 (the default). Outside thinned regions it changes size and
     /// speed, never the seeds.
     pub order: usize,
-    /// The budget for thinning: the most walks from one position that construction follows while
-    /// other positions still spell the same. The default is 16,384.
+    /// The most walks from one position that construction follows while other positions still
+    /// spell the same. Beyond that the graph is thinned. The default is 16,384.
     pub max_walks: u64,
     /// Whether to fail instead of thinning.
     pub exact: bool,

@@ -138,7 +138,7 @@ impl Part {
             [
                 ("a number of shards of", facts.shards),
                 ("--order", facts.graph.order),
-                ("--max-walks", facts.graph.budget),
+                ("--max-walks", facts.graph.max_walks),
                 ("--sample-period", facts.graph.sample_period),
             ]
         };

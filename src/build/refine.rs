@@ -1,8 +1,9 @@
-//! Refining a group of walks with one label until its starts need no telling apart.
+//! Refining a group of walks with one label, until its starts need no telling apart.
 //!
-//! A group is a set of pairs: where a walk started, and where it is now. It splits by the next base,
-//! with one more child for walks that end. It is a leaf at the order, or once all its starts have
-//! the same set of current sites, since from then on they spell the same labels.
+//! A *group* is a set of pairs: where a walk started, and where it is now. It splits by the next base,
+//! with one more child for walks that end. If starts 5 and 9 both spell `GA`, and go on with `T` and with
+//! `C` or `T`, the children are `GAC` with 9 and `GAT` with both. A group is a leaf at the order, or once
+//! all its starts have the same set of current sites, since from then on they spell the same labels.
 
 use super::memory::{Claim, Memory};
 use super::words::{Junctions, Word};
@@ -37,6 +38,7 @@ pub trait Visitor {
     fn close(&mut self, mark: Self::Mark, children: usize, depth: u64);
 }
 
+/// One walk of a group: the index of its start, and the site that it has reached.
 #[derive(Clone, Copy)]
 struct Pair {
     start: u32,
@@ -282,6 +284,8 @@ impl<'a> Refiner<'a> {
     fn split(&mut self, base: usize, visitor: &mut impl Visitor) -> Result<[u64; CHILDREN]> {
         let mut shared = [0; CHILDREN];
         let (mut origin, mut reached) = (u64::MAX, 0u32);
+        // `reached` has a bit for each child that one position is in. All but the first of those share it
+        // with an earlier child, and `x & (x - 1)` clears the lowest bit: 0b10110 becomes 0b10100.
         let mut tally = |reached: u32| {
             for child in crate::bits::ones(u64::from(reached & reached.wrapping_sub(1))) {
                 shared[child as usize] += 1;

@@ -27,7 +27,7 @@ pub fn write(
     let (scratch, text) = (&job.scratch, &layout.arrays);
     let facts = GraphFacts {
         order: job.order(),
-        budget: job.options.max_walks,
+        max_walks: job.options.max_walks,
         sample_period: job.options.sample_period as u64,
         table_k: super::table_k(text.len),
         text_len: text.len,

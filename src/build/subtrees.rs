@@ -1,4 +1,7 @@
 //! Refining buckets into subtrees of the trie of keys.
+//!
+//! A worker sorts one bucket's words and goes down their trie. A word with one start is a leaf at once.
+//! Where several starts have the same word, the [`Refiner`] follows them further through the text.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -10,7 +13,7 @@ use rayon::prelude::*;
 use super::Job;
 use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
 use super::layout::Layout;
-use super::leaves::{Columns, Leaves};
+use super::leaves::{Leaves, NodeColumns};
 use super::refine::{Boundary, Refiner, Visitor};
 use super::words::{Junctions, Word};
 use crate::io::{Blob, Stage};
@@ -22,7 +25,7 @@ use crate::{Error, Result};
 pub struct Subtree {
     pub prefix: u64,
     pub nodes: u64,
-    /// Where its [`Columns`] are, one after another, and the sizes of the last two.
+    /// Where its [`NodeColumns`] are, one after another, and the sizes of the last two.
     pub offset: u64,
     pub extras_len: u64,
     pub samples_len: u64,
@@ -52,7 +55,7 @@ impl Subtree {
 const PREFETCHED: usize = 512;
 
 /// One thread's tools.
-struct Worker<'a> {
+struct BucketRefiner<'a> {
     layout: &'a Layout,
     junctions: &'a Junctions<'a>,
     buckets: &'a Buckets<'a>,
@@ -60,7 +63,7 @@ struct Worker<'a> {
     leaves: Leaves<'a>,
 }
 
-impl Worker<'_> {
+impl BucketRefiner<'_> {
     /// Sorts a bucket into `items`: by a few more bases while gathering it, then run by run.
     fn sort(&self, pass: &Pass, bucket: usize, items: &mut Vec<Item>) {
         let size = self.buckets.size(bucket);
@@ -88,7 +91,7 @@ impl Worker<'_> {
     }
 
     /// Refines sorted items, which share a bucket's prefix or are all one shorter word.
-    fn subtree(&mut self, items: &[Item]) -> Result<(Subtree, Columns)> {
+    fn subtree(&mut self, items: &[Item]) -> Result<(Subtree, NodeColumns)> {
         let mut shared = [0; MAX_PREFIX];
         for item in items
             .iter()
@@ -230,7 +233,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
     let bar = job.progress.bar("refining", total);
     let output = Mutex::new((Vec::new(), Stage::new(&job.scratch)?));
     let poisoned = || Error::Internal("a thread failed while refining".into());
-    let keep = |(mut subtree, columns): (Subtree, Columns)| {
+    let keep = |(mut subtree, columns): (Subtree, NodeColumns)| {
         let (subtrees, stage) = &mut *output.lock().map_err(|_| poisoned())?;
         subtree.offset = stage.len();
         subtrees.push(subtree);
@@ -245,7 +248,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
         let next = AtomicUsize::new(0);
         (0..plan.workers).into_par_iter().try_for_each(|_| {
             let mut items = Vec::new();
-            let mut worker = Worker {
+            let mut worker = BucketRefiner {
                 layout,
                 junctions: &junctions,
                 buckets: &buckets,

@@ -1,4 +1,7 @@
 //! The labels of the short walks from each site.
+//!
+//! Such a label is a *word*. Most sites have one, and a site just before a SNP has two. Words sort the
+//! starts into buckets, and the filter is made of them.
 
 use std::ops::Range;
 
@@ -8,13 +11,15 @@ use crate::position::Site;
 use crate::store::text::{BLOCK, Jump, Text};
 use crate::{bits, dna};
 
-/// Up to 24 bases in the highest bits, and their number in the second byte. A word that is shorter
-/// than was asked for has reached a tip, and sorts before its extensions as if it had an end marker.
-/// The lowest byte is left for others to use.
+/// Up to 24 bases in the highest bits, two bits each, and their number in the second byte. The lowest
+/// byte is left for others to use. `GAT` is 10 00 11 and then zeros: `0x8c00_0000_0000_0300`.
+///
+/// So words sort as numbers. One that is shorter than was asked for has reached a tip, and sorts before
+/// its extensions as if it had an end marker: `GATA` has the same bases as `GAT`, but a greater length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Word(pub u64);
 
-/// A mask of the first `len` bases of a word.
+/// A mask of the first `len` bases of a word: for 3 bases, the highest 6 bits.
 #[inline(always)]
 fn first_bases(len: u64) -> u64 {
     !(!0 >> (2 * len))
@@ -40,7 +45,8 @@ impl Word {
         self.0 & first_bases(Self::MAX_LEN)
     }
 
-    /// The number of the first `len` bases, padded with A, among all words of that length.
+    /// The number of the first `len` bases, padded with A, among all words of that length. For `GAT`
+    /// and 2, that of `GA`: 0b10_00.
     #[inline(always)]
     pub fn rank(self, len: u64) -> usize {
         (self.0 >> (64 - 2 * len)) as usize
@@ -52,7 +58,7 @@ impl Word {
         Self::new(self.0, self.len().min(len))
     }
 
-    /// The length of the common prefix.
+    /// The length of the common prefix. `GAT` xor `GAC` is 00 00 10: four leading zeros, so two bases.
     #[inline(always)]
     pub fn common(self, other: Self) -> u64 {
         u64::from((self.0 ^ other.0).leading_zeros() / 2)
@@ -60,6 +66,7 @@ impl Word {
             .min(other.len())
     }
 
+    /// The word with `base` before it, cut to `max_len` bases: C, `GAT` and 3 give `CGA`.
     #[inline(always)]
     fn prepend(self, base: u8, max_len: u64) -> Self {
         Self::new(
@@ -68,6 +75,7 @@ impl Word {
         )
     }
 
+    /// The word with the first `count` of `bases` after it.
     #[inline(always)]
     fn append(self, bases: u64, count: u64) -> Self {
         Self::new(self.bases() | bases >> (2 * self.len()), self.len() + count)
@@ -99,7 +107,8 @@ impl<'a> Junctions<'a> {
         bits::get(&self.marks, site)
     }
 
-    /// The number of steps from `site` to the next junction, or 64 if that is less.
+    /// The number of steps from `site` to the next junction, or 64 if that is less. With junctions 3 and
+    /// 5 sites on, the marks from `site` read 0b101000, which ends in three zeros.
     #[inline(always)]
     pub fn run(&self, Site(site): Site) -> u64 {
         u64::from(bits::window(&self.marks, site).trailing_zeros())

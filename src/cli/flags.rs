@@ -114,7 +114,7 @@ impl Building {
             ("--order", differs(self.order, facts.order)),
             (
                 "--max-walks",
-                self.max_walks.is_some_and(|walks| walks != facts.budget),
+                self.max_walks.is_some_and(|walks| walks != facts.max_walks),
             ),
             ("--exact", self.exact && !view.graph.regions.is_empty()),
             (

@@ -4,6 +4,19 @@
 //! for 64 nodes, the four `B_c` and a bit per edge: whether it is its predecessor's first. Counting
 //! those bits gives the predecessor's rank at once. The line also marks the sampled nodes, so a
 //! search sees for free when it could leave the index. That is 8 bits a node in all.
+//!
+//! Say that nodes 1, 3, 4 and 6 of a line have an edge with G, that those into 3 and 4 come from one
+//! predecessor, and that G's first edge in the line comes from node 100:
+//!
+//! ```text
+//! node           0   1   2   3   4   5   6
+//! edges with G   0   1   0   1   1   0   1
+//! first edge         1       1   0       1
+//! predecessor       100     101 101     102
+//! ```
+//!
+//! Up to node 4 there are three edges, and two of those three are firsts. So its predecessor is the
+//! second from 100 on. Both counts are a shift and a population count.
 
 use bytemuck::{Pod, Zeroable};
 

@@ -47,7 +47,7 @@ impl Stats {
             figures: [
                 ("format_version", u64::from(index.contents.version)),
                 ("order", graph.order),
-                ("max_walks", graph.budget),
+                ("max_walks", graph.max_walks),
                 ("sample_period", graph.sample_period),
                 ("segments", graph.segments),
                 ("links", graph.links),

@@ -46,9 +46,13 @@ impl Brute {
         Self { bases }
     }
 
-    /// The thinned graph that `index` says it holds. `whole` is the input, for its unknown bases.
-    pub fn thinned(index: &Index, whole: &Self) -> Self {
-        let view = index.view();
+    /// The graph that `index` must agree with. That is the input itself, unless walks were thinned
+    /// away: only the index knows which.
+    pub fn indexed(index: &Index, model: &Model) -> Self {
+        let (view, whole) = (index.view(), Self::new(model));
+        if view.graph.regions.is_empty() {
+            return whole;
+        }
         let unknown: BTreeSet<_> = whole
             .bases
             .iter()

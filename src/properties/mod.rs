@@ -9,7 +9,6 @@ mod thinning;
 mod wide;
 
 use fastrand::Rng;
-use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 use crate::build::Job;
 use crate::io::Input;
@@ -20,19 +19,11 @@ use crate::{BuildOptions, Index, Result};
 /// fails. `GRAPHSEED_TEST_SCALE` multiplies their number, for a longer hunt.
 fn for_cases(cases: u32, test: impl Fn(&mut Rng)) {
     let scale = std::env::var("GRAPHSEED_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    let config = Config {
-        cases: cases * scale,
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Config::default()
-    };
-    let mut runner =
-        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
-    let case = |seed| {
+    for seed in 0..u64::from(cases * scale) {
+        // The harness shows what a test has printed only if it fails.
+        println!("seed {seed}");
         test(&mut Rng::with_seed(seed));
-        Ok(())
-    };
-    runner.run(&proptest::num::u64::ANY, case).unwrap();
+    }
 }
 
 fn try_index(gfa: &str, options: &BuildOptions) -> Result<Index> {

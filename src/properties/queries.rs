@@ -26,7 +26,7 @@ fn queries_equal_brute_force() {
     for_cases(40, |rng| {
         let model = Model::random(rng);
         let index = index(&model.gfa(), &random_options(rng));
-        let brute = Brute::thinned(&index, &Brute::new(&model));
+        let brute = Brute::indexed(&index, &model);
         assert_suffix_tree_holds(&index, index.root());
         for _ in 0..20 {
             let mut pattern = model.read(rng);

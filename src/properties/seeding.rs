@@ -101,15 +101,8 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
 fn seeds_equal_brute_force() {
     for_cases(150, |rng| {
         let model = Model::random(rng);
-        let (index, whole) = (
-            index(&model.gfa(), &random_options(rng)),
-            Brute::new(&model),
-        );
-        let brute = if index.view().graph.regions.is_empty() {
-            whole
-        } else {
-            Brute::thinned(&index, &whole)
-        };
+        let index = index(&model.gfa(), &random_options(rng));
+        let brute = Brute::indexed(&index, &model);
         for _ in 0..2 {
             let reads: Vec<_> = (0..4).map(|_| model.read(rng)).collect();
             assert_like_brute_force(&index, &brute, &reads, &random_seeding(rng));
@@ -190,14 +183,11 @@ fn long_and_tandem_reads_equal_brute_force() {
             .filter(|&letter| letter != b'N')
             .collect();
         mixed.extend(tandem(500));
-        let (index, whole) = (
-            index(&model.gfa(), &random_options(rng)),
-            Brute::new(&model),
-        );
+        let index = index(&model.gfa(), &random_options(rng));
         let reads = [model.spell(&[ring; 30]), tandem(3000), mixed];
         assert_like_brute_force(
             &index,
-            &Brute::thinned(&index, &whole),
+            &Brute::indexed(&index, &model),
             &reads,
             &SeedOptions::default(),
         );

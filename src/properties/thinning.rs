@@ -25,7 +25,7 @@ fn a_thinned_graph_keeps_every_path_and_edge_and_adds_nothing() {
         index.check(1).unwrap();
         assert_suffix_tree_holds(&index, index.root());
 
-        let thinned = Brute::thinned(&index, &whole);
+        let thinned = Brute::indexed(&index, &model);
         assert_eq!(thinned.edges(), whole.edges());
         for (path, letters) in model.paths.iter().map(|path| (path, model.spell(path))) {
             let known = letters.split(|&letter| letter == b'N').next().unwrap();
@@ -79,7 +79,7 @@ fn many_walks_are_thinned_only_if_other_positions_share_them() {
 }
 
 #[test]
-fn more_haplotypes_than_the_budget_leave_the_flanks_whole() {
+fn more_haplotypes_than_max_walks_leave_the_flanks_whole() {
     let rng = &mut fastrand::Rng::with_seed(9);
     let flank = |rng: &mut _| (0..40).map(|_| vec![letters(rng, 32)]).collect::<Vec<_>>();
     let snp = |_| [vec![b"A".to_vec(), b"C".to_vec()], vec![letters(rng, 3)]];

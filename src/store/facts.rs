@@ -12,7 +12,7 @@ pub const REGIONS: Tag = Tag::new("graph.regions");
 #[repr(C)]
 pub struct GraphFacts {
     pub order: u64,
-    pub budget: u64,
+    pub max_walks: u64,
     pub sample_period: u64,
     pub table_k: u64,
     pub text_len: u64,

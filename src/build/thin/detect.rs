@@ -1,9 +1,13 @@
-//! Finding the starts that explode: those from which refinement follows more walks than the budget.
+//! Finding the starts that *explode*: those from which refinement would follow too many walks.
 //!
-//! Many walks alone are harmless, because refinement stops once a start is told apart. They cost
-//! only where different starts share their labels. So the *suspects*, the few starts with very many
-//! walks, are refined against each other on a meter. A start may use the whole budget, but a
-//! stretch of them only a quarter of it each: real graphs have spikes, and tangles have plateaus.
+//! Many walks alone are harmless, because refinement stops once a start is told apart. They cost only
+//! where different starts share their labels. So the *suspects*, the few starts with very many walks,
+//! are refined against each other, and a meter counts the walks that each of them forks into.
+//!
+//! There are two limits. One start may fork into `max_walks` walks, and the starts of a stretch of 256
+//! sites into a quarter of that on average. A real graph has a costly start here and there, which is
+//! cheap to index and should stay exact. In a tangle nearly every start is costly, and the first limit
+//! alone would let a build spend that much on each of them.
 
 use rayon::prelude::*;
 
@@ -18,20 +22,20 @@ use crate::{Result, bits};
 
 /// The suspects are refined in groups with a common prefix, of about 4^8 each.
 const GROUP_SCALE: u64 = 8;
-/// The sites of a stretch, and the part of the budget that they may use on average.
+/// The sites of a stretch, and by how much their average must be below `max_walks`.
 const STRETCH: u64 = 256;
-const PLATEAU: u64 = 4;
+const AVERAGE_BELOW: u64 = 4;
 
 /// Exploding starts, in order: enough of them that `growth` from these takes in all the others.
-/// They depend on the layout, the order and the budget alone.
+/// They depend on the layout, the order and `max_walks` alone.
 ///
 /// A flank forks into up to `widest_entry` copies. Thinning it would only move that fork upstream,
-/// round after round, so the budget is raised until twice as many walks make no suspect.
+/// round after round, so the limit is raised until twice as many walks make no suspect.
 pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<Site>> {
     let junctions = Junctions::new(growth.layout.text());
     let order = job.order();
-    let budget = job.options.max_walks.max(2 * PLATEAU * widest_entry);
-    let suspects = suspects(&junctions, order, budget / PLATEAU);
+    let max_walks = job.options.max_walks.max(2 * AVERAGE_BELOW * widest_entry);
+    let suspects = suspects(&junctions, order, max_walks / AVERAGE_BELOW);
     let count: u64 = suspects
         .iter()
         .map(|word| u64::from(word.count_ones()))
@@ -45,13 +49,13 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
         let sites = bits::all_ones(&suspects)
             .map(Site)
             .filter(|&site| junctions.text.base(site) == base && !bits::get(&condemned, site.0));
-        let entries = entries(
+        let listed = with_prefixes(
             job,
             Speller::new(&junctions, prefix_len),
             sites,
             count as usize / 4,
         )?;
-        let groups: Vec<&[Suspect]> = entries.chunk_by(|a, b| a.bases() == b.bases()).collect();
+        let groups: Vec<&[Suspect]> = listed.chunk_by(|a, b| a.bases() == b.bases()).collect();
         let largest = groups
             .iter()
             .map(|group| group.len() as u64)
@@ -64,10 +68,10 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
             let (mut refiner, mut found) =
                 (Refiner::new(&junctions, order, &job.memory), Vec::new());
             for &group in groups.iter().skip(worker).step_by(workers) {
-                let mut meter = Meter::new(growth, group, budget, prefix_len);
+                let mut meter = Meter::new(growth, group, max_walks, prefix_len);
                 refiner.begin(
                     Word::new(group[0].bases(), prefix_len),
-                    group.iter().map(|entry| entry.site()),
+                    group.iter().map(|suspect| suspect.site()),
                 )?;
                 refiner.refine(prefix_len, Boundary::default(), &mut meter)?;
                 found.extend(meter.exploded);
@@ -82,29 +86,30 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
     Ok(exploding)
 }
 
-/// The sorted entries of `sites`, of which there are about `expected`.
-fn entries(
+/// The suspects at `sites`, once for each prefix, in order. There are about `expected`.
+fn with_prefixes(
     job: &Job,
     mut speller: Speller,
     sites: impl Iterator<Item = Site>,
     expected: usize,
 ) -> Result<Vec<Suspect>> {
-    let (mut entries, prefix_len) = (Vec::new(), speller.word_len());
+    let (mut listed, prefix_len) = (Vec::new(), speller.word_len());
     for site in sites {
         let words = speller.words(site).unwrap_or_default();
-        if entries.capacity() - entries.len() < words.len() {
-            let more = words.len().max(entries.len() / 4).max(expected / 2);
+        if listed.capacity() - listed.len() < words.len() {
+            let more = words.len().max(listed.len() / 4).max(expected / 2);
             job.memory.check((more * size_of::<Suspect>()) as u64)?;
-            entries.reserve_exact(more);
+            listed.reserve_exact(more);
         }
         let whole = words.iter().filter(|word| word.len() == prefix_len);
-        entries.extend(whole.map(|&word| Suspect::new(word, words.len(), site)));
+        listed.extend(whole.map(|&word| Suspect::new(word, words.len(), site)));
     }
-    entries.par_sort_unstable();
-    Ok(entries)
+    listed.par_sort_unstable();
+    Ok(listed)
 }
 
-/// A prefix of a suspect (16 bits), its site, and the number of its prefixes (8 bits, capped).
+/// A suspect with one of its prefixes. From the highest bits down: the prefix (16 bits), the site
+/// (40 bits), and the number of the site's prefixes (8 bits, capped). So they sort by prefix.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Suspect(u64);
 
@@ -139,15 +144,15 @@ struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     /// Starts and stretches divide what they may use among the groups that they are in.
-    fn new(growth: &'a Growth, group: &'a [Suspect], budget: u64, prefix_len: u64) -> Self {
+    fn new(growth: &'a Growth, group: &'a [Suspect], max_walks: u64, prefix_len: u64) -> Self {
         let stretches = group.chunk_by(|a, b| a.site().0 / STRETCH == b.site().0 / STRETCH);
-        let accounts = stretches.enumerate().flat_map(|(stretch, entries)| {
-            entries
+        let accounts = stretches.enumerate().flat_map(|(stretch, listed)| {
+            listed
                 .iter()
-                .map(move |entry| (Some(budget / entry.prefixes()), stretch))
+                .map(move |suspect| (Some(max_walks / suspect.prefixes()), stretch))
         });
         let starts: Vec<_> = accounts.collect();
-        let share = budget.max((budget * STRETCH / PLATEAU) >> (2 * prefix_len));
+        let share = max_walks.max((max_walks * STRETCH / AVERAGE_BELOW) >> (2 * prefix_len));
         Self {
             growth,
             group,
@@ -166,7 +171,10 @@ impl<'a> Meter<'a> {
         self.exploded.push(site);
         self.starts[start].0 = None;
         self.growth.further_sites(site, &mut self.seen, |site| {
-            if let Ok(other) = self.group.binary_search_by_key(&site, |entry| entry.site()) {
+            if let Ok(other) = self
+                .group
+                .binary_search_by_key(&site, |suspect| suspect.site())
+            {
                 self.starts[other].0 = None;
             }
         });

@@ -64,7 +64,7 @@ impl Unfolding {
             kept: passages.len(),
             walks: passages.into_iter().collect(),
         };
-        let added = Cover::new(graph, &unfolding).walks();
+        let added = LinkCover::new(graph, &unfolding).walks();
         unfolding.walks.extend(added);
         Ok(unfolding)
     }
@@ -150,14 +150,14 @@ struct Ways {
 }
 
 /// Covers the links that the kept walks leave out, greedily.
-struct Cover<'a> {
+struct LinkCover<'a> {
     graph: &'a Graph,
     unfolding: &'a Unfolding,
     ways: FxHashMap<Handle, Ways>,
     uncovered: FxHashSet<Link>,
 }
 
-impl<'a> Cover<'a> {
+impl<'a> LinkCover<'a> {
     fn new(graph: &'a Graph, unfolding: &'a Unfolding) -> Self {
         let (mut ways, mut uncovered) =
             (FxHashMap::<Handle, Ways>::default(), FxHashSet::default());
