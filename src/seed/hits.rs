@@ -4,8 +4,8 @@ use super::choice::{choose, spread};
 use super::matches::{Match, Occurrences};
 use super::seeds::{Listed, Seed, Seeds};
 use super::strands::Strands;
+use crate::index::View;
 use crate::index::samples::{Locator, NodeValues};
-use crate::index::{NodeRange, View};
 use crate::position::{Node, Position, Site};
 
 /// Up to this count, the listed positions are chosen from all of them, and so do not depend on the
@@ -65,13 +65,9 @@ impl Lister {
             size += 1;
         }
         self.gather(listing, &matches[..size]);
-        let pieces = &listing.view.pieces;
-        self.sites
-            .iter()
-            .for_each(|&site| pieces.prefetch_directory(site));
-        self.sites
-            .iter()
-            .for_each(|&site| pieces.prefetch_piece(site));
+        let (pieces, sites) = (&listing.view.pieces, || self.sites.iter().copied());
+        sites().for_each(|site| pieces.prefetch_directory(site));
+        sites().for_each(|site| pieces.prefetch_piece(site));
         let mut start = 0;
         for (found, &end) in matches.iter().zip(&self.ends) {
             let first = seeds.positions.len();
@@ -125,9 +121,7 @@ impl Lister {
                     }
                     next += nodes.len() as usize;
                 }
-                Occurrences::Sites { first, end } => listing.sites[first..end]
-                    .iter()
-                    .for_each(|&site| self.sites.push(site)),
+                Occurrences::Sites { first, end } => self.sites.extend(&listing.sites[first..end]),
             }
             self.ends.push(self.sites.len());
         }
@@ -137,7 +131,7 @@ impl Lister {
     #[inline(never)]
     fn sample(&mut self, listing: &Listing, found: &Match) {
         let (view, first) = (listing.view, self.sites.len());
-        let nodes: Option<NodeRange> = match found.occurs {
+        let nodes = match found.occurs {
             Occurrences::Nodes(nodes) => Some(nodes),
             _ => view.find(listing.strands.reversed(found.start..found.end)),
         };

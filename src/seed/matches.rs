@@ -97,9 +97,8 @@ impl Matches {
     #[inline(never)]
     fn keep_chosen(&mut self, view: &View, sites: &[Site]) {
         let hits = sites.iter().map(|&site| (view.pieces.position(site), site));
-        choose(&mut hits.collect(), self.max_hits, |(_, site)| {
-            self.sites.push(site)
-        });
+        let keep = |(_, site)| self.sites.push(site);
+        choose(&mut hits.collect(), self.max_hits, keep);
     }
 
     /// Rearranges the matches: `order` gives the places that they have now.

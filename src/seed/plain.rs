@@ -6,7 +6,7 @@
 //! `reach` bases, whose occurrences are then followed to the left through the graph.
 
 use super::matches::Matches;
-use super::strands::{Fragment, Strands};
+use super::strands::{Fragment, Query};
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
 use crate::position::Site;
@@ -20,6 +20,11 @@ pub struct Longest {
 }
 
 impl Longest {
+    pub fn empty(view: &View) -> Self {
+        let nodes = view.lf.root();
+        Self { nodes, len: 0 }
+    }
+
     /// Moves one offset to the left, where the read has `base`. Returns whether the match grew.
     /// If it is now as long as the reach, `ending` gets the nodes that go no further with the read.
     #[inline(always)]
@@ -40,10 +45,8 @@ impl Longest {
             ending.extend((self.len == view.reach()).then_some(self.nodes));
         } else if view.lcp.parent_depth(self.nodes) == view.reach() {
             let (going_on, all) = (self.nodes, view.lcp.parent(self.nodes).0);
-            ending.extend([
-                NodeRange::new(all.start, going_on.start),
-                NodeRange::new(going_on.end, all.end),
-            ]);
+            ending.push(NodeRange::new(all.start, going_on.start));
+            ending.push(NodeRange::new(going_on.end, all.end));
             self.nodes = all;
         }
         grew
@@ -62,53 +65,37 @@ pub struct Plain {
 impl Plain {
     /// Adds the seeds of one fragment to `matches`.
     #[inline(always)]
-    pub fn search(
-        &mut self,
-        view: &View,
-        strands: &Strands,
-        fragment: Fragment,
-        min_length: u64,
-        matches: &mut Matches,
-    ) {
+    pub fn search(&mut self, query: Query, fragment: Fragment, matches: &mut Matches) {
+        let (view, strands, min_length) = (query.view, query.strands, query.min_length);
+        let (read, first) = (fragment.read, fragment.start);
         let is_short_seed = |longest: Longest| (min_length..view.reach()).contains(&longest.len);
-        let mut longest = Longest {
-            nodes: view.lf.root(),
-            len: 0,
-        };
+        let mut longest = Longest::empty(view);
         let mut leftmost_long = fragment.end;
-        for at in (fragment.start..fragment.end).rev() {
+        for at in (first..fragment.end).rev() {
             let previous = longest;
             if !longest.prepend(view, strands.base(at), &mut self.ending) && is_short_seed(previous)
             {
-                matches.push_nodes(fragment.read, at + 1..at + 1 + previous.len, previous.nodes);
+                matches.push_nodes(read, at + 1..at + 1 + previous.len, previous.nodes);
             }
             if !self.ending.is_empty() {
                 self.sites.clear();
                 for nodes in self.ending.drain(..) {
                     view.locate(nodes, &mut self.locator, &mut self.sites);
                 }
-                let start = strands.extend_left(
-                    &view.text,
-                    fragment.start..at,
-                    &mut self.walker,
-                    &mut self.sites,
-                );
+                let (walker, sites) = (&mut self.walker, &mut self.sites);
+                let start = strands.extend_left(&view.text, first..at, walker, sites);
                 let end = at + view.reach();
                 if start < leftmost_long && end - start >= min_length {
-                    matches.push_sites(view, fragment.read, start..end, &self.sites);
+                    matches.push_sites(view, read, start..end, &self.sites);
                 }
-                if start == fragment.start {
+                if start == first {
                     return;
                 }
                 leftmost_long = leftmost_long.min(start);
             }
         }
         if is_short_seed(longest) {
-            matches.push_nodes(
-                fragment.read,
-                fragment.start..fragment.start + longest.len,
-                longest.nodes,
-            );
+            matches.push_nodes(read, first..first + longest.len, longest.nodes);
         }
     }
 }

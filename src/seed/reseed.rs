@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use super::matches::{Match, Matches};
 use super::occurrences::find_sites;
 use super::plain::Longest;
-use super::strands::Strands;
-use crate::cpu::{self, Cpu};
+use super::strands::{Query, Strands};
+use crate::cpu;
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
 use crate::position::{Position, Site};
@@ -47,33 +47,30 @@ pub struct Reseeder {
 
 impl Reseeder {
     /// Adds the reseeds of `matches`, which have been counted.
-    pub fn reseed(
-        &mut self,
-        cpu: Cpu,
-        view: &View,
-        strands: &Strands,
-        min_length: u64,
-        matches: &mut Matches,
-    ) {
+    pub fn reseed(&mut self, query: Query, matches: &mut Matches) {
+        let (view, strands, min_length) = (query.view, query.strands, query.min_length);
         let (mut scans, mut waiting) = (std::mem::take(&mut self.scans), 0..matches.list.len());
-        cpu::run!(cpu, || while !(scans.is_empty() && waiting.is_empty()) {
-            let room = IN_FLIGHT - scans.len();
-            let seeds = waiting.by_ref().take(room);
-            scans.extend(seeds.map(|seed| Scan::new(view, matches.list[seed])));
-            for scan in &scans {
-                scan.prefetch(view);
-            }
-            let mut i = 0;
-            while let Some(scan) = scans.get_mut(i) {
-                self.look(view, scan, min_length);
-                if scan.at > scan.seed.start {
-                    self.step(view, scan, strands.base(scan.at - 1));
-                    i += 1;
-                } else {
-                    self.report(view, strands, scans.swap_remove(i), matches);
+        cpu::run!(
+            query.cpu,
+            || while !(scans.is_empty() && waiting.is_empty()) {
+                let room = IN_FLIGHT - scans.len();
+                let seeds = waiting.by_ref().take(room);
+                scans.extend(seeds.map(|seed| Scan::new(view, matches.list[seed])));
+                for scan in &scans {
+                    scan.prefetch(view);
+                }
+                let mut i = 0;
+                while let Some(scan) = scans.get_mut(i) {
+                    self.look(view, scan, min_length);
+                    if scan.at > scan.seed.start {
+                        self.step(view, scan, strands.base(scan.at - 1));
+                        i += 1;
+                    } else {
+                        self.report(view, strands, scans.swap_remove(i), matches);
+                    }
                 }
             }
-        });
+        );
         self.scans = scans;
     }
 
@@ -111,10 +108,8 @@ impl Reseeder {
             return;
         }
         for (site, end) in scan.carried.drain(..) {
-            let agreeing = view
-                .text
-                .predecessors(site)
-                .filter(|before| before.1 == base);
+            let predecessors = view.text.predecessors(site);
+            let agreeing = predecessors.filter(|before| before.1 == base);
             agreeing.for_each(|(site, _)| self.moved.push((site, end)));
         }
         self.sites.clear();
@@ -136,17 +131,12 @@ impl Reseeder {
             return None;
         }
         self.by_position.clear();
-        let positions = scan
-            .carried
-            .iter()
-            .map(|&(site, end)| (view.pieces.position(site), end));
-        self.by_position.extend(positions);
+        let position = |&(site, end)| (view.pieces.position(site), end);
+        self.by_position.extend(scan.carried.iter().map(position));
         self.by_position.sort_unstable();
         self.by_position.dedup_by_key(|carried| carried.0);
         self.by_position.sort_unstable_by_key(|carried| carried.1);
-        self.by_position
-            .get(scan.seed.count as usize)
-            .map(|&(_, Reverse(end))| end)
+        Some(self.by_position.get(scan.seed.count as usize)?.1.0)
     }
 
     fn report(&mut self, view: &View, strands: &Strands, scan: Scan, matches: &mut Matches) {
@@ -172,10 +162,7 @@ impl Scan {
         Self {
             seed,
             at: seed.end,
-            longest: Longest {
-                nodes: view.lf.root(),
-                len: 0,
-            },
+            longest: Longest::empty(view),
             count: None,
             carried: Vec::new(),
             found: Vec::new(),
@@ -197,11 +184,9 @@ impl Scan {
     #[inline(always)]
     fn short_match(&mut self, view: &View, min_length: u64) -> Option<Longest> {
         let mut prefix = self.longest;
+        let count = || view.counts.count(prefix.nodes);
         if (min_length..view.reach()).contains(&prefix.len)
-            && *self
-                .count
-                .get_or_insert_with(|| view.counts.count(prefix.nodes))
-                > self.seed.count
+            && *self.count.get_or_insert_with(count) > self.seed.count
         {
             return Some(prefix);
         }

@@ -9,7 +9,7 @@ use super::options::SeedOptions;
 use super::plain::Plain;
 use super::reseed::Reseeder;
 use super::seeds::Seeds;
-use super::strands::Strands;
+use super::strands::{Query, Strands};
 use super::tracer::Tracer;
 use crate::cpu::{self, Cpu};
 use crate::index::{Index, View};
@@ -83,23 +83,26 @@ impl<'a> Seeder<'a> {
     }
 
     fn search_packed(&mut self, min_length: u64) -> u64 {
-        let (cpu, view, strands, matches) = (self.cpu, self.view, &self.strands, &mut self.matches);
+        let (cpu, view, matches) = (self.cpu, self.view, &mut self.matches);
+        let query = Query {
+            cpu,
+            view,
+            strands: &self.strands,
+            min_length,
+        };
         matches.clear();
         self.seeds.clear();
         self.listed = 0;
         let left = match self.plain_only {
-            true => &strands.fragments,
-            false => self.lanes.search(cpu, view, strands, min_length, matches),
+            true => &self.strands.fragments,
+            false => self.lanes.search(query, matches),
         };
         for &fragment in left {
-            let plain = &mut self.plain;
-            cpu::run!(cpu, || plain
-                .search(view, strands, fragment, min_length, matches));
+            cpu::run!(cpu, || self.plain.search(query, fragment, matches));
         }
         let mut dropped = matches.settle(cpu, view);
         if self.options.reseed {
-            self.reseeder
-                .reseed(cpu, view, strands, min_length, matches);
+            self.reseeder.reseed(query, matches);
             dropped += matches.settle(cpu, view);
         }
         dropped
@@ -174,9 +177,15 @@ mod tests {
         let spans = seeds.of_read(1).map(|seed| seed.start..seed.end);
         assert!(spans.eq((0..=900).map(|start| start..start + 100)));
 
-        let (strands, matches) = (&seeder.strands, &mut seeder.matches);
+        let query = Query {
+            cpu: seeder.cpu,
+            view: index.view(),
+            strands: &seeder.strands,
+            min_length: 19,
+        };
+        let matches = &mut seeder.matches;
         matches.clear();
-        let left = (seeder.lanes).search(seeder.cpu, index.view(), strands, 19, matches);
+        let left = seeder.lanes.search(query, matches);
         assert!(left.iter().map(|fragment| fragment.read).eq([1]));
         assert!(matches.list.len() < 900, "the lane did not finish");
     }

@@ -57,23 +57,16 @@ impl Seeds {
 
     /// The seeds of the read with the given rank in the batch.
     pub fn of_read(&self, read: usize) -> impl ExactSizeIterator<Item = Seed<'_>> {
-        let first = self
-            .records
-            .partition_point(|record| record.seed.read < read);
-        let end = self
-            .records
-            .partition_point(|record| record.seed.read <= read);
-        self.records[first..end]
-            .iter()
-            .map(|record| self.seed(record))
+        let before = |read| self.records.partition_point(|it| it.seed.read < read);
+        let records = &self.records[before(read)..before(read.saturating_add(1))];
+        records.iter().map(|record| self.seed(record))
     }
 
     /// All seeds, each with a site for each of its positions.
     #[inline]
     pub(crate) fn with_sites(&self) -> impl Iterator<Item = (Seed<'_>, &[Site])> {
-        self.records
-            .iter()
-            .map(|record| (self.seed(record), &self.sites[record.hits.0..record.hits.1]))
+        let sites = |record: &Listed| &self.sites[record.hits.0..record.hits.1];
+        self.iter().zip(self.records.iter().map(sites))
     }
 
     #[inline]

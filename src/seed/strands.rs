@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::cpu::Cpu;
+use crate::index::View;
 use crate::position::Site;
 use crate::store::text::{Pattern, Text, Walker};
 use crate::{bits, dna};
@@ -13,6 +14,15 @@ pub struct Fragment {
     pub read: usize,
     pub start: u64,
     pub end: u64,
+}
+
+/// What a search of one batch reads.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub cpu: Cpu,
+    pub view: &'a View<'a>,
+    pub strands: &'a Strands,
+    pub min_length: u64,
 }
 
 /// The reads end to end, each from a word boundary, and then the reverse complement of it all. As

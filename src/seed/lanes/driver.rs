@@ -6,13 +6,13 @@ use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::screen::{Screens, Window};
 use super::search::Searches;
 use super::walk::{Walk, Walks};
-use crate::cpu::{self, Cpu};
+use crate::cpu;
+use crate::index::NodeRange;
 use crate::index::filter::Filter;
 use crate::index::samples::Locator;
-use crate::index::{NodeRange, View};
 use crate::position::Site;
 use crate::seed::matches::Matches;
-use crate::seed::strands::{Fragment, Strands};
+use crate::seed::strands::{Fragment, Query, Strands};
 use crate::store::text::{Head, Narrowed, Walker};
 
 const LANES: usize = CAPACITY - 1;
@@ -58,30 +58,22 @@ pub struct Lanes {
 impl Lanes {
     /// Fills the empty `matches` with the seeds of the fragments in order, some more than once.
     /// Returns the fragments whose lanes ran out of steps, and of which it has only some seeds.
-    pub fn search(
-        &mut self,
-        cpu: Cpu,
-        view: &View,
-        strands: &Strands,
-        min_length: u64,
-        matches: &mut Matches,
-    ) -> &[Fragment] {
+    pub fn search(&mut self, query: Query, matches: &mut Matches) -> &[Fragment] {
+        let min_length = query.min_length;
         self.free.take();
         (0..LANES as LaneId).for_each(|lane| self.free.push(lane));
         self.leftmost.clear();
         self.next.clear();
         self.abandoned.clear();
         let mut driver = Driver {
-            view,
-            strands,
-            min_length,
-            filter: view.filter.filter(|filter| filter.k <= min_length),
+            query,
+            filter: query.view.filter.filter(|filter| filter.k <= min_length),
             matches,
             state: self,
         };
-        let mut shares = shares(strands, min_length);
-        cpu::run!(cpu, || while driver.admit(&mut shares) {
-            driver.round(cpu);
+        let mut shares = shares(query.strands, min_length);
+        cpu::run!(query.cpu, || while driver.admit(&mut shares) {
+            driver.round();
         });
         let chain =
             |&first: &Option<usize>| std::iter::successors(first, |&found| self.next[found]);
@@ -117,9 +109,7 @@ fn shares(strands: &Strands, min_length: u64) -> impl Iterator<Item = Share> {
 
 /// The search of one batch.
 struct Driver<'a> {
-    view: &'a View<'a>,
-    strands: &'a Strands,
-    min_length: u64,
+    query: Query<'a>,
     filter: Option<Filter<'a>>,
     matches: &'a mut Matches,
     state: &'a mut Lanes,
@@ -150,7 +140,7 @@ impl Driver<'_> {
                 ..Lane::default()
             };
             self.state.leftmost.push(None);
-            if windows.end - 1 + self.min_length == fragment.end {
+            if windows.end - 1 + self.query.min_length == fragment.end {
                 self.seek(lane, fragment.end);
             } else {
                 self.consider(lane, windows.end as Window - 1, true);
@@ -161,12 +151,12 @@ impl Driver<'_> {
 
     /// Takes every lane one step on, and starts to load what its next step reads.
     #[inline(always)]
-    fn round(&mut self, cpu: Cpu) {
-        let (view, strands) = (self.view, self.strands);
+    fn round(&mut self) {
+        let (cpu, view, strands) = (self.query.cpu, self.query.view, self.query.strands);
         self.state.walks.step(cpu, view.text, &strands.words);
         self.state.searches.step(cpu, view, strands);
         if let Some(filter) = self.filter {
-            self.state.screens.step(cpu, filter, self.min_length);
+            self.state.screens.step(cpu, filter, self.query.min_length);
         }
         self.after_walks();
         self.after_searches();
@@ -180,9 +170,11 @@ impl Driver<'_> {
 
     #[inline(always)]
     fn after_walks(&mut self) {
-        let text = &self.view.text;
+        let text = &self.query.view.text;
         while let Some(mut walk) = self.state.walks.forked.pop() {
-            let heads = walk.pattern(&self.strands.words).jump(text, walk.head);
+            let heads = walk
+                .pattern(&self.query.strands.words)
+                .jump(text, walk.head);
             self.state.sites.clear();
             self.state.sites.extend(heads.map(|head| head.site));
             walk.head.at += 1;
@@ -190,13 +182,13 @@ impl Driver<'_> {
         }
         while let Some(Walk { lane, head, .. }) = self.state.walks.ended.pop() {
             let ending = Ending::Site(text.flip(head.site));
-            self.conclude(lane, self.strands.len - head.at, ending);
+            self.conclude(lane, self.query.strands.len - head.at, ending);
         }
     }
 
     #[inline(always)]
     fn after_searches(&mut self) {
-        let view = self.view;
+        let view = self.query.view;
         while let Some((lane, at, values)) = self.state.searches.sampled.pop() {
             if let Some(site) = values.only() {
                 let walk = self.walk_left(lane, at, site);
@@ -229,7 +221,7 @@ impl Driver<'_> {
             } else if screen.open > 0 {
                 self.probe(screen.lane, screen.window as u64);
             } else {
-                self.seek(screen.lane, screen.window as u64 + self.min_length);
+                self.seek(screen.lane, screen.window as u64 + self.query.min_length);
             }
         }
     }
@@ -248,7 +240,7 @@ impl Driver<'_> {
     /// Searches for the longest match that starts at `start`.
     #[inline(always)]
     fn probe(&mut self, lane: LaneId, start: u64) {
-        let (len, end) = (self.strands.len, self.state.lanes[lane].fragment.end);
+        let (len, end) = (self.query.strands.len, self.state.lanes[lane].fragment.end);
         self.search(lane, len - end..len - start);
     }
 
@@ -262,15 +254,15 @@ impl Driver<'_> {
     fn search(&mut self, lane: LaneId, span: Range<u64>) {
         let (state, searches) = (&mut self.state.lanes[lane], &mut self.state.searches);
         (state.bound, state.origin) = (span.start, span.end);
-        searches.begin(self.view, self.strands, lane, span, self.min_length);
+        searches.begin(self.query, lane, span);
     }
 
     /// The walk that goes on with a search which has matched from `at` on, at `site`. Going left on
     /// one strand is going right on the other, so its offsets and its site are mirrored.
     #[inline(always)]
     fn walk_left(&self, lane: LaneId, at: u64, site: Site) -> Walk {
-        let (at, site) = (self.strands.len - at, self.view.text.flip(site));
-        let end = self.strands.len - self.state.lanes[lane].bound;
+        let (at, site) = (self.query.strands.len - at, self.query.view.text.flip(site));
+        let end = self.query.strands.len - self.state.lanes[lane].bound;
         let head = Head { at, site };
         Walk { lane, head, end }
     }
@@ -279,8 +271,8 @@ impl Driver<'_> {
     #[inline(always)]
     fn walk_from_sites(&mut self, lane: LaneId, at: u64) {
         for site in &mut self.state.sites {
-            *site = self.view.text.flip(*site);
-            self.view.text.prefetch(*site);
+            *site = self.query.view.text.flip(*site);
+            self.query.view.text.prefetch(*site);
         }
         self.narrow(self.walk_left(lane, at, Site(0)));
     }
@@ -288,13 +280,13 @@ impl Driver<'_> {
     /// Follows the current sites, in place of that of `walk`, until one walk is left or none.
     #[inline(always)]
     fn narrow(&mut self, walk: Walk) {
-        let (text, sites) = (&self.view.text, &mut self.state.sites);
-        let pattern = walk.pattern(&self.strands.words);
+        let (text, sites) = (&self.query.view.text, &mut self.state.sites);
+        let pattern = walk.pattern(&self.query.strands.words);
         match self.state.walker.narrow(text, pattern, sites) {
             Narrowed::Alone(head) => self.state.walks.sliding.push(Walk { head, ..walk }),
             Narrowed::Ended(at) => {
                 sites.iter_mut().for_each(|site| *site = text.flip(*site));
-                self.conclude(walk.lane, self.strands.len - at, Ending::Sites);
+                self.conclude(walk.lane, self.query.strands.len - at, Ending::Sites);
             }
         }
     }
@@ -315,22 +307,22 @@ impl Driver<'_> {
     /// Acts on a search that matches from `at` on, and no further.
     #[inline(always)]
     fn conclude(&mut self, lane: LaneId, at: u64, ending: Ending) {
-        let (origin, min_length) = (self.state.lanes[lane].origin, self.min_length);
+        let (origin, min_length) = (self.state.lanes[lane].origin, self.query.min_length);
         let len = origin - at;
         // Past the reach, it has compared words.
-        if !self.spend(lane, len.min(self.view.reach()) + len / 64) {
+        if !self.spend(lane, len.min(self.query.view.reach()) + len / 64) {
             return;
         }
         let before = |offset: u64, by: u64| offset as Window - by as Window;
-        if !self.strands.is_mirrored(origin) {
+        if !self.query.strands.is_mirrored(origin) {
             if len >= min_length {
                 self.record(lane, at..origin, ending);
             }
             self.consider(lane, before(at.min(origin - min_length), 1), true);
         } else if len >= min_length {
-            self.seek(lane, self.strands.len - at);
+            self.seek(lane, self.query.strands.len - at);
         } else {
-            self.consider(lane, before(self.strands.len - at, min_length), false);
+            self.consider(lane, before(self.query.strands.len - at, min_length), false);
         }
     }
 
@@ -345,7 +337,7 @@ impl Driver<'_> {
         match ending {
             Ending::Nodes(nodes) => matches.push_nodes(fragment.read, span, nodes),
             Ending::Site(site) => matches.push_site(fragment.read, span, site),
-            Ending::Sites => matches.push_sites(self.view, fragment.read, span, &state.sites),
+            Ending::Sites => matches.push_sites(self.query.view, fragment.read, span, &state.sites),
         }
     }
 }

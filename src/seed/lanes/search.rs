@@ -8,7 +8,7 @@ use crate::cpu::{self, Cpu};
 use crate::index::samples::NodeValues;
 use crate::index::table::Lookup;
 use crate::index::{NodeRange, View};
-use crate::seed::strands::Strands;
+use crate::seed::strands::{Query, Strands};
 
 /// A sample with more values than this is no reason to leave the index.
 const FEW_VALUES: u64 = 8;
@@ -44,18 +44,12 @@ pub struct Searches {
 impl Searches {
     /// Starts a search that goes left from the end of `span`, for matches of `min_length` or more.
     #[inline(always)]
-    pub fn begin(
-        &mut self,
-        view: &View,
-        strands: &Strands,
-        lane: LaneId,
-        span: Range<u64>,
-        min_length: u64,
-    ) {
+    pub fn begin(&mut self, query: Query, lane: LaneId, span: Range<u64>) {
+        let Query { view, strands, .. } = query;
         let (table, course) = (&view.table, &mut self.courses[lane]);
         course.origin = span.end;
         course.floor = span.start.max(span.end.saturating_sub(view.reach()));
-        if table.k <= min_length {
+        if table.k <= query.min_length {
             let slot = table.slot(strands.window(span.end - table.k));
             self.starting.push((lane, slot));
         } else {

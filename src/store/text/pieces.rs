@@ -59,11 +59,7 @@ impl<'a> Pieces<'a> {
     /// The piece that holds a site of the forward strand.
     #[inline(always)]
     pub fn piece_at(&self, forward: u64) -> u64 {
-        let marks = self
-            .marks
-            .get((forward / BLOCK) as usize)
-            .copied()
-            .unwrap_or(0);
+        let marks = *self.marks.get((forward / BLOCK) as usize).unwrap_or(&0);
         let begun = (marks << (63 - forward % BLOCK)).count_ones();
         (self.directory.get(forward / BLOCK) + u64::from(begun)).saturating_sub(1)
     }
@@ -94,10 +90,8 @@ impl<'a> Pieces<'a> {
     #[inline(always)]
     pub fn visit(&self, run: &Range<Site>, step: &mut impl FnMut(Handle)) -> u64 {
         let (first, reverse) = self.fold(run.start);
-        let (first, last) = (
-            self.piece_at(first),
-            self.piece_at(self.fold(run.end - 1).0),
-        );
+        let first = self.piece_at(first);
+        let last = self.piece_at(self.fold(run.end - 1).0);
         let (low, high) = (first.min(last), first.max(last).min(self.handles.len()));
         for i in 0..(high + 1).saturating_sub(low) {
             let piece = std::hint::select_unpredictable(reverse, high - i, low + i);
