@@ -14,10 +14,10 @@ use crate::io::container::{Contents, Kind};
 use crate::io::mapping;
 use crate::io::{Input, Output, Scratch};
 use crate::load::LoadOptions;
-use crate::output::{Format, Tally};
+use crate::output::{SeedFormat, Tally};
 use crate::progress::Progress;
-use crate::reads::{Batch, Reader};
-use crate::run::stream::Stream;
+use crate::reads::{Batch, BatchReader};
+use crate::run::writing::Writing;
 use crate::store::reference::Reference;
 use crate::{BuildOptions, Error, Result, SeedOptions};
 
@@ -66,7 +66,10 @@ pub fn fastq(bytes: &[u8]) -> bool {
 
 /// The name and the sequence of each read.
 fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
-    let (mut reader, mut batch) = (Reader::from_bytes(bytes)?, Batch::with_size(batch_size));
+    let (mut reader, mut batch) = (
+        BatchReader::from_bytes(bytes)?,
+        Batch::with_size(batch_size),
+    );
     let mut reads = Vec::new();
     while reader.fill(&mut batch)? {
         let read = |read| [batch.name(read).to_vec(), batch.sequence(read).to_vec()];
@@ -183,12 +186,12 @@ fn seed(index: &Index) {
         .and_then(|graph| Reference::new(&graph, &[]));
     let reference = &expect_no_panic(reference).unwrap_or_default();
     for (options, format) in [
-        (&reseeding, Format::Gaf),
-        (&sampling, Format::Tsv),
-        (&reseeding, Format::Jsonl),
-        (&reseeding, Format::Paf),
+        (&reseeding, SeedFormat::Gaf),
+        (&sampling, SeedFormat::Tsv),
+        (&reseeding, SeedFormat::Jsonl),
+        (&reseeding, SeedFormat::Paf),
     ] {
-        let stream = Stream {
+        let writing = Writing {
             index,
             reference,
             options,
@@ -201,8 +204,8 @@ fn seed(index: &Index) {
             },
         };
         let mut output = Output::create(Some(Path::new("/dev/null")), &[]).unwrap();
-        let reader = Reader::from_bytes(FASTQ.as_bytes()).unwrap();
-        expect_no_panic(stream.run(reader, &mut output, Some(&mut Tally::new(reference))));
+        let reader = BatchReader::from_bytes(FASTQ.as_bytes()).unwrap();
+        expect_no_panic(writing.run(reader, &mut output, Some(&mut Tally::new(reference))));
     }
 }
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::index::Index;
 use crate::position::Site;
-use crate::reads::{Batch, Reader};
+use crate::reads::{Batch, BatchReader};
 use crate::{Result, dna};
 
 /// The most bases that are held in memory.
@@ -62,7 +62,7 @@ pub struct Reads {
 }
 
 impl Reads {
-    pub fn load(mut reader: Reader) -> Result<Self> {
+    pub fn load(mut reader: BatchReader) -> Result<Self> {
         let (mut batches, mut batch, mut held) = (Vec::new(), Batch::default(), 0);
         while held < MAX_BASES && reader.fill(&mut batch)? {
             held += batch.size.max(batch.bases());
@@ -89,7 +89,7 @@ impl Reads {
         }
         Ok(Self {
             simulated: true,
-            ..Self::load(Reader::from_bytes(&fasta)?)?
+            ..Self::load(BatchReader::from_bytes(&fasta)?)?
         })
     }
 }

@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
+use super::console::{PROGRESS, print};
 use super::flags::{Opening, Seeding, between};
-use super::{PROGRESS, print};
 use crate::bench::{self, Reads, Simulation};
-use crate::reads::{ReadOptions, Reader};
+use crate::reads::{BatchReader, ReadOptions};
 use crate::{Result, threads};
 
 /// Time the paper's queries, and seeding at each thread count up to -t
@@ -39,7 +39,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let reader = Reader::open(&self.reads, &ReadOptions::default())?;
+        let reader = BatchReader::open(&self.reads, &ReadOptions::default())?;
         let index = self.opening.open(&self.index)?;
         let timing = PROGRESS.step("timing");
         let simulation = Simulation {

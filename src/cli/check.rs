@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use super::console::{PROGRESS, say};
 use super::flags::Threads;
-use super::{PROGRESS, say};
 use crate::Result;
 use crate::index::{Index, OpenOptions};
 

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use super::console::{say, write_result};
 use super::flags::Opening;
-use super::{say, write_result};
 use crate::Result;
 use crate::io::Compression;
 

@@ -1,8 +1,8 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::console::{say, write_result};
 use super::flags::Opening;
-use super::{say, write_result};
 use crate::Result;
 use crate::index::Index;
 use crate::io::fault::{Parsed, refuse};

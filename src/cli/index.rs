@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::console::{PROGRESS, say};
 use super::flags::{Building, Threads};
-use super::{PROGRESS, say};
 use crate::Result;
 use crate::build::{BuildSummary, Job};
 

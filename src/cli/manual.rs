@@ -1,7 +1,6 @@
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Cli, print, write_result};
+use super::console::{print, write_result};
 use crate::Result;
 
 /// Print a shell's completion script
@@ -15,9 +14,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut cli: clap::Command) -> Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "graphseed", &mut script);
+        clap_complete::generate(self.shell, &mut cli, "graphseed", &mut script);
         print(script)
     }
 }
@@ -28,16 +27,16 @@ impl Completions {
 pub struct Man {}
 
 impl Man {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, cli: clap::Command) -> Result<()> {
         write_result(None, &[], |out| {
-            Ok(page().and_then(|page| out.write_all(page.as_bytes())))
+            Ok(page(cli).and_then(|page| out.write_all(page.as_bytes())))
         })
     }
 }
 
 /// One page, with a section for each subcommand.
-fn page() -> std::io::Result<String> {
-    let mut cli = Cli::command().disable_help_subcommand(true);
+fn page(cli: clap::Command) -> std::io::Result<String> {
+    let mut cli = cli.disable_help_subcommand(true);
     cli.build();
     let (man, mut page) = (clap_mangen::Man::new(cli.clone()), Vec::new());
     man.render_title(&mut page)?;

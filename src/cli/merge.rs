@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::PROGRESS;
+use super::console::PROGRESS;
 use super::flags::{Resources, Threads};
 use crate::Result;
 use crate::build::Job;

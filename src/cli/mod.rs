@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod console;
 mod export;
 mod find;
 mod flags;
@@ -11,16 +12,13 @@ mod merge;
 mod seed;
 mod stats;
 
-use std::fmt::Display;
-use std::io::{BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::io::{self, Output};
-use crate::progress::Progress;
-use crate::{Error, Result};
+use self::console::say;
+use crate::{Error, Result, io};
 
 /// Exact, fast seeding of sequencing reads against variation graphs
 #[derive(Parser)]
@@ -60,8 +58,8 @@ impl Command {
             Self::Export(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Bench(args) => args.run(),
-            Self::Completions(args) => args.run(),
-            Self::Man(args) => args.run(),
+            Self::Completions(args) => args.run(Cli::command()),
+            Self::Man(args) => args.run(Cli::command()),
         }
     }
 }
@@ -90,39 +88,8 @@ pub fn cli_main() -> ExitCode {
     }
 }
 
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "graphseed: {message}");
-}
-
-const PROGRESS: Progress = Progress {
-    visible: true,
-    warn: &|warning| say(format_args!("warning: {warning}")),
-};
-
-/// Writes a result to `path`, or else to standard output. `inputs` must not be overwritten.
-fn write_result(
-    path: Option<&Path>,
-    inputs: &[&Path],
-    write: impl FnOnce(&mut dyn Write) -> Result<std::io::Result<()>>,
-) -> Result<()> {
-    let mut output = Output::create(path, inputs)?;
-    let mut buffered = BufWriter::with_capacity(1 << 16, &mut output);
-    let written = write(&mut buffered)?.and_then(|()| buffered.flush());
-    drop(buffered);
-    written.map_err(|error| output.error(error))?;
-    output.finish()
-}
-
-/// Writes `text` to standard output.
-fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    write_result(None, &[], |out| Ok(out.write_all(text.as_ref())))
-}
-
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

@@ -1,17 +1,13 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
+use super::console::{PROGRESS, say};
 use super::flags::{Building, Opening, Seeding};
-use super::{PROGRESS, say};
-use crate::build::Job;
-use crate::graph::Graph;
+use super::index::thinning;
 use crate::index::Index;
-use crate::io::container::Kind;
-use crate::io::{self, Compression};
-use crate::output::{Format, Inputs, Outputs, Report, Summary, Tally};
-use crate::reads::{Pairing, ReadOptions, Reader};
-use crate::run::stream::Stream;
-use crate::store::reference::Reference;
+use crate::output::SeedFormat;
+use crate::reads::{Pairing, ReadOptions};
+use crate::run::SeedJob;
 use crate::{Error, Result};
 
 /// Find the maximal exact matches of reads
@@ -31,8 +27,8 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How to write the seeds
-    #[arg(long, value_enum, default_value_t = Format::Gaf)]
-    format: Format,
+    #[arg(long, value_enum, default_value_t = FormatName::Gaf)]
+    format: FormatName,
     /// A path or sample to give coordinates on; may be repeated [default: the reference that the graph declares]
     #[arg(long = "reference-path", value_name = "NAME")]
     reference_paths: Vec<String>,
@@ -59,126 +55,67 @@ pub struct Args {
     building: Building,
 }
 
+/// The values of `--format`.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FormatName {
+    /// A line for each position, with a walk that spells the seed
+    Gaf,
+    /// A line for each seed, with its count and positions
+    Tsv,
+    /// A JSON object for each read, with reference coordinates
+    Jsonl,
+    /// A line for each place where the reference spells a seed
+    Paf,
+}
+
 impl Args {
     pub fn run(self) -> Result<()> {
         let began = Instant::now();
-        let inputs = [&self.index]
-            .into_iter()
-            .chain(&self.reads)
-            .chain(&self.reference)
-            .chain(&self.building.vcfs);
-        let inputs: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
-        io::check_one_standard_input(&inputs)?;
-        let reader = Reader::open(&self.reads, &self.read_options())?;
-        let mut outputs = self.create_outputs(&inputs)?;
-        let index = self.open_index()?;
-        let reference = self.unpack_reference(&index)?;
-        let options = self.seeding.options();
-        let stream = Stream {
-            index: &index,
-            reference: &reference,
-            options: &options,
-            format: self.format,
-            compression: self.output.as_deref().and_then(Compression::for_path),
-            threads: self.opening.threads.get(),
+        let job = SeedJob {
+            index: &self.index,
+            opening: self.opening.options(),
+            building: self.building.options(&self.opening.threads),
+            reads: &self.reads,
+            reading: ReadOptions {
+                pairing: match (self.paired, self.interleaved) {
+                    (true, _) => Pairing::Paired,
+                    (_, true) => Pairing::Interleaved,
+                    _ => Pairing::Single,
+                },
+                reference: self.reference.clone(),
+            },
+            seeding: self.seeding.options(),
+            format: match self.format {
+                FormatName::Gaf => SeedFormat::Gaf,
+                FormatName::Tsv => SeedFormat::Tsv,
+                FormatName::Jsonl => SeedFormat::Jsonl,
+                FormatName::Paf => SeedFormat::Paf,
+            },
+            reference_paths: &self.reference_paths,
+            output: self.output.as_deref(),
+            summary: self.summary.as_deref(),
+            report: self.report.as_deref(),
             progress: PROGRESS,
         };
-        let mut tally = self.wants_figures().then(|| Tally::new(&reference));
-        let totals = stream.run(reader, &mut outputs.seeds, tally.as_mut())?;
-        if let Some(tally) = tally {
-            let inputs = Inputs::new(&self.index, &self.reads);
-            let summary = Summary::new(inputs, options.clone(), totals, &tally);
-            if let Some(page) = &mut outputs.summary {
-                page.write(format_args!("{:#}\n", summary.json()))?;
-            }
-            if let Some(page) = &mut outputs.report {
-                page.write(Report(&summary))?;
-            }
-        }
-        outputs.finish()?;
-        say(format_args!(
-            "{totals}; {:.2} s",
-            began.elapsed().as_secs_f64()
-        ));
+        let totals = job.run(|index, built| self.inspect(index, built))?;
+        let seconds = began.elapsed().as_secs_f64();
+        say(format_args!("{totals}; {seconds:.2} s"));
         Ok(())
     }
 
-    fn wants_figures(&self) -> bool {
-        self.summary.is_some() || self.report.is_some()
-    }
-
-    fn uses_reference(&self) -> bool {
-        self.format.uses_reference() || self.wants_figures()
-    }
-
-    fn create_outputs(&self, inputs: &[&Path]) -> Result<Outputs> {
-        let (summary, report) = (self.summary.as_deref(), self.report.as_deref());
-        Outputs::create(self.output.as_deref(), summary, report, inputs)
-    }
-
-    /// The reference, if anything asks for it: unpacking takes time and memory.
-    fn unpack_reference(&self, index: &Index) -> Result<Reference> {
-        if !self.uses_reference() {
-            if !self.reference_paths.is_empty() {
-                say(
-                    "warning: --reference-path has no effect without --format jsonl or paf, --summary or --report",
-                );
-            }
-            return Ok(Reference::default());
-        }
-        let graph = index.input_graph()?;
-        self.check_reference(&graph)?;
-        Reference::new(&graph, &self.reference_paths)
-    }
-
-    /// Refuses a graph that lacks the reference which the flags call for.
-    fn check_reference(&self, graph: &Graph) -> Result<()> {
-        if self.uses_reference()
-            && !Reference::exists(graph, &self.reference_paths)?
-            && self.format == Format::Paf
-        {
+    /// Holds a stored index to the building flags, or says what was thinned in a new one.
+    fn inspect(&self, index: &Index, built: bool) -> Result<()> {
+        if !built && let Some(flag) = self.building.conflict_with(index) {
             return Err(Error::Options(format!(
-                "--format paf needs a reference, and {} declares none: name a path or sample with --reference-path",
+                "{flag} is for building, but {} is an index that was built otherwise",
                 self.index.display()
             )));
         }
-        Ok(())
-    }
-
-    fn read_options(&self) -> ReadOptions {
-        ReadOptions {
-            pairing: match (self.paired, self.interleaved) {
-                (true, _) => Pairing::Paired,
-                (_, true) => Pairing::Interleaved,
-                _ => Pairing::Single,
-            },
-            reference: self.reference.clone(),
-        }
-    }
-
-    fn open_index(&self) -> Result<Index> {
-        let mut input = io::open(&self.index)?;
-        if Kind::of(&input.peek(Kind::MAGIC_LEN)?).is_some() {
-            let temp_dir = self.building.resources.temp_dir.as_deref();
-            let index = Index::from_input(&self.index, input, &self.opening.options(), temp_dir)?;
-            return match self.building.conflict_with(&index) {
-                None => Ok(index),
-                Some(flag) => Err(Error::Options(format!(
-                    "{flag} is for building, but {} is an index that was built otherwise",
-                    self.index.display()
-                ))),
-            };
-        }
-        let options = self.building.options(&self.opening.threads);
-        let index = Job::new(&options, PROGRESS)?
-            .index_for_now(input, |graph| self.check_reference(graph))?;
         let regions = index.view().graph.regions;
-        if !regions.is_empty() {
-            say(super::index::thinning(
-                regions.len() as u64,
-                regions.iter().map(|region| region.bases).sum(),
-            ));
+        if built && !regions.is_empty() {
+            let bases = regions.iter().map(|region| region.bases).sum();
+            say(thinning(regions.len() as u64, bases));
         }
-        Ok(index)
+        Ok(())
     }
 }

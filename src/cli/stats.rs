@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
+use super::console::print;
 use super::flags::Opening;
-use super::print;
 use crate::Result;
 use crate::index::stats::Stats;
 

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, Read};
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::{Stream, buffered, replay};
+use super::stream::{self, Stream, buffered};
 use crate::{Error, Result};
 
 /// Files do get compressed twice, by a download or as `.bam.gz`.
@@ -17,7 +17,7 @@ pub fn decompress(mut stream: Stream, name: &str) -> Result<Stream> {
         Err(Error::input(name, cause))
     };
     for _ in 0..=MAX_LAYERS {
-        stream = match replay::peek(&mut stream, 6)[..] {
+        stream = match stream::peek(&mut stream, 6)[..] {
             [0x1f, 0x8b, ..] => buffered(Gzip(MultiGzDecoder::new(stream))),
             // A data frame, or the skippable frame that pzstd starts with.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {

@@ -5,7 +5,8 @@ use std::io::{self, BufRead, Read};
 use std::os::fd::AsFd;
 use std::path::Path;
 
-use super::{buffered, decompress, replay, text};
+use super::stream::{self, buffered};
+use super::{decompress, text};
 use crate::{Error, Result};
 
 /// An open input, decompressed and decoded.
@@ -38,7 +39,7 @@ impl Input {
 
     /// As [`Self::peek`], but a failure is left for the parser, which can say in which record.
     pub fn sniff(&mut self, count: usize) -> Vec<u8> {
-        replay::peek(&mut self.reader, count)
+        stream::peek(&mut self.reader, count)
     }
 }
 

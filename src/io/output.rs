@@ -7,9 +7,9 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use super::input::standard_input;
+use super::input::{is_standard_stream, standard_input};
 use super::staged::{Staged, directory_of};
-use super::{BUFFER_SIZE, is_standard_stream};
+use super::stream::BUFFER_SIZE;
 use crate::{Error, Result};
 
 /// A buffered destination for results.

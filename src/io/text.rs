@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use super::{Stream, buffered, replay};
+use super::stream::{self, Stream, buffered};
 
 /// U+FEFF in UTF-8. Joining files with `cat` leaves it at the start of later lines too.
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -14,11 +14,11 @@ const LINE_END_SAMPLE: usize = 16 << 10;
 
 /// Turns text into UTF-8 without a mark, with LF or CRLF line ends. Anything else stays as it is.
 pub fn decode(mut stream: Stream) -> Stream {
-    let head = replay::peek(&mut stream, ENCODING_SAMPLE);
+    let head = stream::peek(&mut stream, ENCODING_SAMPLE);
     if let Some(encoding) = Encoding::ALL.into_iter().find(|e| e.fits(&head)) {
         stream = buffered(Transcoder::new(stream, encoding));
     }
-    let head = replay::peek(&mut stream, LINE_END_SAMPLE);
+    let head = stream::peek(&mut stream, LINE_END_SAMPLE);
     if head.starts_with(BYTE_ORDER_MARK) {
         stream.consume(BYTE_ORDER_MARK.len());
     }

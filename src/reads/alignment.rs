@@ -3,14 +3,14 @@
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::record::Sequence;
 
-use super::file::{Format, Place};
+use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
 use crate::io::fault::Parsed;
 
 /// The parser of one alignment format.
-pub trait Records: Send {
-    /// The next record, if any. If it is bad, `place` gets its name where that is known.
-    fn next(&mut self, place: &mut Place) -> Parsed<Option<Record<'_>>>;
+pub trait AlignmentParser: Send {
+    /// The next record, if any. If it is bad, `id` gets its name where that is known.
+    fn next(&mut self, id: &mut RecordId) -> Parsed<Option<Alignment<'_>>>;
 
     /// The line that parsing has reached, in a format that has lines.
     fn line(&self) -> Option<u64> {
@@ -19,7 +19,7 @@ pub trait Records: Send {
 }
 
 /// The fields of an alignment that make a read.
-pub struct Record<'a> {
+pub struct Alignment<'a> {
     pub name: &'a [u8],
     pub flags: Flags,
     pub bases: Bases<'a>,
@@ -49,10 +49,10 @@ impl<R> Alignments<R> {
     }
 }
 
-impl<R: Records> Format for Alignments<R> {
-    fn read(&mut self, batch: &mut Batch, place: &mut Place) -> Parsed<bool> {
+impl<R: AlignmentParser> ReadParser for Alignments<R> {
+    fn read(&mut self, batch: &mut Batch, id: &mut RecordId) -> Parsed<bool> {
         let held = &mut self.held;
-        let Some(mut record) = self.records.next(place)? else {
+        let Some(mut record) = self.records.next(id)? else {
             batch.take_from(held)?;
             return Ok(false);
         };
@@ -61,7 +61,7 @@ impl<R: Records> Format for Alignments<R> {
             return Ok(true);
         }
         record.name = letters::name_in(record.name)?;
-        place.set_name(record.name);
+        id.set_name(record.name);
 
         let is_mate_held =
             !held.is_empty() && held.name(0).strip_suffix(b"/2") == Some(record.name);
@@ -86,7 +86,7 @@ impl<R: Records> Format for Alignments<R> {
 }
 
 /// Adds the read of `record` to `batch`, with `suffix` after its name.
-fn push(batch: &mut Batch, record: Record, suffix: &[u8]) -> Parsed {
+fn push(batch: &mut Batch, record: Alignment, suffix: &[u8]) -> Parsed {
     let name = batch.store_name(record.name, suffix)?;
     let mut sequence = batch.store(b"")?;
     match record.bases {

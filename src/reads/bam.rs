@@ -7,10 +7,10 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 use noodles::bam::RecordRef;
 
-use super::alignment::{Bases, Record, Records};
-use super::file::Place;
+use super::alignment::{Alignment, AlignmentParser, Bases};
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
+use super::parser::RecordId;
 use crate::io::Input;
 use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
@@ -70,8 +70,8 @@ impl Bam {
     }
 }
 
-impl Records for Bam {
-    fn next(&mut self, _: &mut Place) -> Parsed<Option<Record<'_>>> {
+impl AlignmentParser for Bam {
+    fn next(&mut self, _: &mut RecordId) -> Parsed<Option<Alignment<'_>>> {
         if self.reader.fill_buf()?.is_empty() {
             return Ok(None);
         }
@@ -89,7 +89,7 @@ impl Records for Bam {
 
         let sequence = record.sequence();
         let (bytes, count) = (sequence.as_bytes(), sequence.len());
-        Ok(Some(Record {
+        Ok(Some(Alignment {
             name: record.name().map_or(letters::UNNAMED, |name| name),
             flags: record.flags(),
             bases: Bases::Packed { bytes, count },

@@ -15,8 +15,8 @@ use noodles::sam::alignment::record::Flags;
 use rust_htslib::bam::{self, Read};
 use rust_htslib::htslib;
 
-use super::alignment::{Bases, Record, Records};
-use super::file::Place;
+use super::alignment::{Alignment, AlignmentParser, Bases};
+use super::parser::RecordId;
 use crate::io::Input;
 use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
@@ -71,8 +71,8 @@ impl Cram {
     }
 }
 
-impl Records for Cram {
-    fn next(&mut self, _: &mut Place) -> Parsed<Option<Record<'_>>> {
+impl AlignmentParser for Cram {
+    fn next(&mut self, _: &mut RecordId) -> Parsed<Option<Alignment<'_>>> {
         let outcome = self.reader.read(&mut self.record);
         if outcome != Some(Ok(())) {
             return match self.copied.try_recv() {
@@ -88,7 +88,7 @@ impl Records for Cram {
         };
         let flags = Flags::from(record.flags());
         let name = record.qname();
-        Ok(Some(Record { name, flags, bases }))
+        Ok(Some(Alignment { name, flags, bases }))
     }
 }
 

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::file::{Format, Place};
 use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
+use super::parser::{ReadParser, RecordId};
 use super::{Batch, four_line, letters};
 use crate::io::fault::{Fault, Parsed};
 use crate::io::{BYTE_ORDER_MARK, Input, Lines};
@@ -166,7 +166,7 @@ fn charge(filler: &mut usize, bytes: usize, bases: usize) -> Parsed {
     Ok(())
 }
 
-impl Format for Fastx {
+impl ReadParser for Fastx {
     fn read_in_place(&mut self, batch: &mut Batch) -> u64 {
         if self.lines.first_byte() != Some(b'@') {
             return 0;
@@ -187,7 +187,7 @@ impl Format for Fastx {
         records
     }
 
-    fn read(&mut self, batch: &mut Batch, place: &mut Place) -> Parsed<bool> {
+    fn read(&mut self, batch: &mut Batch, id: &mut RecordId) -> Parsed<bool> {
         (self.bases, self.filler) = (0, 0);
         let is_fastq = loop {
             match self.line_start()? {
@@ -195,7 +195,7 @@ impl Format for Fastx {
                 Some(b'@') => break true,
                 Some(b'>') => break false,
                 Some(b';' | b'#') => drop(self.read_header()?),
-                Some(_) if place.record == 1 => {
+                Some(_) if id.record == 1 => {
                     return Err(Fault::invalid("this is not FASTQ, FASTA, SAM, BAM or CRAM"));
                 }
                 Some(byte) => {
@@ -207,7 +207,7 @@ impl Format for Fastx {
             }
         };
         let name = letters::name_in(self.read_header()?)?;
-        place.set_name(name);
+        id.set_name(name);
         let name = batch.store(name)?;
 
         let (sequence, next) = self.read_sequence(batch)?;

@@ -12,8 +12,8 @@ const LOOKAHEAD: usize = 8 << 10;
 
 /// The pairs of one interleaved file, or of two files.
 pub struct Pairs {
-    first: Side,
-    second: Option<Side>,
+    first: MateFile,
+    second: Option<MateFile>,
     /// The first mate's name, kept while the second is read.
     name: Vec<u8>,
 }
@@ -21,8 +21,8 @@ pub struct Pairs {
 impl Pairs {
     pub fn new(first: ReadFile, second: Option<ReadFile>) -> Self {
         Self {
-            first: Side::new(first),
-            second: second.map(Side::new),
+            first: MateFile::new(first),
+            second: second.map(MateFile::new),
             name: Vec::new(),
         }
     }
@@ -97,7 +97,7 @@ fn suffixes(first: &[u8], second: &[u8]) -> Option<[&'static [u8]; 2]> {
 }
 
 /// A file, one read at a time.
-struct Side {
+struct MateFile {
     file: ReadFile,
     lookahead: Batch,
     /// The current read's index in `lookahead`, and its number in the file.
@@ -105,7 +105,7 @@ struct Side {
     number: u64,
 }
 
-impl Side {
+impl MateFile {
     fn new(file: ReadFile) -> Self {
         Self {
             file,

@@ -2,10 +2,10 @@
 
 use noodles::sam;
 
-use super::alignment::{Bases, Record, Records};
-use super::file::Place;
+use super::alignment::{Alignment, AlignmentParser, Bases};
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
+use super::parser::RecordId;
 use crate::io::fault::{Fault, Parsed};
 use crate::io::{Input, Lines};
 
@@ -63,13 +63,13 @@ impl Sam {
     }
 }
 
-impl Records for Sam {
-    fn next(&mut self, place: &mut Place) -> Parsed<Option<Record<'_>>> {
+impl AlignmentParser for Sam {
+    fn next(&mut self, id: &mut RecordId) -> Parsed<Option<Alignment<'_>>> {
         if !self.find_record()? {
             return Ok(None);
         }
         let line = self.lines.line().trim_ascii();
-        place.set_name(letters::name_in(line)?);
+        id.set_name(letters::name_in(line)?);
         let mut ends = memchr::memchr_iter(b'\t', line).chain([line.len()]);
         let Some(end) = ends.nth(FIELDS - 1) else {
             let cause = format!("the line has fewer than the {FIELDS} tab-separated fields of SAM");
@@ -94,7 +94,7 @@ impl Records for Sam {
         letters::check_quality(quality)?;
         let name = record.name().map_or(letters::UNNAMED, |name| name);
         let bases = Bases::Letters(sequence);
-        Ok(Some(Record { name, flags, bases }))
+        Ok(Some(Alignment { name, flags, bases }))
     }
 
     fn line(&self) -> Option<u64> {

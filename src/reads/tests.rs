@@ -1,17 +1,20 @@
 //! The same reads in every form, and every way for a file to be wrong.
 
+use std::path::PathBuf;
+
 use noodles::sam::alignment::io::Write as _;
 use noodles::{bam, fastq, sam};
 
 use super::limits::*;
 use super::*;
+use crate::Error;
 use crate::io::Compression;
 use crate::io::testing::{compressed, endless, gzip, trickle};
 
 /// A name and a sequence.
 type Read = (String, String);
 
-fn batches(mut reader: Reader, size: usize) -> Result<Vec<Vec<Read>>, String> {
+fn batches(mut reader: BatchReader, size: usize) -> Result<Vec<Vec<Read>>, String> {
     let (mut batch, mut all) = (Batch::with_size(size), Vec::new());
     while reader.fill(&mut batch).map_err(|e| e.to_string())? {
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
@@ -27,7 +30,7 @@ fn batches(mut reader: Reader, size: usize) -> Result<Vec<Vec<Read>>, String> {
 }
 
 fn batches_of(bytes: &[u8], step: usize, size: usize) -> Result<Vec<Vec<Read>>, String> {
-    let reader = trickle(bytes, step).and_then(Reader::from_input);
+    let reader = trickle(bytes, step).and_then(BatchReader::from_input);
     batches(reader.map_err(|e| e.to_string())?, size)
 }
 
@@ -52,7 +55,7 @@ fn parse_files(files: &[&[u8]], options: &ReadOptions) -> Result<Vec<Vec<Read>>,
         std::fs::write(path, bytes).unwrap();
     }
     let prefix = format!("{}/", directory.path().display());
-    let reader = Reader::open(&paths, options).map_err(|e| e.to_string())?;
+    let reader = BatchReader::open(&paths, options).map_err(|e| e.to_string())?;
     batches(reader, 100).map_err(|message| message.replace(&prefix, ""))
 }
 
@@ -141,7 +144,7 @@ fn every_form_gives_the_same_reads() {
         assert_eq!(parse(form).unwrap(), reads, "form {index}");
     }
     assert_eq!(parse(gzip(clean.as_bytes())).unwrap(), reads);
-    let from_memory = Reader::from_bytes(clean.as_bytes()).unwrap();
+    let from_memory = BatchReader::from_bytes(clean.as_bytes()).unwrap();
     assert_eq!(batches(from_memory, 1 << 20).unwrap(), [reads]);
 }
 
@@ -249,7 +252,7 @@ fn endless_input_is_refused() {
         (b"BAM\x01", b"\xff", "past the limit"),
     ];
     for (start, unit, expected) in cases {
-        let reader = Reader::from_input(endless(start, unit)).map_err(|e| e.to_string());
+        let reader = BatchReader::from_input(endless(start, unit)).map_err(|e| e.to_string());
         let message = reader.and_then(|reader| batches(reader, 100)).unwrap_err();
         assert!(message.contains(expected), "{message}");
     }
@@ -357,7 +360,7 @@ fn files_follow_each_other() {
 fn bad_lists_of_files_are_refused_at_once() {
     let open = |paths: &[&str], mode| {
         let paths: Vec<_> = paths.iter().map(PathBuf::from).collect();
-        Reader::open(&paths, &pairing(mode)).err().unwrap()
+        BatchReader::open(&paths, &pairing(mode)).err().unwrap()
     };
     assert!(matches!(
         open(&["-", "/no/such"], Pairing::Single),

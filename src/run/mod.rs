@@ -1,4 +1,7 @@
 //! A whole seeding run: read files in, seeds out, on many threads.
 
-pub mod pipeline;
-pub mod stream;
+mod job;
+mod pipeline;
+pub mod writing;
+
+pub use job::SeedJob;

@@ -39,7 +39,7 @@ pub fn run<B: Default, S: Send>(
     work: impl Fn(&mut S, &B, &mut Vec<u8>, &Sink) -> Result<()> + Sync,
     mut write: impl FnMut(&[u8]) -> Result<()> + Send,
 ) -> Result<Vec<S>> {
-    let source = Mutex::new(Source {
+    let source = Mutex::new(Intake {
         read: Some(read),
         batches: 0,
     });
@@ -97,13 +97,13 @@ trait Flush {
 }
 
 /// Numbers the batches as they are read.
-struct Source<R> {
+struct Intake<R> {
     /// `None` after the end or an error.
     read: Option<R>,
     batches: u64,
 }
 
-impl<R> Source<R> {
+impl<R> Intake<R> {
     /// A failure to read gets a number too, so that it is reported in its turn.
     fn next<B>(&mut self, batch: &mut B) -> Option<(u64, Result<()>)>
     where
@@ -123,13 +123,13 @@ impl<R> Source<R> {
 
 struct OrderedWriter<W> {
     write: Mutex<W>,
-    queue: Mutex<Queue>,
+    queue: Mutex<Backlog>,
     /// Signals a change of `due` or `error`.
     progress: Condvar,
     spares: Receiver<Vec<u8>>,
 }
 
-struct Queue {
+struct Backlog {
     /// The first batch that is not wholly written.
     due: u64,
     waiting: BTreeMap<u64, Result<Vec<u8>>>,
@@ -145,7 +145,7 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
         while recycle.try_send(Vec::new()).is_ok() {}
         Self {
             write: Mutex::new(write),
-            queue: Mutex::new(Queue {
+            queue: Mutex::new(Backlog {
                 due: 0,
                 waiting: BTreeMap::new(),
                 recycle: Some(recycle),
@@ -206,7 +206,7 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
 impl<W: FnMut(&[u8]) -> Result<()>> Flush for OrderedWriter<W> {
     fn flush(&self, number: u64, output: &[u8]) -> Result<()> {
         let stopped = || Error::Internal("the run has stopped".into());
-        let is_early = |queue: &mut Queue| queue.due != number && queue.error.is_none();
+        let is_early = |queue: &mut Backlog| queue.due != number && queue.error.is_none();
         let queue = self.progress.wait_while(lock(&self.queue), is_early);
         let failed = queue.map_or(true, |queue| queue.error.is_some());
         if failed {
@@ -219,7 +219,7 @@ impl<W: FnMut(&[u8]) -> Result<()>> Flush for OrderedWriter<W> {
     }
 }
 
-impl Queue {
+impl Backlog {
     fn take_due(&mut self) -> Option<Result<Vec<u8>>> {
         let outcome = self.waiting.remove(&self.due);
         outcome.filter(|_| self.error.is_none())
@@ -249,7 +249,7 @@ mod tests {
     use super::*;
 
     #[derive(Clone, Copy, Debug, PartialEq)]
-    enum Stage {
+    enum Phase {
         Read,
         Work,
         Write,
@@ -261,7 +261,7 @@ mod tests {
     /// output, and how many batches were worked on. `visit` sees every step and may fail it.
     fn count_up(
         threads: usize,
-        visit: impl Fn(Stage, u8) -> Result<()> + Sync,
+        visit: impl Fn(Phase, u8) -> Result<()> + Sync,
     ) -> (Vec<u8>, Result<usize>) {
         let (mut numbers, mut written) = (0..BATCHES, Vec::new());
         let read = |batch: &mut u8| {
@@ -269,10 +269,10 @@ mod tests {
                 return Ok(false);
             };
             *batch = number;
-            visit(Stage::Read, number).map(|()| true)
+            visit(Phase::Read, number).map(|()| true)
         };
         let work = |count: &mut usize, &number: &u8, output: &mut Vec<u8>, sink: &Sink| {
-            visit(Stage::Work, number)?;
+            visit(Phase::Work, number)?;
             *count += 1;
             for _ in 0..3 {
                 output.push(number);
@@ -285,7 +285,7 @@ mod tests {
             Ok(())
         };
         let write = |bytes: &[u8]| {
-            visit(Stage::Write, bytes[0])?;
+            visit(Phase::Write, bytes[0])?;
             written.extend_from_slice(bytes);
             Ok(())
         };
@@ -319,7 +319,7 @@ mod tests {
     #[test]
     fn a_failure_at_any_stage_ends_the_run_there() {
         for threads in [1, 2, 8] {
-            for stage in [Stage::Read, Stage::Work, Stage::Write] {
+            for stage in [Phase::Read, Phase::Work, Phase::Write] {
                 for (at, panics) in [(0, false), (49, false), (50, false), (49, true), (50, true)] {
                     let (written, outcome) = count_up(threads, |now, number| {
                         if now != stage || number < at {
@@ -340,7 +340,7 @@ mod tests {
     fn the_earliest_error_wins_though_it_comes_last() {
         let later_failure = Barrier::new(2);
         let (_, outcome) = count_up(2, |stage, number| match (stage, number) {
-            (Stage::Work, 1) | (Stage::Read, 2) => {
+            (Phase::Work, 1) | (Phase::Read, 2) => {
                 later_failure.wait();
                 Err(Error::Options(format!("{stage:?}")))
             }
@@ -362,9 +362,9 @@ mod tests {
         const THREADS: usize = 4;
         let read = AtomicUsize::new(0);
         let (_, count) = count_up(THREADS, |stage, number| {
-            if stage == Stage::Read {
+            if stage == Phase::Read {
                 read.fetch_add(1, SeqCst);
-            } else if stage == Stage::Write {
+            } else if stage == Phase::Write {
                 (0..5).for_each(|_| thread::yield_now());
                 assert!(read.load(SeqCst) <= usize::from(number) + THREADS * BUFFERS_PER_THREAD);
             }

@@ -1,13 +1,13 @@
-//! The main job: read files in, seeds out.
+//! Seeding batches of reads into an output.
 
 use std::io::Write;
 
 use super::pipeline;
 use crate::index::Index;
 use crate::io::{Compression, Output};
-use crate::output::{Format, Tally, Totals, Writer};
+use crate::output::{SeedFormat, SeedWriter, Tally, Totals};
 use crate::progress::Progress;
-use crate::reads::{Batch, Reader};
+use crate::reads::{Batch, BatchReader};
 use crate::seed::{SeedOptions, Seeder};
 use crate::store::reference::Reference;
 use crate::{Error, Result, threads};
@@ -15,32 +15,32 @@ use crate::{Error, Result, threads};
 /// A batch's output is handed on once it has this many bytes, so that repeats cost no memory.
 const FLUSH_AT: usize = 4 << 20;
 
-pub struct Stream<'a> {
+pub struct Writing<'a> {
     pub index: &'a Index,
     /// Empty if there is none, or if nothing asks for coordinates.
     pub reference: &'a Reference,
     pub options: &'a SeedOptions,
-    pub format: Format,
+    pub format: SeedFormat,
     pub compression: Option<Compression>,
     pub threads: usize,
     pub progress: Progress<'a>,
 }
 
 /// One thread's state.
-struct Worker<'a> {
+struct ThreadState<'a> {
     seeder: Seeder<'a>,
-    writer: Writer<'a>,
+    writer: SeedWriter<'a>,
     totals: Totals,
     tally: Option<Tally<'a>>,
     uncompressed: Vec<u8>,
 }
 
-impl<'a> Stream<'a> {
+impl<'a> Writing<'a> {
     /// Seeds all reads of `reader` into `output`, which is left for the caller to finish. The
     /// seeds are added to `tally`, which must be empty.
     pub fn run(
         &self,
-        mut reader: Reader,
+        mut reader: BatchReader,
         output: &mut Output,
         mut tally: Option<&mut Tally<'a>>,
     ) -> Result<Totals> {
@@ -51,13 +51,13 @@ impl<'a> Stream<'a> {
                 .map_err(|error| Error::io(&name, error))
         };
         let names = self.index.view().graph.names;
-        let writer = || Writer::new(self.format, names, self.reference, self.options.reseed);
+        let writer = || SeedWriter::new(self.format, names, self.reference, self.options.reseed);
         let mut header = writer().header().to_vec();
         self.compress(&mut header, &mut Vec::new())?;
         write(&header)?;
 
         let counter = self.progress.counter("reads");
-        let start = || Worker {
+        let start = || ThreadState {
             seeder: Seeder::new(self.index, self.options),
             writer: writer(),
             totals: Totals::default(),
@@ -65,7 +65,7 @@ impl<'a> Stream<'a> {
             uncompressed: Vec::new(),
         };
         let work =
-            |worker: &mut Worker, batch: &Batch, out: &mut Vec<u8>, sink: &pipeline::Sink| {
+            |worker: &mut ThreadState, batch: &Batch, out: &mut Vec<u8>, sink: &pipeline::Sink| {
                 let dropped = worker
                     .seeder
                     .search((0..batch.len()).map(|read| batch.sequence(read)));

@@ -1,8 +1,16 @@
-//! Looking at the start of a stream that cannot seek.
+//! A stream that cannot seek, and looking at its start.
 
 use std::io::{self, BufRead, Cursor, Read};
 
-use super::Stream;
+/// The size of every buffer in this module. Larger reads and writes bypass it.
+pub const BUFFER_SIZE: usize = 64 << 10;
+
+/// A stream of bytes, at any stage of decoding.
+pub type Stream = Box<dyn BufRead + Send>;
+
+pub fn buffered(reader: impl Read + Send + 'static) -> Stream {
+    Box::new(io::BufReader::with_capacity(BUFFER_SIZE, reader))
+}
 
 /// Returns the first `count` bytes of `stream` and leaves them to be read again.
 ///
