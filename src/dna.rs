@@ -3,8 +3,6 @@
 //! A, C, G and T are 0 to 3. A word holds 32 bases with the first in its highest bits, so that
 //! comparing words compares sequences.
 
-use std::collections::TryReserveError;
-
 /// The bases in the order of their codes.
 pub const LETTERS: [u8; 4] = *b"ACGT";
 
@@ -80,20 +78,9 @@ impl Packed {
         self.words
     }
 
-    /// How many bases fit without allocating.
-    pub fn capacity(&self) -> u64 {
-        self.words.capacity() as u64 * 32
-    }
-
-    /// Makes room for `more` bases, unless memory has run out.
-    pub fn try_reserve_exact(&mut self, more: u64) -> Result<(), TryReserveError> {
-        let words = (self.len + more).div_ceil(32) as usize;
-        self.words.try_reserve_exact(words - self.words.len())
-    }
-
-    /// Gives back the room that is not used.
-    pub fn shrink_to_fit(&mut self) {
-        self.words.shrink_to_fit();
+    /// The vector of words, for making room in it or giving room back.
+    pub fn storage(&mut self) -> &mut Vec<u64> {
+        &mut self.words
     }
 
     /// Appends the first `count` bases of `word`, from 1 to 32.

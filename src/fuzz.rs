@@ -41,10 +41,14 @@ pub fn gfa(bytes: &[u8]) -> bool {
 fn load(bytes: Vec<u8>) -> Result<Graph> {
     let options = LoadOptions {
         vcfs: &[],
-        max_memory: 64 << 20,
         scratch: &SCRATCH,
     };
-    Ok(crate::load::load(Input::new("fuzz", Cursor::new(bytes))?, &options)?.0)
+    Ok(crate::load::load(
+        Input::new("fuzz", Cursor::new(bytes))?,
+        &options,
+        &mut Default::default(),
+    )?
+    .0)
 }
 
 fn export(graph: &Graph) -> Vec<u8> {

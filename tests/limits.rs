@@ -38,6 +38,58 @@ fn too_little_memory_is_refused_with_a_size_that_works() {
     }
 }
 
+/// The peak resident size of `command` in bytes, and whether it succeeded.
+#[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
+#[allow(unsafe_code)]
+fn peak(folder: &Folder, command: &str) -> (u64, bool) {
+    // A child's peak starts from its parent's size, so a small shell stands between them.
+    let child = std::process::Command::new("sh")
+        .args(["-c", &format!("\"$0\" {command} 2>/dev/null; exit $?")])
+        .arg(env!("CARGO_BIN_EXE_graphseed"))
+        .current_dir(folder.path(""))
+        .spawn()
+        .unwrap();
+    let mut status = 0;
+    // SAFETY: all zeros is a valid `rusage`, and the call writes only to its two arguments.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        assert!(libc::wait4(child.id() as i32, &mut status, 0, &mut usage) > 0);
+        usage
+    };
+    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    (usage.ru_maxrss as u64 * unit, status == 0)
+}
+
+#[test]
+fn the_peak_stays_under_the_limit_whether_or_not_the_build_fits() {
+    let folder = Folder::with_example();
+    let graph = Graph::random(&mut Rng::with_seed(1), 1_000_000);
+    folder.write("graph.gfa", graph.gfa());
+    let command = "index graph.gfa -o out -t 2";
+    let size = advice(&folder, command, "1M");
+    let megabytes: u64 = size.trim_end_matches('M').parse().unwrap();
+    let (bound, built) = peak(&folder, &format!("{command} --max-memory {size}"));
+    assert!(
+        built && (megabytes << 19..=megabytes << 20).contains(&bound),
+        "{bound}, {size}"
+    );
+
+    // These segments and their names take over 100M.
+    let lines = "awk 'BEGIN { while (i++ < 2e6) print \"S\\tsegment\" i \"\\tA\" }' > many.gfa";
+    folder.shell(lines).success();
+    let (bound, built) = peak(&folder, "index many.gfa -o out -t 2 --max-memory 48M");
+    assert!(!built && bound <= 48 << 20, "{bound}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_that_the_system_refuses_is_an_error() {
+    let folder = Folder::with_example();
+    let index = "(ulimit -v 300000; graphseed index - -o out -t 1 --max-memory 8G)";
+    let run = folder.shell(&format!("(echo '>x'; yes ANANANANANANANAN) | {index}"));
+    run.failure(&["out of memory"]);
+}
+
 #[test]
 fn a_line_past_its_limit_is_refused() {
     let folder = Folder::with_example();

@@ -26,6 +26,8 @@ pub struct Item {
     pub start: Start,
 }
 
+const _: () = assert!(size_of::<Item>() as u64 == super::memory::ITEM);
+
 impl Item {
     #[inline(always)]
     pub fn word(self) -> Word {

@@ -4,10 +4,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::buckets::Item;
-use super::filter;
-use super::thin::Unfolding;
-use crate::graph::Graph;
+use super::{filter, words};
+use crate::graph::GraphSize;
 use crate::io::memory;
 use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
@@ -18,12 +16,11 @@ const SLACK: u64 = 16 << 20;
 const THREAD_SLACK: u64 = 2 << 20;
 /// There is at most one thread for this much of the limit.
 const LIMIT_PER_THREAD: u64 = 16 << 20;
-/// A whole build takes up to this many times what loading a graph with variants does, and this much
-/// more. That is all there is to go by when the graph itself does not fit.
-const BEYOND_LOADING: (u64, u64) = (3, 48 << 20);
-/// A loader gets this much under any limit: it tells what all of a graph needs from the first part.
+/// What the process takes before it has read anything.
+const PROCESS: u64 = 6 << 20;
+/// A loader gets this much under any limit: counting a graph takes a little.
 const LEAST_LOADED: u64 = 1 << 20;
-/// What a loader takes without counting it.
+/// What a loader takes between two looks at the resident size.
 const LOADER_BUFFERS: u64 = 4 << 20;
 /// What refining takes for each item of a bucket: a sorted copy, two pairs and a leaf. Walks that
 /// fork into many more pairs make a [`Claim`].
@@ -32,10 +29,18 @@ const WORK_PER_ITEM: u64 = 160;
 const MAX_PASSES: u64 = 48;
 /// With fewer passes than this in all shards together, touching fresh memory costs what the scans save.
 const MIN_PASSES: u64 = 3;
-const ITEM: u64 = size_of::<Item>() as u64;
+/// A generous figure for the items that a site gives.
+const ITEMS_PER_SITE: u64 = 2;
+/// The size of an item.
+pub const ITEM: u64 = 16;
 
 pub struct Memory {
+    /// The most that the job may add to `host`.
     pub limit: u64,
+    /// What was resident before the job, and is not its own.
+    host: u64,
+    /// What the whole build is likely to take, once the size of its graph is known.
+    forecast: AtomicU64,
     claimed: AtomicU64,
 }
 
@@ -52,7 +57,7 @@ impl Drop for Claim<'_> {
 }
 
 /// How refinement is divided.
-pub struct Plan {
+pub struct Passes {
     /// The most items in a pass.
     pub items: u64,
     /// The buckets that are refined at a time.
@@ -65,8 +70,20 @@ impl Memory {
         let limit = limit.unwrap_or_else(|| memory::available() / 4 * 3);
         Self {
             limit,
+            host: 0,
+            forecast: AtomicU64::new(0),
             claimed: AtomicU64::new(0),
         }
+    }
+
+    /// Counts only what is added from now on: the rest belongs to the program that calls us.
+    pub fn leave_out_host(&mut self) {
+        memory::release();
+        self.host = memory::resident();
+    }
+
+    fn resident(&self) -> u64 {
+        memory::resident().saturating_sub(self.host)
     }
 
     /// The threads to use, when `wanted` are asked for.
@@ -74,18 +91,31 @@ impl Memory {
         crate::threads::resolve(wanted).min((self.limit / LIMIT_PER_THREAD).max(2) as usize)
     }
 
-    /// Runs a loader with the bytes that it may take. If they are too few, the error speaks of the
-    /// whole job, not of the loader's share.
-    pub fn load<T>(&self, loader: impl FnOnce(u64) -> Result<T>) -> Result<T> {
-        let resident = memory::resident();
-        let spare = self.limit.saturating_sub(resident + LOADER_BUFFERS);
-        loader(spare.max(LEAST_LOADED)).map_err(|error| match error {
+    /// Runs a loader within the limit. If the graph does not fit, the error speaks of the whole
+    /// build, for a graph of the size that the loader counted.
+    pub fn load<T>(&self, loader: impl FnOnce(&mut GraphSize) -> Result<T>) -> Result<T> {
+        let own = self.limit.saturating_sub(LOADER_BUFFERS);
+        let ceiling = (self.host.saturating_add(own)).max(memory::resident() + LEAST_LOADED);
+        let mut size = GraphSize::default();
+        memory::ceiling(ceiling, || loader(&mut size)).map_err(|error| match error {
             Error::Memory { needed, .. } => {
-                let job = needed.saturating_mul(BEYOND_LOADING.0);
-                self.refusal(job.saturating_add(BEYOND_LOADING.1 + resident + slack()))
+                self.foresee(&size);
+                self.refusal(
+                    needed
+                        .saturating_sub(self.host)
+                        .saturating_add(LOADER_BUFFERS),
+                )
             }
             other => other,
         })
+    }
+
+    /// Notes the peak of a build: while the graph is laid out, refined or encoded.
+    fn foresee(&self, size: &GraphSize) {
+        let (layout, encoding) = layout_and_encoding_bytes(size);
+        let pass = 2 * size.bases * ITEMS_PER_SITE * ITEM / MAX_PASSES;
+        let peak = encoding.max(layout + pass.max(size.bytes()));
+        self.forecast.store(PROCESS + slack() + peak, Relaxed);
     }
 
     /// Fails unless `bytes` more fit, and returns how many more would.
@@ -112,11 +142,11 @@ impl Memory {
 
     /// The error for a step that does not fit, and would take `bytes`.
     pub fn refuse(&self, bytes: u64) -> Error {
-        self.refusal(self.limit.max(memory::resident() + slack() + bytes))
+        self.refusal(self.limit.max(self.resident() + slack() + bytes))
     }
 
     fn check_beyond_resident(&self, bytes: u64) -> Result<u64> {
-        let needed = memory::resident() + bytes;
+        let needed = self.resident() + bytes;
         let spare = self.limit.checked_sub(needed);
         spare.ok_or_else(|| self.refusal(needed))
     }
@@ -124,35 +154,24 @@ impl Memory {
     /// The figure that we name leaves room for the next run to differ a little, and for the later
     /// steps, which cannot be sized exactly yet.
     fn refusal(&self, needed: u64) -> Error {
+        let needed = needed.max(self.forecast.load(Relaxed));
         Error::Memory {
             limit: self.limit,
             needed: needed.saturating_add(needed / 8 + SLACK),
         }
     }
 
-    /// Fails unless the whole build is likely to fit, from laying out `graph` on.
-    pub fn check_layout(&self, graph: &Graph, unfolding: &Unfolding) -> Result<()> {
-        let (mut pieces, mut bases) = (graph.segment_count() as u64, graph.bases.len());
-        for step in unfolding
-            .walks
-            .iter()
-            .flat_map(|walk| unfolding.copied(walk))
-        {
-            pieces += 1;
-            bases += graph.segment_len(step.segment());
-        }
-        if 2 * bases > crate::store::text::MAX_LEN {
+    /// Fails unless the whole build is likely to fit, from laying out a graph on. `size` includes
+    /// the copies that thinning makes, and `held` bytes of the graph are in memory now.
+    pub fn check_layout(&self, size: &GraphSize, held: u64) -> Result<()> {
+        if 2 * size.bases > crate::store::text::MAX_LEN {
             let regions =
                 "or even to thin: its haplotypes would pass the limit of 2^39 bases".into();
             return Err(Error::TooComplex { regions });
         }
-        // At most one link from each piece is no jump.
-        let links = graph.links.len() as u64 + pieces - graph.segment_count() as u64;
-        let jumps = 2 * links - links.min(pieces);
-        let layout = 2 * bases * 3 / 4 + 26 * pieces + 14 * jumps;
-        let encoding =
-            2 * bases * 3 / 8 + 6 * jumps + encoding_bytes(2 * bases, super::table_k(2 * bases));
-        self.check(layout.max(encoding.saturating_sub(graph.heap_bytes())))
+        self.foresee(size);
+        let (layout, encoding) = layout_and_encoding_bytes(size);
+        self.check(layout.max(encoding.saturating_sub(held)))
             .map(drop)
     }
 
@@ -176,7 +195,7 @@ impl Memory {
         largest: u64,
         shards: usize,
         threads: usize,
-    ) -> Result<Plan> {
+    ) -> Result<Passes> {
         let (each, least) = (
             WORK_PER_ITEM * largest.max(1),
             largest.max(total / MAX_PASSES),
@@ -187,12 +206,25 @@ impl Memory {
         let passes = MIN_PASSES.div_ceil(shards as u64);
         let wanted = (total / passes + largest).max(1 << 22).min(total);
         let items = wanted.min(fit);
-        Ok(Plan { items, workers })
+        Ok(Passes { items, workers })
     }
 }
 
 fn slack() -> u64 {
     SLACK + THREAD_SLACK * rayon::current_num_threads() as u64
+}
+
+/// What the layout of a graph takes, and what encoding takes together with the text.
+fn layout_and_encoding_bytes(size: &GraphSize) -> (u64, u64) {
+    // At most one link from each piece is no jump.
+    let (sites, jumps) = (
+        2 * size.bases,
+        2 * size.links - size.links.min(size.segments),
+    );
+    (
+        sites * 3 / 4 + 26 * size.segments + 14 * jumps,
+        sites * 3 / 8 + 6 * jumps + encoding_bytes(sites, words::table_k(sites)),
+    )
 }
 
 /// The filter, the junctions, the LCP array's directories, two levels of the table under

@@ -69,17 +69,14 @@ pub fn build(
                 .for_each(|mut warnings| warnings.push(warning.to_owned()))
         },
     };
-    let summary = Job::new(options, progress)?.index(graph.as_ref(), index.as_ref(), None)?;
+    let mut job = Job::new(options, progress)?;
+    job.memory.leave_out_host();
+    let summary = job.index(graph.as_ref(), index.as_ref(), None)?;
     let warnings = warnings.into_inner().unwrap_or_default();
     Ok(BuildSummary {
         warnings,
         ..summary
     })
-}
-
-/// The length of the patterns in the table of a text: there is one for every 16 to 64 sites.
-fn table_k(text_len: u64) -> u64 {
-    words::log4(text_len / 16).clamp(1, 13)
 }
 
 /// A build, with its options and its means.
@@ -180,13 +177,12 @@ impl<'a> Job<'a> {
 
     fn load(&self, input: Input) -> Result<Graph> {
         let loading = self.progress.step("reading the graph");
-        let (graph, warnings) = self.memory.load(|max_memory| {
+        let (graph, warnings) = self.memory.load(|size| {
             let options = LoadOptions {
                 vcfs: &self.options.vcfs,
-                max_memory,
                 scratch: &self.scratch,
             };
-            crate::load::load(input, &options)
+            crate::load::load(input, &options, size)
         })?;
         drop(loading);
         warnings

@@ -25,8 +25,8 @@ pub struct BuildOptions {
     /// One position in this many is stored, a power of two up to 256. Less is faster and larger.
     /// The default is 8.
     pub sample_period: usize,
-    /// A bound on the peak resident size of the whole process, in bytes. The default is three
-    /// quarters of what the machine or its cgroup allows.
+    /// A bound on what the build adds to the resident size of the process, in bytes. The default is
+    /// three quarters of what the machine or its cgroup allows.
     pub max_memory: Option<u64>,
     /// Where temporary files go. The default is the system's place for them.
     pub temp_dir: Option<PathBuf>,

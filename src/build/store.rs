@@ -29,7 +29,7 @@ pub fn write(
         order: job.order(),
         max_walks: job.options.max_walks,
         sample_period: job.options.sample_period as u64,
-        table_k: super::table_k(text.len),
+        table_k: super::words::table_k(text.len),
         text_len: text.len,
         bases: graph.bases.len(),
         segments: graph.segment_count() as u64,

@@ -265,3 +265,8 @@ pub fn max_total(text: &Text) -> u64 {
 pub fn log4(n: u64) -> u64 {
     u64::from(n.max(1).ilog2() / 2)
 }
+
+/// The length of the patterns in the table of a text: there is one for every 16 to 64 sites.
+pub fn table_k(text_len: u64) -> u64 {
+    log4(text_len / 16).clamp(1, 13)
+}

@@ -8,7 +8,9 @@ pub mod names;
 pub mod passages;
 pub mod paths;
 pub mod sequence;
+mod size;
 
 pub use model::{Graph, Link};
 pub use names::Names;
 pub use paths::Paths;
+pub use size::GraphSize;

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::{Names, Paths};
 use crate::dna::Packed;
-use crate::io::budget::Buffer;
 use crate::position::Handle;
 
 /// A link from the end of one handle to the start of another, in the lesser of its two directions.
@@ -59,15 +58,5 @@ impl Graph {
 
     pub fn segment_len(&self, segment: usize) -> u64 {
         self.bounds[segment + 1] - self.bounds[segment]
-    }
-
-    /// The memory that the graph holds.
-    pub fn heap_bytes(&self) -> u64 {
-        self.names.heap_bytes()
-            + self.bases.heap_bytes()
-            + self.bounds.heap_bytes()
-            + self.unknown.heap_bytes()
-            + self.links.heap_bytes()
-            + self.paths.heap_bytes()
     }
 }

@@ -1,8 +1,8 @@
 //! The names of a graph's segments.
 
-use crate::io::budget::{Budget, Buffer};
 use crate::io::decimal;
 use crate::io::fault::Fault;
+use crate::io::grow::{Grow, filled};
 
 /// The segments' names.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,36 +37,29 @@ impl Names {
         String::from_utf8_lossy(&name).into_owned()
     }
 
-    pub fn heap_bytes(&self) -> u64 {
-        match self {
-            Self::Numbered { .. } => 0,
-            Self::Listed { bytes, bounds } => bytes.heap_bytes() + bounds.heap_bytes(),
-        }
-    }
-
     /// Names the segment after the last. Names are listed from the first that breaks the count.
     #[inline]
-    pub fn push(&mut self, segment: usize, name: &[u8], budget: &Budget) -> Result<(), Fault> {
+    pub fn push(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
         if let Self::Numbered { first } = self {
             match number(name) {
                 Some(number) if segment == 0 || number == *first + segment as u64 => {
                     *first = number - segment as u64;
                 }
-                _ => *self = self.listed(segment, budget)?,
+                _ => *self = self.listed(segment)?,
             }
         }
         if let Self::Listed { bytes, bounds } = self {
-            budget.extend(bytes, name)?;
-            budget.push(bounds, bytes.len() as u64)?;
+            bytes.try_extend(name)?;
+            bounds.try_push(bytes.len() as u64)?;
         }
         Ok(())
     }
 
     #[cold]
-    fn listed(&self, count: usize, budget: &Budget) -> Result<Self, Fault> {
-        let (mut bytes, mut bounds) = (Vec::new(), budget.filled(0, count + 1)?);
+    fn listed(&self, count: usize) -> Result<Self, Fault> {
+        let (mut bytes, mut bounds) = (Vec::new(), filled(0, count + 1)?);
         for segment in 0..count {
-            budget.reserve(&mut bytes, u64::MAX.ilog10() as usize + 1)?;
+            bytes.make_room(u64::MAX.ilog10() as usize + 1)?;
             self.push_to(segment, &mut bytes);
             bounds[segment + 1] = bytes.len() as u64;
         }
@@ -94,9 +87,7 @@ mod tests {
         ] {
             let mut names = Names::Numbered { first: 1 };
             for (segment, name) in list.split(' ').enumerate() {
-                names
-                    .push(segment, name.as_bytes(), &Budget::unlimited())
-                    .unwrap();
+                names.push(segment, name.as_bytes()).unwrap();
             }
             assert_eq!(matches!(names, Names::Numbered { .. }), numbered);
             assert!(

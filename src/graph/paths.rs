@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::limits::{MAX_OFFSET, MAX_PATH_STEPS};
 use super::passages::Cutter;
 use crate::Result;
-use crate::io::budget::{Budget, Buffer};
-use crate::io::decimal;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::Grow;
+use crate::io::{decimal, memory};
 use crate::position::Handle;
 use crate::varint;
 
@@ -72,12 +72,8 @@ pub struct Origin {
     pub rank: u32,
 }
 
-/// What the allocator is taken to add to a string.
-const STRING_OVERHEAD: u64 = 24;
-
-fn string_bytes(string: &str) -> u64 {
-    string.len() as u64 + STRING_OVERHEAD
-}
+/// What the allocator is taken to add to a name.
+const STRING_OVERHEAD: u64 = 48;
 
 impl Label {
     /// The label of the part of this path that covers `range` of its bases.
@@ -111,13 +107,6 @@ impl Label {
                 start,
                 ..
             } => (format!("{sample}#{haplotype}#{contig}"), start.unwrap_or(0)),
-        }
-    }
-
-    pub fn heap_bytes(&self) -> u64 {
-        match self {
-            Self::Named(name) => string_bytes(name),
-            Self::Walk { sample, contig, .. } => string_bytes(sample) + string_bytes(contig),
         }
     }
 }
@@ -173,51 +162,32 @@ impl Paths {
     }
 
     #[inline]
-    pub fn push_step(
-        &mut self,
-        path: &mut OpenPath,
-        step: Handle,
-        budget: &Budget,
-    ) -> Result<(), Fault> {
+    pub fn push_step(&mut self, path: &mut OpenPath, step: Handle) -> Result<(), Fault> {
         if path.len == MAX_PATH_STEPS {
             refuse!("a path has more than {MAX_PATH_STEPS} steps");
         }
-        budget.reserve(&mut self.steps, MAX_DELTA_BYTES)?;
+        self.steps.make_room(MAX_DELTA_BYTES)?;
         push_delta(&mut self.steps, path.last.0, step.0);
         (path.last, path.len) = (step, path.len + 1);
         Ok(())
     }
 
     /// Keeps `path`, unless it is empty.
-    pub fn end(&mut self, path: OpenPath, label: Label, budget: &Budget) -> Result<(), Fault> {
+    pub fn end(&mut self, path: OpenPath, label: Label) -> Result<(), Fault> {
         if path.is_empty() {
             return Ok(());
         }
-        budget.charge(label.heap_bytes())?;
-        budget.push(
-            &mut self.list,
-            Path {
-                label,
-                steps: path.start..self.steps.len(),
-            },
-        )
+        memory::admit(label.locus().0.len() as u64 + STRING_OVERHEAD)?;
+        self.list.try_push(Path {
+            label,
+            steps: path.start..self.steps.len(),
+        })
     }
 
-    pub fn push_stable_name(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
+    pub fn push_stable_name(&mut self, name: &[u8]) -> Result<(), Fault> {
         let name = String::from_utf8_lossy(name).into_owned();
-        budget.charge(string_bytes(&name))?;
-        budget.push(&mut self.stable_names, name)
-    }
-
-    pub fn heap_bytes(&self) -> u64 {
-        let labels = self.list.iter().map(|path| path.label.heap_bytes());
-        let names = self.stable_names.iter().map(|name| string_bytes(name));
-        labels.chain(names).sum::<u64>()
-            + self.list.heap_bytes()
-            + self.steps.heap_bytes()
-            + self.reference_samples.len() as u64
-            + self.stable_names.heap_bytes()
-            + self.origins.heap_bytes()
+        memory::admit(name.len() as u64 + STRING_OVERHEAD)?;
+        self.stable_names.try_push(name)
     }
 }
 
@@ -282,12 +252,12 @@ mod tests {
     #[test]
     fn steps_survive_the_largest_jumps() {
         let steps = [0, u32::MAX, 0, 7, 9, 4].map(Handle);
-        let (budget, mut paths) = (Budget::unlimited(), Paths::default());
+        let mut paths = Paths::default();
         let mut path = paths.begin();
         for step in steps {
-            paths.push_step(&mut path, step, &budget).unwrap();
+            paths.push_step(&mut path, step).unwrap();
         }
-        paths.end(path, Label::Named("p".into()), &budget).unwrap();
+        paths.end(path, Label::Named("p".into())).unwrap();
         assert!(paths.steps(&paths.list[0]).eq(steps));
         assert_eq!(paths.steps.len(), 4 + 2 * MAX_DELTA_BYTES);
     }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Graph;
 use super::limits::MAX_BASES;
 use crate::dna::{self, Packed};
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, Quoted, refuse};
+use crate::io::grow::Grow;
 
 /// A growing sequence.
 #[derive(Default)]
@@ -26,8 +26,8 @@ impl Sequence {
 
     /// Appends text, in which spaces mean nothing.
     #[inline]
-    pub fn push_letters(&mut self, letters: &[u8], budget: &Budget) -> Result<(), Fault> {
-        self.reserve(letters.len() as u64, budget)?;
+    pub fn push_letters(&mut self, letters: &[u8]) -> Result<(), Fault> {
+        self.reserve(letters.len() as u64)?;
         for letters in letters.chunks(32) {
             let count = letters.len() as u32;
             if let Some(word) = pack(letters) {
@@ -36,22 +36,22 @@ impl Sequence {
                 .iter()
                 .all(|letter| letter.eq_ignore_ascii_case(&b'N'))
             {
-                self.push_unknown(count, budget)?;
+                self.push_unknown(count)?;
             } else {
-                self.push_singly(letters, budget)?;
+                self.push_singly(letters)?;
             }
         }
         Ok(())
     }
 
     #[cold]
-    fn push_singly(&mut self, letters: &[u8], budget: &Budget) -> Result<(), Fault> {
+    fn push_singly(&mut self, letters: &[u8]) -> Result<(), Fault> {
         for &letter in letters.iter().filter(|&&letter| letter != b' ') {
             if let Some(code) = dna::code(letter) {
                 self.bases.push_word(u64::from(code) << 62, 1);
             } else if letter.is_ascii_alphabetic() || b"=.".contains(&letter) {
                 self.foreign_letters |= !is_nucleotide(letter);
-                self.push_unknown(1, budget)?;
+                self.push_unknown(1)?;
             } else {
                 refuse!(
                     "the sequence contains {}, which is not a base",
@@ -62,8 +62,8 @@ impl Sequence {
         Ok(())
     }
 
-    fn push_unknown(&mut self, count: u32, budget: &Budget) -> Result<(), Fault> {
-        self.mark_unknown(self.len()..self.len() + u64::from(count), budget)?;
+    fn push_unknown(&mut self, count: u32) -> Result<(), Fault> {
+        self.mark_unknown(self.len()..self.len() + u64::from(count))?;
         self.bases.push_word(0, count);
         Ok(())
     }
@@ -74,33 +74,33 @@ impl Sequence {
         graph: &Graph,
         range: Range<u64>,
         reverse: bool,
-        budget: &Budget,
     ) -> Result<(), Fault> {
-        self.reserve(range.end - range.start, budget)?;
+        self.reserve(range.end - range.start)?;
         let (start, end) = (self.len(), self.len() + range.end - range.start);
         let mut runs = runs_within(&graph.unknown, range.clone());
         if reverse {
             runs.rev()
-                .try_for_each(|run| self.mark_unknown(end - run.end..end - run.start, budget))?;
+                .try_for_each(|run| self.mark_unknown(end - run.end..end - run.start))?;
         } else {
-            runs.try_for_each(|run| self.mark_unknown(start + run.start..start + run.end, budget))?;
+            runs.try_for_each(|run| self.mark_unknown(start + run.start..start + run.end))?;
         }
         self.bases.extend(graph.bases.words(), range, reverse);
         Ok(())
     }
 
+    /// Makes room for `more` bases.
     #[inline]
-    fn reserve(&mut self, more: u64, budget: &Budget) -> Result<(), Fault> {
+    pub fn reserve(&mut self, more: u64) -> Result<(), Fault> {
         if self.len() + more > MAX_BASES {
             refuse!("there are more than {MAX_BASES} bases");
         }
-        budget.reserve(&mut self.bases, more as usize)
+        self.bases.storage().make_room(more.div_ceil(32) as usize)
     }
 
-    fn mark_unknown(&mut self, run: Range<u64>, budget: &Budget) -> Result<(), Fault> {
+    fn mark_unknown(&mut self, run: Range<u64>) -> Result<(), Fault> {
         match self.unknown.last_mut() {
             Some(last) if last.end == run.start => last.end = run.end,
-            _ => budget.push(&mut self.unknown, run)?,
+            _ => self.unknown.try_push(run)?,
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::Input;
 use super::fault::{Fault, Parsed, refuse};
+use super::grow::Grow;
 use super::text::BYTE_ORDER_MARK;
 
 /// The size of the buffer, until a line that is wanted whole needs more.
@@ -104,9 +105,7 @@ impl Lines {
             }
             if length == self.buffer.len() {
                 let more = (length / 4).min(limit - length) + 1;
-                if self.buffer.try_reserve_exact(more).is_err() {
-                    refuse!("out of memory after {length} bytes");
-                }
+                self.buffer.make_room(more)?;
                 self.buffer.resize(length + more, 0);
             }
             if !self.read_more()? {

@@ -1,11 +1,80 @@
 //! How much memory the process may use, and how much it does.
 
+use std::cell::Cell;
 use std::fs;
 use std::path::Path;
 
 use rustix::process::{Resource, getrlimit};
 
+use super::fault::Fault;
 use super::sys;
+use crate::Error;
+
+/// How much [`admit`] lets through before it asks the system again.
+const CREDIT: u64 = 1 << 20;
+
+thread_local! {
+    /// The ceiling on the resident size, and the bytes that are known to fit under it.
+    static ROOM: Cell<(u64, u64)> = const { Cell::new((u64::MAX, u64::MAX)) };
+}
+
+/// Runs `job` so that on this thread [`admit`] keeps the resident size within `bytes`.
+pub fn ceiling<T>(bytes: u64, job: impl FnOnce() -> T) -> T {
+    let outer = ROOM.replace((bytes, 0));
+    let outcome = job();
+    ROOM.set(outer);
+    outcome
+}
+
+/// Fails unless `bytes`, which are about to be allocated and used, fit under the [`ceiling`].
+/// Nothing is to be said when they are freed: the system keeps the account.
+pub fn admit(bytes: u64) -> Result<(), Fault> {
+    let (limit, mut credit) = ROOM.get();
+    if bytes > credit {
+        if resident().saturating_add(bytes) > limit {
+            release();
+        }
+        let needed = resident().saturating_add(bytes);
+        if needed > limit {
+            return Err(Error::Memory { limit, needed }.into());
+        }
+        credit = bytes + CREDIT.min(limit - needed);
+    }
+    ROOM.set((limit, credit - bytes));
+    Ok(())
+}
+
+/// As [`admit`], for code that aborts if the system refuses: the system is asked first.
+pub fn admit_and_try(bytes: u64) -> Result<(), Fault> {
+    admit(bytes)?;
+    let mut trial = Vec::<u8>::new();
+    let granted = trial.try_reserve_exact(bytes as usize);
+    std::hint::black_box(trial);
+    granted.map_err(|_| exhausted(bytes))
+}
+
+/// The fault for `bytes` that were within the limit, but that the system refused.
+pub fn exhausted(bytes: u64) -> Fault {
+    let megabytes = resident().saturating_add(bytes).div_ceil(1 << 20);
+    Fault::invalid(format_args!(
+        "out of memory: the system does not grant {megabytes}M"
+    ))
+}
+
+/// Sets a refusal by [`admit`] aside, for a caller that goes on to learn how much it would need.
+pub fn shortage(outcome: Result<(), Fault>) -> Result<Option<Fault>, Fault> {
+    match outcome {
+        Err(fault) if fault.is_shortage() => Ok(Some(fault)),
+        other => other.map(|()| None),
+    }
+}
+
+impl Fault {
+    /// Whether [`admit`] refused.
+    pub fn is_shortage(&self) -> bool {
+        matches!(self, Self::Complete(error) if matches!(**error, Error::Memory { .. }))
+    }
+}
 
 /// The least of the machine's memory, the cgroup's limit and the address space limit, in bytes.
 pub fn available() -> u64 {

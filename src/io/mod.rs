@@ -1,12 +1,12 @@
 //! Opening any input or output: compression, encodings, atomic and temporary files.
 
 mod blob;
-pub mod budget;
 mod compress;
 pub mod container;
 mod decimal;
 mod decompress;
 pub mod fault;
+pub mod grow;
 mod input;
 mod lines;
 pub mod mapping;

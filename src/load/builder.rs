@@ -4,13 +4,12 @@ use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
 use crate::graph::paths::Paths;
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, Link, Names};
-use crate::io::budget::Budget;
 use crate::io::decimal;
 use crate::io::fault::{Fault, Quoted, Warnings, refuse};
+use crate::io::grow::Grow;
 use crate::position::Handle;
 
-pub struct Builder<'a> {
-    budget: &'a Budget,
+pub struct Builder {
     names: Names,
     bounds: Vec<u64>,
     /// The finished segments, and then the bases of the next.
@@ -21,11 +20,10 @@ pub struct Builder<'a> {
     pub warnings: Warnings,
 }
 
-impl<'a> Builder<'a> {
+impl Builder {
     /// An empty graph. Its segments are numbered from 1, unless each is given a name.
-    pub fn new(budget: &'a Budget) -> Self {
+    pub fn new() -> Self {
         Self {
-            budget,
             names: Names::Numbered { first: 1 },
             bounds: vec![0],
             sequence: Sequence::default(),
@@ -51,7 +49,7 @@ impl<'a> Builder<'a> {
     /// Adds bases to the next segment.
     #[inline]
     pub fn push_letters(&mut self, letters: &[u8]) -> Result<(), Fault> {
-        self.sequence.push_letters(letters, self.budget)?;
+        self.sequence.push_letters(letters)?;
         if self.open_len() > MAX_SEGMENT_LEN {
             refuse!("a sequence is longer than {MAX_SEGMENT_LEN} bases");
         }
@@ -64,7 +62,7 @@ impl<'a> Builder<'a> {
         if decimal(name).is_none() {
             self.check_name(name)?;
         }
-        self.names.push(self.segment_count(), name, self.budget)
+        self.names.push(self.segment_count(), name)
     }
 
     /// Seeds are reported by segment name, so a name must not break the formats that hold it.
@@ -109,7 +107,7 @@ impl<'a> Builder<'a> {
             self.warnings
                 .note(cause, format_args!("sequence {}", segment + 1));
         }
-        self.budget.push(&mut self.bounds, self.sequence.len())?;
+        self.bounds.try_push(self.sequence.len())?;
         Ok(Handle::new(segment, false))
     }
 
@@ -118,50 +116,40 @@ impl<'a> Builder<'a> {
         if self.links.len() == MAX_LINKS {
             refuse!("the graph has more than {MAX_LINKS} links");
         }
-        self.budget.push(&mut self.links, Link::new(from, to))
+        self.links.try_push(Link::new(from, to))
+    }
+
+    /// The graph so far, as it is.
+    pub fn into_graph(self) -> (Graph, Warnings) {
+        let graph = Graph {
+            names: self.names,
+            bases: self.sequence.bases,
+            bounds: self.bounds,
+            unknown: self.sequence.unknown,
+            links: self.links,
+            paths: self.paths,
+        };
+        (graph, self.warnings)
     }
 
     pub fn finish(self) -> Result<(Graph, Warnings), Fault> {
-        let Self {
-            budget,
-            mut names,
-            mut bounds,
-            sequence,
-            mut links,
-            mut paths,
-            warnings,
-        } = self;
-        let Sequence {
-            mut bases,
-            mut unknown,
-            ..
-        } = sequence;
-        if bounds.len() == 1 {
+        let (mut graph, warnings) = self.into_graph();
+        if graph.segment_count() == 0 {
             refuse!("the graph has no segments");
         }
+        let links = &mut graph.links;
         links.sort_unstable_by_key(|link| u64::from(link.from.0) << 32 | u64::from(link.to.0));
         links.dedup();
-
-        if let Names::Listed { bytes, bounds } = &mut names {
-            budget.shrink(bytes);
-            budget.shrink(bounds);
+        links.shrink_to_fit();
+        if let Names::Listed { bytes, bounds } = &mut graph.names {
+            bytes.shrink_to_fit();
+            bounds.shrink_to_fit();
         }
-        bases.shrink_to_fit();
-        budget.shrink(&mut bounds);
-        budget.shrink(&mut unknown);
-        budget.shrink(&mut links);
-        budget.shrink(&mut paths.steps);
-        budget.shrink(&mut paths.origins);
-        Ok((
-            Graph {
-                names,
-                bases,
-                bounds,
-                unknown,
-                links,
-                paths,
-            },
-            warnings,
-        ))
+        graph.bases.storage().shrink_to_fit();
+        graph.bounds.shrink_to_fit();
+        graph.unknown.shrink_to_fit();
+        graph.paths.steps.shrink_to_fit();
+        graph.paths.origins.shrink_to_fit();
+        Ok((graph, warnings))
     }
 }

@@ -1,41 +1,42 @@
 //! FASTA as a graph: one segment per record, and no links.
 
-use std::io::Read;
-
 use super::builder::Builder;
+use super::census::Census;
 use super::fields::Fields;
 use super::name_table::NameTable;
-use crate::graph::Graph;
 use crate::graph::paths::Origin;
-use crate::io::budget::Budget;
+use crate::graph::{Graph, GraphSize};
+use crate::io::Input;
 use crate::io::fault::{Fault, Quoted, Warnings, refuse};
+use crate::io::grow::Grow;
 
 /// Reads a FASTA file. Each record is tagged as a reference sequence of its own name.
-pub fn read(reader: impl Read, budget: &Budget) -> Result<(Graph, Warnings), Fault> {
-    let mut parser = Parser {
-        fields: Fields::new(reader),
-        builder: Builder::new(budget),
+pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
+    let mut parser = FastaParser {
+        fields: Fields::new(input),
+        builder: Builder::new(),
         seen: NameTable::default(),
         record: None,
-        budget,
     };
     if let Err(fault) = parser.lines() {
-        return Err(parser.fields.locate(fault, parser.builder.sequence.len()));
+        let fault = parser.fields.locate(fault);
+        if fault.is_shortage() {
+            *size = Census::take(parser.fields, parser.builder, Census::fasta_line);
+        }
+        return Err(fault);
     }
-    parser.seen.free(budget);
     parser.builder.finish()
 }
 
-struct Parser<'a, R> {
-    fields: Fields<R>,
-    builder: Builder<'a>,
+struct FastaParser {
+    fields: Fields,
+    builder: Builder,
     seen: NameTable,
     /// The name of the current record.
     record: Option<Vec<u8>>,
-    budget: &'a Budget,
 }
 
-impl<R: Read> Parser<'_, R> {
+impl FastaParser {
     fn lines(&mut self) -> Result<(), Fault> {
         while let Some(first) = self.fields.next_line()? {
             match first {
@@ -81,18 +82,18 @@ impl<R: Read> Parser<'_, R> {
             refuse!("there is text before the first record");
         };
         let segment = self.builder.segment_count();
-        if self.seen.intern(name, self.budget)? < segment {
+        if self.seen.intern(name)? < segment {
             refuse!("the name {} is used twice", Quoted(name));
         }
         self.builder.name_segment(name)?;
-        self.builder.paths.push_stable_name(name, self.budget)?;
+        self.builder.paths.push_stable_name(name)?;
         let origin = Origin {
             segment: segment as u32,
             name: segment as u32,
             offset: 0,
             rank: 0,
         };
-        self.budget.push(&mut self.builder.paths.origins, origin)
+        self.builder.paths.origins.try_push(origin)
     }
 
     fn end_record(&mut self) -> Result<(), Fault> {

@@ -5,15 +5,18 @@
 
 mod any;
 mod builder;
+mod census;
 mod fasta;
 mod fields;
-mod format;
 mod gbz;
 mod gfa;
+mod kind;
 mod name_table;
+mod options;
 mod split;
 #[cfg(test)]
 pub mod testing;
 mod vcf;
 
-pub use any::{LoadOptions, load};
+pub use any::load;
+pub use options::LoadOptions;

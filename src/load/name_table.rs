@@ -5,8 +5,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::names::number;
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::Grow;
+use crate::io::memory;
 
 /// Gives each distinct name an id, counting from 0.
 ///
@@ -18,20 +19,20 @@ pub struct NameTable {
     /// The number that `by_number[0]` stands for.
     lowest: u64,
     by_number: Vec<u32>,
-    hashed: HashTable<Entry>,
+    hashed: HashTable<HashedName>,
     /// The hashed names, end to end.
     bytes: Vec<u8>,
 }
 
 const VACANT: u32 = u32::MAX;
 
-struct Entry {
+struct HashedName {
     start: usize,
     len: u32,
     id: u32,
 }
 
-impl Entry {
+impl HashedName {
     fn name<'a>(&self, bytes: &'a [u8]) -> &'a [u8] {
         &bytes[self.start..][..self.len as usize]
     }
@@ -61,11 +62,11 @@ impl NameTable {
 
     /// The id of `name`, which is the next one if the name is new.
     #[inline]
-    pub fn intern(&mut self, name: &[u8], budget: &Budget) -> Result<usize, Fault> {
-        self.get(name).map_or_else(|| self.insert(name, budget), Ok)
+    pub fn intern(&mut self, name: &[u8]) -> Result<usize, Fault> {
+        self.get(name).map_or_else(|| self.insert(name), Ok)
     }
 
-    fn insert(&mut self, name: &[u8], budget: &Budget) -> Result<usize, Fault> {
+    fn insert(&mut self, name: &[u8]) -> Result<usize, Fault> {
         let id = self.len;
         if id == MAX_SEGMENTS {
             refuse!("there are more than {MAX_SEGMENTS} names");
@@ -76,46 +77,39 @@ impl NameTable {
         }
         let slot = number.and_then(|number| number.checked_sub(self.lowest));
         match slot.filter(|&slot| slot < 2 * Self::SLACK + 8 * id as u64) {
-            Some(slot) => self.insert_number(slot as usize, budget)?,
-            None => self.insert_hashed(name, budget)?,
+            Some(slot) => self.insert_number(slot as usize)?,
+            None => self.insert_hashed(name)?,
         }
         self.len += 1;
         Ok(id)
     }
 
-    fn insert_number(&mut self, slot: usize, budget: &Budget) -> Result<(), Fault> {
+    fn insert_number(&mut self, slot: usize) -> Result<(), Fault> {
         if let Some(gap) = slot.checked_sub(self.by_number.len()) {
-            budget.reserve(&mut self.by_number, gap + 1)?;
+            self.by_number.make_room(gap + 1)?;
             self.by_number.resize(slot + 1, VACANT);
         }
         self.by_number[slot] = self.len as u32;
         Ok(())
     }
 
-    fn insert_hashed(&mut self, name: &[u8], budget: &Budget) -> Result<(), Fault> {
-        let entry = Entry {
+    fn insert_hashed(&mut self, name: &[u8]) -> Result<(), Fault> {
+        let entry = HashedName {
             start: self.bytes.len(),
             len: name.len() as u32,
             id: self.len as u32,
         };
-        budget.extend(&mut self.bytes, name)?;
-        let hash = |entry: &Entry| xxh3_64(entry.name(&self.bytes));
+        self.bytes.try_extend(name)?;
+        let hash = |entry: &HashedName| xxh3_64(entry.name(&self.bytes));
         if self.hashed.len() == self.hashed.capacity() {
-            let old = self.hashed.allocation_size() as u64;
-            budget.charge(2 * old)?;
+            let bytes = 2 * self.hashed.allocation_size() as u64;
+            memory::admit(bytes)?;
             self.hashed
                 .try_reserve(1, hash)
-                .map_err(|_| budget.exhausted())?;
-            budget.refund(old);
+                .map_err(|_| memory::exhausted(bytes))?;
         }
         self.hashed.insert_unique(hash(&entry), entry, hash);
         Ok(())
-    }
-
-    pub fn free(self, budget: &Budget) {
-        budget.refund(self.hashed.allocation_size() as u64);
-        budget.free(self.by_number);
-        budget.free(self.bytes);
     }
 }
 
@@ -126,7 +120,7 @@ mod tests {
     #[test]
     fn ids_follow_first_mention_for_any_mix_of_names() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (budget, mut table) = (Budget::new(8 << 20), NameTable::default());
+        let mut table = NameTable::default();
         let mut expected = std::collections::HashMap::new();
         for _ in 0..60_000 {
             let name = match rng.u8(..5) {
@@ -136,7 +130,7 @@ mod tests {
                 _ => format!("{}", rng.u32(..400) * 1000),
             };
             let next = expected.len();
-            let id = table.intern(name.as_bytes(), &budget).unwrap();
+            let id = table.intern(name.as_bytes()).unwrap();
             assert_eq!(id, *expected.entry(name).or_insert(next));
         }
     }

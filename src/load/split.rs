@@ -2,20 +2,16 @@
 
 use crate::graph::paths::{Path, Paths};
 use crate::graph::{Graph, Link};
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, Quoted, Warnings};
+use crate::io::grow::filled;
 use crate::position::Handle;
 
 /// Replaces each such path by its parts, labelled with the bases that they cover.
-pub fn at_missing_links(
-    graph: &mut Graph,
-    warnings: &mut Warnings,
-    budget: &Budget,
-) -> Result<(), Fault> {
+pub fn at_missing_links(graph: &mut Graph, warnings: &mut Warnings) -> Result<(), Fault> {
     if graph.paths.list.is_empty() {
         return Ok(());
     }
-    let (old, links) = (&graph.paths, LinkSet::new(graph, budget)?);
+    let (old, links) = (&graph.paths, LinkSet::new(graph)?);
     let is_whole = |path: &Path| {
         let mut last = None;
         old.steps(path).all(|step| {
@@ -24,7 +20,6 @@ pub fn at_missing_links(
         })
     };
     if old.list.iter().all(is_whole) {
-        budget.free(links.first);
         return Ok(());
     }
 
@@ -39,10 +34,10 @@ pub fn at_missing_links(
                 let (name, _) = path.label.locus();
                 let case = format_args!("{} after {} bases", Quoted(name.as_bytes()), bases.end);
                 warnings.note("missing links that a path crosses, where it is split", case);
-                new.end(part, path.label.part(bases.clone()), budget)?;
+                new.end(part, path.label.part(bases.clone()))?;
                 (part, bases.start) = (new.begin(), bases.end);
             }
-            new.push_step(&mut part, step, budget)?;
+            new.push_step(&mut part, step)?;
             bases.end += graph.segment_len(step.segment());
         }
         let label = if bases.start == 0 {
@@ -50,10 +45,9 @@ pub fn at_missing_links(
         } else {
             path.label.part(bases)
         };
-        new.end(part, label, budget)?;
+        new.end(part, label)?;
     }
-    budget.free(links.first);
-    budget.shrink(&mut new.steps);
+    new.steps.shrink_to_fit();
     (graph.paths.list, graph.paths.steps) = (new.list, new.steps);
     Ok(())
 }
@@ -66,8 +60,8 @@ struct LinkSet<'a> {
 }
 
 impl<'a> LinkSet<'a> {
-    fn new(graph: &'a Graph, budget: &Budget) -> Result<Self, Fault> {
-        let mut first = budget.filled(0, graph.segment_count() + 1)?;
+    fn new(graph: &'a Graph) -> Result<Self, Fault> {
+        let mut first = filled(0, graph.segment_count() + 1)?;
         for link in &graph.links {
             first[link.from.segment() + 1] += 1;
         }

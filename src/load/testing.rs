@@ -7,35 +7,36 @@ use fastrand::Rng;
 
 use super::{LoadOptions, load};
 use crate::Result;
-use crate::graph::Graph;
+use crate::graph::{Graph, GraphSize};
 use crate::io::{Input, Scratch};
 use crate::output::write_gfa;
 use crate::position::Handle;
 
 /// Loads a file called "graph" from memory.
-pub fn load_with(
+pub fn load_with(bytes: &[u8], vcfs: &[std::path::PathBuf]) -> Result<(Graph, Vec<String>)> {
+    load_and_count(bytes, vcfs, &mut GraphSize::default())
+}
+
+/// The size that is counted of a file when no memory is to be had.
+pub fn counted(bytes: &[u8], vcfs: &[std::path::PathBuf]) -> GraphSize {
+    let mut size = GraphSize::default();
+    let outcome = crate::io::memory::ceiling(1, || load_and_count(bytes, vcfs, &mut size));
+    assert!(matches!(outcome, Err(crate::Error::Memory { .. })));
+    size
+}
+
+fn load_and_count(
     bytes: &[u8],
     vcfs: &[std::path::PathBuf],
-    max_memory: u64,
+    size: &mut GraphSize,
 ) -> Result<(Graph, Vec<String>)> {
     let input = Input::new("graph", Cursor::new(bytes.to_vec()))?;
     let scratch = &Scratch::new(None)?;
-    load(
-        input,
-        &LoadOptions {
-            vcfs,
-            max_memory,
-            scratch,
-        },
-    )
-}
-
-pub fn load_within(text: &str, max_memory: u64) -> Result<(Graph, Vec<String>)> {
-    load_with(text.as_bytes(), &[], max_memory)
+    load(input, &LoadOptions { vcfs, scratch }, size)
 }
 
 pub fn load_text(text: &str) -> Result<(Graph, Vec<String>)> {
-    load_within(text, 1 << 30)
+    load_with(text.as_bytes(), &[])
 }
 
 /// The message with which `text` is refused.

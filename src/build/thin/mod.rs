@@ -13,7 +13,7 @@ pub use unfold::Unfolding;
 
 use super::Job;
 use super::layout::Layout;
-use crate::graph::Graph;
+use crate::graph::{Graph, GraphSize};
 use crate::position::Site;
 use crate::store::facts::Region;
 use crate::{Error, Result, bits};
@@ -27,9 +27,9 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     let _step = job.progress.step("looking for complex regions");
     let mut unfolding = Unfolding::default();
     let mut inside = vec![false; graph.segment_count()];
-    let mut round = 0;
+    let (mut round, held) = (0, GraphSize::of(graph).bytes());
     loop {
-        job.memory.check_layout(graph, &unfolding)?;
+        job.memory.check_layout(&unfolding.size(graph), held)?;
         let layout = Layout::new(graph, &unfolding);
         crate::io::memory::release();
         let mut growth = Growth {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Result;
 use crate::build::memory::Memory;
-use crate::graph::{Graph, Link};
+use crate::graph::{Graph, GraphSize, Link};
 use crate::position::Handle;
 use crate::store::facts::Region;
 
@@ -76,6 +76,17 @@ impl Unfolding {
     /// The steps of `walk` that get a copy.
     pub fn copied<'a>(&'a self, walk: &'a [Handle]) -> impl Iterator<Item = Handle> + 'a {
         walk.iter().copied().filter(|&step| self.is_inside(step))
+    }
+
+    /// The size of `graph` together with the copies.
+    pub fn size(&self, graph: &Graph) -> GraphSize {
+        let mut size = GraphSize::of(graph);
+        for step in self.walks.iter().flat_map(|walk| self.copied(walk)) {
+            size.segments += 1;
+            size.links += 1;
+            size.bases += graph.segment_len(step.segment());
+        }
+        size
     }
 
     /// The most walks that enter from one handle outside.

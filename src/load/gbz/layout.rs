@@ -5,16 +5,18 @@
 //! by data. The copy leaves out the locate samples, which we do not use, and the rank and select
 //! tables, which the crate would read without bounds checks and can build again.
 
+use std::fmt::Display;
 use std::io::{self, Read};
 use std::ops::Range;
 
 use ::gbz::bwt::BWT;
 use simple_sds::serialize::Serialize;
 
-use super::damaged;
+use crate::graph::GraphSize;
 use crate::graph::limits::MAX_BASES;
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::Grow;
+use crate::io::memory;
 
 /// The newest version whose layout is known.
 const MAX_VERSION: u64 = 3;
@@ -24,13 +26,20 @@ const ZSTD_SEQUENCES_VERSION: u64 = 4;
 
 const WORD: u64 = 8;
 
-/// The checked copy, and about how much memory the crate takes to load it.
-pub fn checked_copy(reader: impl Read, budget: &Budget) -> Result<(Vec<u8>, u64), Fault> {
+pub fn damaged(cause: impl Display) -> Fault {
+    Fault::invalid(format_args!("the GBZ file is damaged: {cause}"))
+}
+
+/// The checked copy, and about how much memory the crate takes to load it. `size` is taken from the
+/// headers, even if the copy does not fit.
+pub fn checked_copy(reader: impl Read, size: &mut GraphSize) -> Result<(Vec<u8>, u64), Fault> {
     let mut copier = Copier {
         reader,
         copy: Vec::new(),
         expanded: 0,
-        budget,
+        size,
+        dropped: 0,
+        shortage: None,
     };
     let version = copier.header::<0>()?.0;
     if version > MAX_VERSION {
@@ -45,7 +54,8 @@ pub fn checked_copy(reader: impl Read, budget: &Budget) -> Result<(Vec<u8>, u64)
     // Reading to the end has a decompressor check its checksum.
     io::copy(&mut copier.reader.take(1 << 20), &mut io::sink())?;
     let needed = copier.copy.len() as u64 + copier.expanded;
-    Ok((copier.copy, needed))
+    copier.size.other_bytes += needed + copier.dropped;
+    copier.shortage.map_or(Ok((copier.copy, needed)), Err)
 }
 
 struct Copier<'a, R> {
@@ -53,12 +63,19 @@ struct Copier<'a, R> {
     copy: Vec<u8>,
     /// The bytes that loading takes beyond the size of the copy.
     expanded: u64,
-    budget: &'a Budget,
+    size: &'a mut GraphSize,
+    /// Once memory has run out, the rest is only measured, and this many bytes are not in the copy.
+    dropped: u64,
+    shortage: Option<Fault>,
 }
 
 impl<R: Read> Copier<'_, R> {
     fn gbwt(&mut self) -> Result<(), Fault> {
-        let (version, [sequences, ..]) = self.header::<4>()?;
+        let (version, [sequences, visits, offset, alphabet]) = self.header::<4>()?;
+        // Each node and each step is there in both directions. A bubble has 3 nodes and 4 links.
+        self.size.segments = (alphabet.saturating_sub(offset) / 2).min(MAX_BASES);
+        self.size.links = self.size.segments * 3 / 2;
+        self.size.other_bytes = (visits / 2).min(MAX_BASES);
         self.strings()?;
         let start = self.copy.len();
         let data_len = self.sparse_vector()?;
@@ -87,9 +104,10 @@ impl<R: Read> Copier<'_, R> {
         version: u64,
         sequences: u64,
     ) -> Result<(), Fault> {
+        if !self.fits(self.copy.len().saturating_sub(start) as u64 + self.expanded)? {
+            return Ok(());
+        }
         let mut bytes = &self.copy[start..];
-        let needed = bytes.len() as u64 + self.expanded;
-        self.budget.charge_elsewhere(needed)?;
         let bwt = if version >= ZSTD_GBWT_VERSION {
             BWT::decompress(&mut bytes)
         } else {
@@ -99,7 +117,6 @@ impl<R: Read> Copier<'_, R> {
             .map_err(damaged)?
             .record(0)
             .map_or(0, |record| record.len());
-        self.budget.refund(needed);
         if starts as u64 != sequences || sequences > u32::MAX.into() {
             return Err(damaged("the number of paths is wrong"));
         }
@@ -108,13 +125,14 @@ impl<R: Read> Copier<'_, R> {
     }
 
     fn sequences(&mut self) -> Result<(), Fault> {
-        if self.header::<1>()?.0 >= ZSTD_SEQUENCES_VERSION {
+        let bases = if self.header::<1>()?.0 >= ZSTD_SEQUENCES_VERSION {
             self.sparse_vector()?;
             let len = self.word()?;
-            self.compressed(len)?;
+            self.compressed(len).map(|()| len)?
         } else {
-            self.strings()?;
-        }
+            self.strings()?
+        };
+        self.size.bases = bases.min(MAX_BASES);
         self.strings()?;
         self.sparse_vector().map(drop)
     }
@@ -129,11 +147,11 @@ impl<R: Read> Copier<'_, R> {
         Ok((version, fields))
     }
 
-    fn strings(&mut self) -> Result<(), Fault> {
+    /// Returns their length together.
+    fn strings(&mut self) -> Result<u64, Fault> {
         self.sparse_vector()?;
         self.vector(1)?;
-        self.expanded += self.int_vector()?;
-        Ok(())
+        self.int_vector().inspect(|len| self.expanded += len)
     }
 
     /// Returns the length of the bitvector that it stands for.
@@ -171,14 +189,23 @@ impl<R: Read> Copier<'_, R> {
     /// Bytes that must decompress to `len` bytes.
     fn compressed(&mut self, len: u64) -> Result<(), Fault> {
         let frame = self.vector(1)?;
-        self.budget.charge_elsewhere(len)?;
-        self.budget.refund(len);
+        self.expanded += len.min(MAX_BASES);
+        if !self.fits(len)? {
+            return Ok(());
+        }
         let decoder = zstd::Decoder::with_buffer(&self.copy[frame]).map_err(damaged)?;
         if io::copy(&mut decoder.take(len + 1), &mut io::sink()).map_err(damaged)? != len {
             return Err(damaged("compressed data has the wrong size"));
         }
-        self.expanded += len;
         Ok(())
+    }
+
+    /// Whether memory has not run out, and has room for `bytes` more.
+    fn fits(&mut self, bytes: u64) -> Result<bool, Fault> {
+        if self.shortage.is_none() {
+            self.shortage = memory::shortage(memory::admit_and_try(bytes))?;
+        }
+        Ok(self.shortage.is_none())
     }
 
     /// Copies a count and that many items, and returns where the items are.
@@ -216,7 +243,12 @@ impl<R: Read> Copier<'_, R> {
     fn bytes(&mut self, mut len: u64) -> Result<(), Fault> {
         while len > 0 {
             let piece = len.min(1 << 20);
-            self.budget.reserve(&mut self.copy, piece as usize)?;
+            if self.shortage.is_none() {
+                self.shortage = memory::shortage(self.copy.make_room(piece as usize))?;
+            }
+            if self.shortage.is_some() {
+                self.dropped += std::mem::take(&mut self.copy).len() as u64;
+            }
             if self
                 .reader
                 .by_ref()

@@ -3,7 +3,7 @@ use ::gbz::{FullPathName, GBWTBuilder, GBZ, REFERENCE_SAMPLES_KEY, Tags};
 use simple_sds::serialize::{Serialize, SerializeVersion};
 use simple_sds::sparse_vector::{SparseBuilder, SparseVector};
 
-use crate::load::testing::{exported, load_with};
+use crate::load::testing::{counted, exported, load_with};
 
 /// A file of version 1 with nodes 1 to 5. No path visits node 3.
 fn file(has_translation: bool) -> Vec<u8> {
@@ -59,7 +59,7 @@ fn versions() -> impl Iterator<Item = Vec<u8>> {
 #[test]
 fn nodes_are_joined_into_their_segments() {
     for bytes in versions() {
-        let (graph, warnings) = load_with(&bytes, &[], 1 << 20).unwrap();
+        let (graph, warnings) = load_with(&bytes, &[]).unwrap();
         assert_eq!(
             exported(&graph),
             "H VN:Z:1.1 RS:Z:ref\nS left GATTAC\nS loop CCNGT\n\
@@ -72,16 +72,24 @@ fn nodes_are_joined_into_their_segments() {
 
 #[test]
 fn without_a_translation_nodes_are_segments() {
-    let text = exported(&load_with(&file(false), &[], 1 << 20).unwrap().0);
+    let text = exported(&load_with(&file(false), &[]).unwrap().0);
     assert!(text.contains("S 1 GATT\nS 2 AC\nS 4 CCNG\nS 5 T\nL 1 + 2 + 0M\n"));
     assert!(text.ends_with("W one 2 chr1 0 16 >1>2<5<4<5<4\n"));
+}
+
+#[test]
+fn a_file_that_does_not_fit_is_counted() {
+    for bytes in versions() {
+        let size = counted(&bytes, &[]);
+        assert_eq!((size.segments, size.bases), (5, 11));
+    }
 }
 
 #[test]
 fn a_cut_file_is_refused() {
     let file = file(true);
     for len in (4..file.len()).step_by(13) {
-        let error = load_with(&file[..len], &[], 1 << 20).unwrap_err();
+        let error = load_with(&file[..len], &[]).unwrap_err();
         assert!(error.to_string().contains("cut short"), "{error}");
     }
 }
@@ -94,7 +102,7 @@ fn a_changed_file_is_refused_or_gives_a_usable_graph() {
         for at in (0..bytes.len()).step_by(3) {
             let mut changed = bytes.clone();
             changed[at] ^= 1 << rng.u8(..8);
-            if let Ok((graph, _)) = load_with(&changed, &[], 1 << 24) {
+            if let Ok((graph, _)) = load_with(&changed, &[]) {
                 assert!(graph.bounds.is_sorted_by(|a, b| a < b));
                 assert!(exported(&graph).contains("\nS "));
             }

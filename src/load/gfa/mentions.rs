@@ -5,8 +5,8 @@
 
 use crate::graph::Link;
 use crate::graph::paths::{MAX_DELTA_BYTES, Steps, push_delta};
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, Quoted, refuse};
+use crate::io::grow::Grow;
 use crate::load::builder::Builder;
 use crate::load::name_table::NameTable;
 use crate::position::Handle;
@@ -14,26 +14,17 @@ use crate::varint;
 
 const UNDEFINED: u32 = u32::MAX;
 
-pub struct Mentions<'a> {
+#[derive(Default)]
+pub struct Mentions {
     ids: NameTable,
     /// The segment of each id.
     segments: Vec<u32>,
     /// For each name that was mentioned before its S line: varints of its id, the line and its
     /// length, and then the name. It is read only to word an error.
     early: Vec<u8>,
-    budget: &'a Budget,
 }
 
-impl<'a> Mentions<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
-        Self {
-            ids: NameTable::default(),
-            segments: Vec::new(),
-            early: Vec::new(),
-            budget,
-        }
-    }
-
+impl Mentions {
     /// How many names there have been.
     pub fn count(&self) -> usize {
         self.segments.len()
@@ -42,9 +33,9 @@ impl<'a> Mentions<'a> {
     /// Notes that `name` is the name of `segment`.
     #[inline]
     pub fn define(&mut self, name: &[u8], segment: usize) -> Result<(), Fault> {
-        let id = self.ids.intern(name, self.budget)?;
+        let id = self.ids.intern(name)?;
         match self.segments.get_mut(id) {
-            None => self.budget.push(&mut self.segments, segment as u32)?,
+            None => self.segments.try_push(segment as u32)?,
             Some(slot @ &mut UNDEFINED) => *slot = segment as u32,
             Some(_) => refuse!("there is already a segment named {}", Quoted(name)),
         }
@@ -54,7 +45,7 @@ impl<'a> Mentions<'a> {
     /// The provisional handle for a mention of `name` on `line`.
     #[inline]
     pub fn handle(&mut self, name: &[u8], reverse: bool, line: u64) -> Result<Handle, Fault> {
-        let id = self.ids.intern(name, self.budget)?;
+        let id = self.ids.intern(name)?;
         if id == self.segments.len() {
             self.note_early(name, line)?;
         }
@@ -65,13 +56,12 @@ impl<'a> Mentions<'a> {
         if name.is_empty() {
             refuse!("a segment's name is missing");
         }
-        self.budget
-            .reserve(&mut self.early, 3 * size_of::<u64>() + name.len())?;
+        self.early.make_room(3 * size_of::<u64>() + name.len())?;
         for value in [self.segments.len() as u64, line, name.len() as u64] {
             varint::push(&mut self.early, value);
         }
         self.early.extend(name);
-        self.budget.push(&mut self.segments, UNDEFINED)
+        self.segments.try_push(UNDEFINED)
     }
 
     /// The line and the name of the first mention of a segment that does not exist.
@@ -91,14 +81,8 @@ impl<'a> Mentions<'a> {
         if let Some((line, name)) = self.first_undefined() {
             refuse!("line {line}: there is no segment named {}", Quoted(name));
         }
-        let Self {
-            ids,
-            segments,
-            early,
-            budget,
-        } = self;
-        ids.free(budget);
-        budget.free(early);
+        let segments = self.segments;
+        drop((self.ids, self.early));
         if !segments.is_sorted() {
             let resolve =
                 |id: Handle| Handle::new(segments[id.segment()] as usize, id.is_reverse());
@@ -110,16 +94,14 @@ impl<'a> Mentions<'a> {
             for path in &mut paths.list {
                 let (start, mut last) = (paths.steps.len(), 0);
                 for Handle(step) in Steps::new(&old[path.steps.clone()]).map(resolve) {
-                    budget.reserve(&mut paths.steps, MAX_DELTA_BYTES)?;
+                    paths.steps.make_room(MAX_DELTA_BYTES)?;
                     push_delta(&mut paths.steps, last, step);
                     last = step;
                 }
                 path.steps = start..paths.steps.len();
             }
-            budget.free(old);
-            budget.shrink(&mut paths.steps);
+            paths.steps.shrink_to_fit();
         }
-        budget.free(segments);
         Ok(())
     }
 }

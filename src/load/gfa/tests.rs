@@ -1,5 +1,5 @@
-use crate::Error;
-use crate::load::testing::{error, exported, gfa, load_text, load_with, load_within, random_gfa};
+use crate::graph::GraphSize;
+use crate::load::testing::{counted, error, exported, gfa, load_text, load_with, random_gfa};
 
 /// Loads GFA written with spaces for tabs, and gives its export and its warnings.
 fn reread(text: &str) -> (String, Vec<String>) {
@@ -118,19 +118,14 @@ fn errors_name_the_line_and_the_cause() {
 }
 
 #[test]
-fn the_memory_needed_is_estimated_from_the_whole_file() {
-    let text: String = (0..400_000)
-        .map(|i| format!("S\t{i}\tACGTACGT\n"))
-        .collect();
-    let Err(Error::Memory {
-        limit: 1_000_000,
-        needed,
-    }) = load_within(&text, 1_000_000)
-    else {
-        panic!("the limit was not kept");
-    };
-    assert!(load_within(&text, needed).is_ok());
-    assert!(load_within(&text, needed / 2).is_err());
+fn a_graph_that_does_not_fit_is_counted() {
+    let lines = |i| format!("S\ts{i}\tACGTACGT\tLN:i:8\nL\ts{i}\t+\ts0\t+\t0M\n");
+    let text: String = (0..1000).map(lines).collect();
+    let text = format!("W\ts\t0\tc\t*\t*\t{}\n{text}", ">s0".repeat(50_000));
+    let (size, real) = (counted(text.as_bytes(), &[]), GraphSize::of(&gfa(&text)));
+    assert_eq!((size.bases, size.segments, size.links), (8000, 1000, 1000));
+    assert!((real.bytes()..real.bytes() * 9 / 8).contains(&size.bytes()));
+    assert_eq!(counted(b"S\t7\tA\nS\t8\tC\nS\t9\tG\n", &[]).other_bytes, 0);
 }
 
 #[test]
@@ -179,7 +174,7 @@ fn control_characters_in_the_names_of_paths_and_samples_are_refused() {
 fn a_cut_stream_is_refused_with_its_line() {
     let text: String = (0..20_000).map(|i| format!("S\t{i}\tACGT\n")).collect();
     let file = crate::io::testing::gzip(text.as_bytes());
-    let error = load_with(&file[..file.len() - 4], &[], 1 << 30).unwrap_err();
+    let error = load_with(&file[..file.len() - 4], &[]).unwrap_err();
     let message = error.to_string();
     assert!(
         message.starts_with("graph: line ") && message.ends_with("cut short"),
@@ -190,9 +185,7 @@ fn a_cut_stream_is_refused_with_its_line() {
 #[test]
 fn an_endless_link_is_refused_long_before_memory_runs_out() {
     let input = crate::io::testing::endless(b"S\t1\tA\n", b"L\t1\t+\t1\t+\n");
-    let fault = super::read(input.reader, &super::Budget::new(100 << 20))
-        .err()
-        .unwrap();
+    let fault = super::read(input, &mut GraphSize::default()).err().unwrap();
     let message = fault.in_file("graph").to_string();
     assert!(
         message.contains("line 8388866: there are more than 8388864 links"),

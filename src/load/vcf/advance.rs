@@ -4,10 +4,10 @@
 //! so such runs can have billions of records. But they move along their contigs, which a stream
 //! that repeats itself does not.
 
-use super::edit::Site;
+use super::edit::VcfRecord;
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_RECORDS, MAX_SEGMENT_LEN};
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::Grow;
 use crate::load::name_table::NameTable;
 
 /// How far the records without a usable allele have come in one file.
@@ -26,10 +26,10 @@ impl Advance {
     }
 
     /// Notes a record of `bytes` that has no usable allele.
-    pub fn note_unused(&mut self, site: &Site, bytes: usize, budget: &Budget) -> Result<(), Fault> {
-        let contig = self.contigs.intern(site.contig, budget)?;
+    pub fn note_unused(&mut self, site: &VcfRecord, bytes: usize) -> Result<(), Fault> {
+        let contig = self.contigs.intern(site.contig)?;
         if contig == self.furthest.len() {
-            budget.push(&mut self.furthest, 0)?;
+            self.furthest.try_push(0)?;
         }
         let position = site.position.min(MAX_SEGMENT_LEN);
         if position > self.furthest[contig] {
@@ -46,11 +46,6 @@ impl Advance {
         }
         Ok(())
     }
-
-    pub fn free(self, budget: &Budget) {
-        self.contigs.free(budget);
-        budget.free(self.furthest);
-    }
 }
 
 #[cfg(test)]
@@ -59,9 +54,9 @@ mod tests {
 
     /// How many records of a quarter of the limit are taken, at these places.
     fn taken(places: impl Iterator<Item = (&'static str, u64)>) -> usize {
-        let (mut advance, budget) = (Advance::default(), Budget::unlimited());
+        let mut advance = Advance::default();
         let is_taken = |&(contig, position): &(&str, u64)| {
-            let site = Site {
+            let site = VcfRecord {
                 contig: contig.as_bytes(),
                 position,
                 reference: b"A",
@@ -69,7 +64,7 @@ mod tests {
                 info: b".",
             };
             let bytes = MAX_IDLE_BYTES as usize / 4;
-            advance.note_unused(&site, bytes, &budget).is_ok()
+            advance.note_unused(&site, bytes).is_ok()
         };
         places.take(1000).take_while(is_taken).count()
     }

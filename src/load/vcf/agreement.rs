@@ -1,13 +1,13 @@
 //! Finds variants that were called on another reference, and says how they differ.
 
-use super::edit::{Locus, Site};
+use super::edit::{Locus, VcfRecord};
 use crate::dna;
 use crate::graph::Graph;
 use crate::io::fault::{Fault, Quoted, refuse};
 use crate::load::name_table::NameTable;
 
 /// Fails unless the record's REF is what `contig` of the FASTA has there.
-pub fn check_reference(reference: &Graph, site: &Site, contig: usize) -> Result<(), Fault> {
+pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Result<(), Fault> {
     let (span, len) = (reference.span(contig), site.reference.len() as u64);
     let (given, locus) = (Quoted(site.reference), Locus(site));
     let contig_len = span.end - span.start;

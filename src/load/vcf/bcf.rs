@@ -10,14 +10,14 @@ use noodles::bcf;
 use rustc_hash::FxHashMap;
 
 use super::collector::Collector;
-use super::edit::{INFO_KEYS, Site};
+use super::edit::{INFO_KEYS, VcfRecord};
 use super::genotype::Genotype;
 use super::text;
 use crate::graph::limits::MAX_VCF_RECORD_LEN;
 use crate::io::Input;
-use crate::io::budget::Budget;
-use crate::io::decimal;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::Grow;
+use crate::io::{decimal, memory};
 
 const MAGIC_LEN: u64 = 5;
 
@@ -25,22 +25,20 @@ const MAGIC_LEN: u64 = 5;
 const COPIES: u64 = 2;
 
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
-    let (mut reader, budget) = (input.reader, collector.budget);
+    let mut reader = input.reader;
     let mut text = Vec::new();
-    append(&mut reader, MAGIC_LEN + 4, &mut text, budget)
-        .and_then(|()| append(&mut reader, last_length(&text), &mut text, budget))
+    append(&mut reader, MAGIC_LEN + 4, &mut text)
+        .and_then(|()| append(&mut reader, last_length(&text), &mut text))
         .map_err(|fault| fault.at("header"))?;
     let header = Header::parse(&text[MAGIC_LEN as usize + 4..], collector)?;
 
     let (mut bytes, mut record, mut number) = (Vec::new(), bcf::Record::default(), 0u64);
     while !reader.fill_buf()?.is_empty() {
         number += 1;
-        read_record(&mut reader, &mut bytes, &mut record, budget)
+        read_record(&mut reader, &mut bytes, &mut record)
             .and_then(|()| header.collect(&record, bytes.len(), collector))
             .map_err(|fault| fault.at(format_args!("record {number}")))?;
     }
-    budget.refund(COPIES * bytes.capacity() as u64);
-    budget.free(bytes);
     Ok(())
 }
 
@@ -49,14 +47,13 @@ fn read_record(
     reader: &mut impl Read,
     bytes: &mut Vec<u8>,
     record: &mut bcf::Record,
-    budget: &Budget,
 ) -> Result<(), Fault> {
     let held = bytes.capacity();
     bytes.clear();
-    append(reader, 8, bytes, budget)?;
+    append(reader, 8, bytes)?;
     let (site_len, samples_len) = (last_length(&bytes[..4]), last_length(bytes));
-    append(reader, site_len + samples_len, bytes, budget)?;
-    budget.charge(COPIES * (bytes.capacity() - held) as u64)?;
+    append(reader, site_len + samples_len, bytes)?;
+    memory::admit(COPIES * (bytes.capacity() - held) as u64)?;
     // noodles recurses once for each of these bytes in a row, where a type is due.
     let site = &bytes[8..][..site_len as usize];
     let nests_deeply = site
@@ -73,17 +70,12 @@ fn read_record(
     Ok(())
 }
 
-fn append(
-    reader: &mut impl Read,
-    len: u64,
-    bytes: &mut Vec<u8>,
-    budget: &Budget,
-) -> Result<(), Fault> {
+fn append(reader: &mut impl Read, len: u64, bytes: &mut Vec<u8>) -> Result<(), Fault> {
     if len > MAX_VCF_RECORD_LEN as u64 {
         refuse!("it is longer than {MAX_VCF_RECORD_LEN} bytes, or the file is damaged");
     }
     let start = bytes.len();
-    budget.reserve(bytes, len as usize)?;
+    bytes.make_room(len as usize)?;
     bytes.resize(start + len as usize, 0);
     reader
         .read_exact(&mut bytes[start..])
@@ -160,7 +152,7 @@ impl<'a> Header<'a> {
                 b"##FILTER=" | b"##INFO=" | b"##FORMAT=" => header.keys.add(fields),
                 _ => continue,
             }
-            collector.budget.charge(Dictionary::ENTRY_BYTES)?;
+            memory::admit(Dictionary::ENTRY_BYTES)?;
         }
         Ok(header)
     }
@@ -183,7 +175,7 @@ impl<'a> Header<'a> {
             Some(Vec::new())
         };
         let reference = record.reference_bases();
-        let site = Site {
+        let site = VcfRecord {
             contig: contig.ok_or_else(|| Fault::invalid("its contig is not in the header"))?,
             position: position.map_or(0, |position| position.get() as u64),
             reference: reference.as_ref(),
@@ -229,7 +221,7 @@ impl<'a> Header<'a> {
 
     fn genotypes(
         &self,
-        site: &Site,
+        site: &VcfRecord,
         mut bytes: &[u8],
         collector: &mut Collector,
     ) -> Result<(), Fault> {

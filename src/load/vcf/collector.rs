@@ -4,15 +4,16 @@ use std::fmt::Display;
 
 use super::advance::Advance;
 use super::agreement::{check_reference, no_contig_matches};
-use super::edit::{Edit, Locus, Replacement, Site, are_bases, is_variant, normalized};
+use super::edit::{Edit, Locus, Replacement, VcfRecord, are_bases, is_variant, normalized};
 use super::genotype::Genotype;
 use super::spill;
-use crate::graph::Graph;
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES, max_alleles};
 use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
+use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, Warnings, refuse};
+use crate::io::grow::Grow;
+use crate::io::memory;
 use crate::load::name_table::NameTable;
 
 /// An allele of one record.
@@ -88,22 +89,24 @@ pub struct Collector<'a> {
     /// The first `alternates` are in use. The rest keep their buffers for later.
     slots: Vec<Slot>,
     alternates: usize,
+    /// How many usable alleles the files have had so far.
     seen: u64,
     /// Why no more alleles are kept.
     shortage: Option<Fault>,
     scratch: &'a Scratch,
-    pub budget: &'a Budget,
+    /// Grows with each allele, whether or not it is kept.
+    size: &'a mut GraphSize,
 }
 
 impl<'a> Collector<'a> {
     pub fn new(
         reference: &'a Graph,
         scratch: &'a Scratch,
-        budget: &'a Budget,
+        size: &'a mut GraphSize,
     ) -> Result<Self, Fault> {
         let mut contigs = NameTable::default();
         for contig in 0..reference.segment_count() {
-            contigs.intern(reference.names.get(contig).as_bytes(), budget)?;
+            contigs.intern(reference.names.get(contig).as_bytes())?;
         }
         let spill = spill::Writer::new(scratch.file()?);
         Ok(Self {
@@ -122,7 +125,7 @@ impl<'a> Collector<'a> {
             seen: 0,
             shortage: None,
             scratch,
-            budget,
+            size,
         })
     }
 
@@ -134,11 +137,11 @@ impl<'a> Collector<'a> {
     pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<(), Fault> {
         self.file.columns.clear();
         for name in names {
-            let sample = self.samples.intern(name, self.budget)?;
+            let sample = self.samples.intern(name)?;
             if sample.max(self.file.columns.len()) >= MAX_SAMPLES {
                 refuse!("there are more than {MAX_SAMPLES} samples");
             }
-            self.budget.push(&mut self.file.columns, sample as u32)?;
+            self.file.columns.try_push(sample as u32)?;
         }
         Ok(())
     }
@@ -148,7 +151,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
-    pub fn site(&mut self, site: &Site, bytes: usize) -> Result<bool, Fault> {
+    pub fn site(&mut self, site: &VcfRecord, bytes: usize) -> Result<bool, Fault> {
         self.spill_carriers()?;
         if site.contig.len() > MAX_NAME_LEN {
             refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
@@ -156,7 +159,7 @@ impl<'a> Collector<'a> {
         let (seen, kept) = (self.seen, self.alleles.list.len());
         self.add_alleles(site)?;
         if self.seen == seen {
-            self.file.advance.note_unused(site, bytes, self.budget)?;
+            self.file.advance.note_unused(site, bytes)?;
         } else {
             self.file.advance.note_used();
         }
@@ -168,7 +171,7 @@ impl<'a> Collector<'a> {
         Ok(self.alleles.list.len() > kept && self.columns() > 0)
     }
 
-    fn add_alleles(&mut self, site: &Site) -> Result<(), Fault> {
+    fn add_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
         if self.reference.segment_count() == 0 {
             return self.count_alleles(site);
         }
@@ -224,58 +227,63 @@ impl<'a> Collector<'a> {
     }
 
     /// Without a reference, alleles can only be counted.
-    fn count_alleles(&mut self, site: &Site) -> Result<(), Fault> {
-        self.seen += site.alleles().filter(|allele| is_variant(allele)).count() as u64;
-        if self.seen > MAX_COUNTED_ALLELES {
-            refuse!("there are too many alleles to count");
-        }
-        Ok(())
+    fn count_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
+        site.alleles()
+            .filter(|allele| is_variant(allele))
+            .try_for_each(|allele| self.count(allele.len()))
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.
     fn keep_or_count(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<Option<usize>, Fault> {
-        self.seen += 1;
+        self.count(match edit.by {
+            Replacement::Letters(letters) => letters.len(),
+            _ => 0,
+        })?;
         if self.shortage.is_none() {
-            match self.keep(contig, edit) {
-                Ok(index) => return Ok(Some(index)),
-                Err(fault) => self.shortage = Some(fault),
-            }
+            self.shortage = memory::shortage(self.keep(contig, edit))?;
         }
-        let left_out = self.seen - self.alleles.list.len() as u64;
-        self.shortage
-            .take_if(|_| left_out > MAX_COUNTED_ALLELES)
-            .map_or(Ok(None), Err)
+        Ok(self.shortage.is_none().then(|| self.alleles.list.len() - 1))
     }
 
-    /// How many usable alleles the files have had so far.
-    pub fn seen(&self) -> u64 {
-        self.seen
+    /// Takes an allele to add what a SNP does: three segments, four links and two steps.
+    fn count(&mut self, letters: usize) -> Result<(), Fault> {
+        self.seen += 1;
+        self.size.bases += letters as u64;
+        self.size.segments += 3;
+        self.size.links += 4;
+        self.size.other_bytes += 2;
+        if self.seen - self.alleles.list.len() as u64 > MAX_COUNTED_ALLELES {
+            let too_many = || Fault::invalid("there are too many alleles to count");
+            return Err(self.shortage.take().unwrap_or_else(too_many));
+        }
+        Ok(())
     }
 
-    fn keep(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<usize, Fault> {
+    fn keep(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<(), Fault> {
         let Alleles { list, letters, .. } = &mut self.alleles;
         let start = letters.len();
         if let Replacement::Letters(new) = edit.by {
-            self.budget.reserve(letters, new.len())?;
+            letters.make_room(new.len())?;
             letters.extend(new.iter().map(|&letter| normalized(letter)));
         }
         let edit = Edit {
             range: edit.range,
             by: edit.by.map(|new| (start, new.len() as u32)),
         };
-        self.budget.push(
-            list,
-            Allele {
-                contig: contig as u32,
-                edit,
-                carriers: NO_CARRIERS,
-            },
-        )?;
-        Ok(list.len() - 1)
+        list.try_push(Allele {
+            contig: contig as u32,
+            edit,
+            carriers: NO_CARRIERS,
+        })
     }
 
     /// Adds the call in one of the [`Self::columns`] to the current record.
-    pub fn call(&mut self, site: &Site, column: usize, genotype: &Genotype) -> Result<(), Fault> {
+    pub fn call(
+        &mut self,
+        site: &VcfRecord,
+        column: usize,
+        genotype: &Genotype,
+    ) -> Result<(), Fault> {
         let alleles = genotype.alleles();
         if alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
             return Ok(());
@@ -301,7 +309,7 @@ impl<'a> Collector<'a> {
         for (haplotype, &allele) in (first..).zip(alleles) {
             if let Some(number @ 1..) = allele {
                 let slot = &mut self.slots[number as usize - 1];
-                self.budget.reserve(&mut slot.carriers, MAX_DELTA_BYTES)?;
+                slot.carriers.make_room(MAX_DELTA_BYTES)?;
                 push_delta(&mut slot.carriers, slot.last_carrier, haplotype);
                 slot.last_carrier = haplotype;
             }
@@ -324,14 +332,11 @@ impl<'a> Collector<'a> {
     pub fn end_file(&mut self) -> Result<Warnings, Fault> {
         self.spill_carriers()?;
         let FileState {
-            columns,
             foreign_contig,
             has_known_contig,
-            advance,
             mut warnings,
+            ..
         } = std::mem::take(&mut self.file);
-        self.budget.free(columns);
-        advance.free(self.budget);
         match foreign_contig {
             _ if has_known_contig => {}
             Some(contig) => return Err(no_contig_matches(self.reference, &self.contigs, &contig)),
@@ -345,12 +350,7 @@ impl<'a> Collector<'a> {
             return Err(fault);
         }
         self.alleles.haplotypes = self.samples.len() * MAX_PLOIDY;
-        self.contigs.free(self.budget);
-        self.samples.free(self.budget);
-        self.slots
-            .into_iter()
-            .for_each(|slot| self.budget.free(slot.carriers));
-        self.budget.shrink(&mut self.alleles.list);
+        self.alleles.list.shrink_to_fit();
         Ok(self.alleles)
     }
 }

@@ -8,7 +8,7 @@ use crate::graph::sequence::is_nucleotide;
 use crate::io::decimal;
 
 /// The columns of a record that describe its alleles, as VCF writes them.
-pub struct Site<'a> {
+pub struct VcfRecord<'a> {
     pub contig: &'a [u8],
     /// From 1.
     pub position: u64,
@@ -18,7 +18,7 @@ pub struct Site<'a> {
 }
 
 /// Shows where a record lies, as `chr1:100`.
-pub struct Locus<'a>(pub &'a Site<'a>);
+pub struct Locus<'a>(pub &'a VcfRecord<'a>);
 
 impl Display for Locus<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
@@ -68,7 +68,7 @@ impl<L> Replacement<L> {
 /// The edit of an allele that changes something, or the cause for which it cannot be used.
 type Outcome<'a> = Result<Option<Edit<&'a [u8]>>, &'static str>;
 
-impl<'a> Site<'a> {
+impl<'a> VcfRecord<'a> {
     pub fn alleles(&self) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         self.alternates
             .split(|&byte| byte == b',')
@@ -232,7 +232,7 @@ mod tests {
     /// The outcome for the last allele of a record at position 10 of 100.
     fn last_edit<'a>(reference: &'a str, alternates: &'a str, info: &'a str) -> Outcome<'a> {
         let [reference, alternates, info] = [reference, alternates, info].map(str::as_bytes);
-        let site = Site {
+        let site = VcfRecord {
             contig: b"c",
             position: 10,
             reference,

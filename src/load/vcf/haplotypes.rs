@@ -16,8 +16,8 @@ use super::spill;
 use crate::graph::passages::Cutter;
 use crate::graph::paths::{MAX_DELTA_BYTES, Paths, push_delta, take_delta};
 use crate::io::Scratch;
-use crate::io::budget::Budget;
 use crate::io::fault::Fault;
+use crate::io::grow::{Grow, filled};
 use crate::position::Handle;
 use crate::{Error, Result, varint};
 
@@ -29,21 +29,21 @@ const BATCH_CALLS: usize = if cfg!(test) { 4 } else { 1 << 21 };
 
 #[derive(Debug)]
 pub struct Haplotypes {
-    /// For each carried variant in order, a block: an [`Entry`], then delta-coded carriers. The
+    /// For each carried variant in order, a block: a [`CarriedVariant`], then delta-coded carriers. The
     /// variants of one haplotype never overlap.
     file: Mutex<File>,
     blocks: u64,
     count: usize,
 }
 
-struct Entry {
+struct CarriedVariant {
     contig: usize,
     /// The segments where this variant, or one that it touches, can change a passage.
     reach: Range<usize>,
     variant: Variant,
 }
 
-impl Entry {
+impl CarriedVariant {
     fn push_to(&self, out: &mut Vec<u8>) {
         let Self {
             contig,
@@ -100,7 +100,6 @@ pub struct Recorder<'a> {
     /// For each haplotype: the number of the block of its last variant, and where that ends.
     last: Vec<(u64, Mark)>,
     scratch: &'a Scratch,
-    budget: &'a Budget,
 }
 
 /// A contig, a cut, and whether the insertions at that cut are passed.
@@ -108,20 +107,14 @@ type Mark = (u32, u32, bool);
 
 impl<'a> Recorder<'a> {
     /// `calls` is the spill that the alleles point into.
-    pub fn new(
-        calls: &'a File,
-        haplotypes: usize,
-        scratch: &'a Scratch,
-        budget: &'a Budget,
-    ) -> Result<Self, Fault> {
+    pub fn new(calls: &'a File, haplotypes: usize, scratch: &'a Scratch) -> Result<Self, Fault> {
         Ok(Self {
             calls: spill::Reader::new(calls).map_err(|e| scratch.error(e))?,
             out: spill::Writer::new(scratch.file()?),
             block: Vec::new(),
             blocks: 0,
-            last: budget.filled((u64::MAX, Mark::default()), haplotypes)?,
+            last: filled((u64::MAX, Mark::default()), haplotypes)?,
             scratch,
-            budget,
         })
     }
 
@@ -137,7 +130,7 @@ impl<'a> Recorder<'a> {
         let start = (contig as u32, variant.range.start, !is_insertion);
         let end = (contig as u32, variant.range.end, is_insertion);
         self.block.clear();
-        Entry {
+        CarriedVariant {
             contig,
             reach: reach.clone(),
             variant: variant.clone(),
@@ -157,7 +150,7 @@ impl<'a> Recorder<'a> {
                 let last = &mut self.last[haplotype as usize];
                 if last.1 <= start {
                     *last = (self.blocks, end);
-                    self.budget.reserve(&mut self.block, MAX_DELTA_BYTES)?;
+                    self.block.make_room(MAX_DELTA_BYTES)?;
                     push_delta(
                         &mut self.block,
                         previous.replace(haplotype).unwrap_or(0),
@@ -181,7 +174,6 @@ impl<'a> Recorder<'a> {
     pub fn finish(self) -> Result<Option<Haplotypes>, Fault> {
         let file = Mutex::new(self.out.finish().map_err(|e| self.scratch.error(e))?);
         let (blocks, count) = (self.blocks, self.last.len());
-        self.budget.free(self.last);
         Ok((blocks > 0).then_some(Haplotypes {
             file,
             blocks,
@@ -203,7 +195,7 @@ impl crate::graph::paths::Haplotypes for Haplotypes {
 /// The variants that can change a passage.
 struct Near {
     /// Each with the offset of its block.
-    entries: Vec<(u64, Entry)>,
+    entries: Vec<(u64, CarriedVariant)>,
     /// How many of them each haplotype carries.
     loads: Vec<u32>,
 }
@@ -218,7 +210,7 @@ impl Near {
         for _ in 0..haplotypes.blocks {
             let offset = reader.offset();
             let mut block = reader.block_at(offset)?;
-            let entry = Entry::take(&mut block);
+            let entry = CarriedVariant::take(&mut block);
             if entry.reach != reach {
                 reach = entry.reach.clone();
                 is_near = cutter.any_inside(reach.clone());
@@ -269,7 +261,7 @@ impl Near {
         let (mut reader, mut calls) = (spill::Reader::new(file)?, Vec::new());
         for (index, &(offset, _)) in (0..).zip(&self.entries) {
             let mut block = reader.block_at(offset)?;
-            Entry::take(&mut block);
+            CarriedVariant::take(&mut block);
             let carriers =
                 carriers(block).filter(|&haplotype| batch.contains(&(haplotype as usize)));
             calls.extend(carriers.map(|haplotype| (haplotype, index)));

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use crate::Result;
 use crate::graph::{Graph, Link};
 use crate::load::testing::{
-    exported, load_with, passages_of, random_letters, reverse_complement, spell,
+    counted, exported, load_with, passages_of, random_letters, reverse_complement, spell,
 };
 use crate::position::Handle;
 use crate::store::reference::Reference;
-use crate::{Error, Result};
 
 const HEADER: &str = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT";
 
@@ -22,7 +22,7 @@ fn load_files(fasta: &str, files: &[impl AsRef<[u8]>]) -> Result<(Graph, Vec<Str
     for (path, bytes) in paths.iter().zip(files) {
         std::fs::write(path, bytes).unwrap();
     }
-    load_with(fasta.as_bytes(), &paths, 1 << 24)
+    load_with(fasta.as_bytes(), &paths)
 }
 
 /// Loads records of one sample, written with spaces for tabs.
@@ -177,22 +177,6 @@ fn a_wrong_padding_base_does_not_stop_a_symbolic_allele() {
 }
 
 #[test]
-fn the_memory_needed_is_estimated_from_all_alleles() {
-    let fasta = format!(">x\n{}\n", "A".repeat(200_000));
-    let records: String = (1..20_000)
-        .map(|i| format!("x {i}0 . A C . . .\n"))
-        .collect();
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, format!("{HEADER}\n{records}")).unwrap();
-    let load = |limit| load_with(fasta.as_bytes(), &[file.path().into()], limit);
-    let Err(Error::Memory { needed, .. }) = load(400_000) else {
-        panic!("the limit was not kept");
-    };
-    assert!(load(needed).is_ok());
-    assert!(load(needed * 3 / 4).is_err());
-}
-
-#[test]
 fn telomeres_are_skipped_at_both_ends() {
     let records = "x 0 . N .[x:3[ . . .\nx 5 . N ]x:2]. . . .\nx 2 . C T . . . GT 1";
     let (graph, warnings) = load_records(">x\nACGT\n", records).unwrap();
@@ -210,33 +194,18 @@ fn a_long_ref_is_shown_where_it_disagrees() {
 }
 
 #[test]
-fn a_long_line_is_charged_to_the_limit() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    let note = "n".repeat(4 << 20);
-    std::fs::write(&file, format!("{HEADER}\nx 1 . A C . . {note}")).unwrap();
-    let load = |limit| load_with(b">x\nA", &[file.path().into()], limit);
-    let Err(Error::Memory { needed, .. }) = load(1 << 20) else {
-        panic!("the limit was not kept");
-    };
-    assert!((3 << 20..4 << 20).contains(&needed));
-    assert_eq!(load(2 * needed).unwrap().0.segment_count(), 2);
-}
-
-#[test]
-fn a_reference_that_does_not_fit_is_weighed_with_its_variants() {
-    let fasta = format!(">x\n{}", format!("{}\n", "A".repeat(80)).repeat(25_000));
-    let records: String = (1..=20_000)
+fn a_reference_that_does_not_fit_is_counted_with_its_variants() {
+    let fasta = format!(">x\n{}", format!("{}\n", "A".repeat(80)).repeat(250));
+    let records: String = (1..=200)
         .map(|i| format!("x {i}0 . A C,<NON_REF> . . .\n"))
         .collect();
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{HEADER}\n{records}")).unwrap();
-    let needed = |vcfs| match load_with(fasta.as_bytes(), vcfs, 100_000) {
-        Err(Error::Memory { needed, .. }) => needed,
-        _ => panic!("the limit was not kept"),
-    };
-    let (vcfs, alone) = ([file.path().into()], needed(&[]));
-    assert!(alone.abs_diff(3_000_000) < 30_000, "{alone}");
-    assert_eq!(needed(&vcfs), alone + 20_000 * super::BYTES_PER_ALLELE);
+    let (fasta, vcfs) = (fasta.as_bytes(), [file.path().into()]);
+    let size = counted(fasta, &vcfs);
+    let real = crate::graph::GraphSize::of(&load_with(fasta, &vcfs).unwrap().0);
+    assert_eq!(size.links, real.links);
+    assert!(size.segments.abs_diff(real.segments) <= 1 && size.bases.abs_diff(real.bases) <= 80);
 }
 
 const FASTA: &str = include_str!("../../../testdata/alleles.fa");

@@ -4,43 +4,17 @@
 //! lines of any length. So the few columns that matter are cut out here.
 
 use super::collector::Collector;
-use super::edit::{Locus, Site};
+use super::edit::{Locus, VcfRecord};
 use super::genotype::Genotype;
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::io::decimal;
 use crate::io::fault::{Fault, Quoted, refuse};
-use crate::io::{Input, Lines};
-
-/// Lines up to this length are not charged, so that alleles can be counted when memory has run out.
-const FREE_LINE_LEN: usize = 1 << 20;
+use crate::io::{Input, Lines, memory};
 
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
     let mut lines = Lines::new(input);
     let (mut header_lines, mut header_bytes) = (0, 0);
-    let (budget, mut held) = (collector.budget, FREE_LINE_LEN);
-    loop {
-        let room = held.saturating_add(budget.spare() as usize);
-        let advanced = lines.advance(room.min(MAX_VCF_RECORD_LEN));
-        let length = match advanced {
-            Ok(true) => lines.line().len(),
-            Ok(false) => break,
-            Err(_) if room < MAX_VCF_RECORD_LEN && lines.unread().len() > room => {
-                let mut length = 0;
-                let _ = lines.pieces(|piece| {
-                    length += piece.len();
-                    if length > MAX_VCF_RECORD_LEN {
-                        refuse!("the line does not end");
-                    }
-                    Ok(())
-                });
-                length
-            }
-            Err(_) => 0,
-        };
-        budget.charge(length.saturating_sub(held) as u64)?;
-        held = held.max(length);
-        advanced.map_err(|fault| lines.locate(fault))?;
-
+    while advance(&mut lines).map_err(|fault| lines.locate(fault))? {
         let line = lines.line();
         let outcome = match line.trim_ascii() {
             text @ ([] | [b'#', ..]) => {
@@ -54,8 +28,25 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
         };
         outcome.map_err(|fault| lines.locate(fault))?;
     }
-    budget.refund((held - FREE_LINE_LEN) as u64);
     Ok(())
+}
+
+/// Moves to the next line. One that does not fit in memory is measured, for the error's sake.
+fn advance(lines: &mut Lines) -> Result<bool, Fault> {
+    let advanced = lines.advance(MAX_VCF_RECORD_LEN);
+    if advanced.as_ref().is_err_and(Fault::is_shortage) {
+        let mut length = 0;
+        lines.pieces(|piece| {
+            length += piece.len();
+            if length > MAX_VCF_RECORD_LEN {
+                refuse!("longer than the limit of {MAX_VCF_RECORD_LEN} bytes");
+            }
+            Ok(())
+        })?;
+        // The window grows past the line, and an allele is copied out of it.
+        memory::admit(3 * length as u64)?;
+    }
+    advanced
 }
 
 /// Takes the samples from the `#CHROM` line. No other is needed.
@@ -97,7 +88,7 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     let Some(position) = decimal(position) else {
         refuse!("POS is {}, which is not a position", Quoted(position));
     };
-    let site = Site {
+    let site = VcfRecord {
         contig,
         position,
         reference,
@@ -110,7 +101,11 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     Ok(())
 }
 
-fn genotypes(site: &Site, mut columns: Columns, collector: &mut Collector) -> Result<(), Fault> {
+fn genotypes(
+    site: &VcfRecord,
+    mut columns: Columns,
+    collector: &mut Collector,
+) -> Result<(), Fault> {
     let is_colon = |&byte: &u8| byte == b':';
     let Some(key) = columns
         .next()

@@ -15,8 +15,8 @@ use super::haplotypes::{Recorder, Variant};
 use crate::graph::Graph;
 use crate::graph::paths::{GENERIC_SAMPLE, Label};
 use crate::io::Scratch;
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, Warnings};
+use crate::io::grow::Grow;
 use crate::load::builder::Builder;
 use crate::position::Handle;
 
@@ -24,7 +24,6 @@ pub fn weave(
     reference: &Graph,
     alleles: Alleles,
     scratch: &Scratch,
-    budget: &Budget,
 ) -> Result<(Graph, Warnings), Fault> {
     let Alleles {
         mut list,
@@ -34,30 +33,27 @@ pub fn weave(
     } = alleles;
     list.sort_unstable_by_key(|allele| allele.key(&letters));
     let carriers = spill.finish().map_err(|e| scratch.error(e))?;
-    let mut recorder = Recorder::new(&carriers, haplotypes, scratch, budget)?;
-    let mut builder = Builder::new(budget);
+    let mut recorder = Recorder::new(&carriers, haplotypes, scratch)?;
+    let mut builder = Builder::new();
 
     let mut rest = &list[..];
     for contig in 0..reference.segment_count() {
         let alleles;
         (alleles, rest) =
             rest.split_at(rest.partition_point(|allele| allele.contig as usize == contig));
-        let cuts = cuts(alleles, reference.segment_len(contig) as u32, budget)?;
+        let cuts = cuts(alleles, reference.segment_len(contig) as u32)?;
         let equal_alleles = || alleles.chunk_by(|a, b| a.key(&letters) == b.key(&letters));
         let edits = equal_alleles().map(|equal| equal[0].spelled(&letters));
-        let woven = Contig::cut(reference, contig, &cuts, edits, &mut builder, budget)?;
-        budget.free(cuts);
+        let woven = WovenContig::cut(reference, contig, &cuts, edits, &mut builder)?;
 
-        woven.link(&mut builder, budget)?;
+        woven.link(&mut builder)?;
         let name = reference.names.get(contig);
-        woven.add_path(name.clone(), &mut builder, budget)?;
+        woven.add_path(name.clone(), &mut builder)?;
         woven.record(&mut recorder, equal_alleles(), |allele| {
             let cause = "calls that overlap an earlier one of their haplotype, left out of it";
             let case = format_args!("{name}:{}", allele.edit.range.start + 1);
             builder.warnings.note(cause, case);
         })?;
-        budget.free(woven.backbone);
-        budget.free(woven.variants);
     }
     builder.paths.reference_samples = GENERIC_SAMPLE.into();
     builder.paths.haplotypes = recorder.finish()?.map(|calls| Box::new(calls) as _);
@@ -65,9 +61,9 @@ pub fn weave(
 }
 
 /// The offsets at which a contig is cut, its ends included.
-fn cuts(alleles: &[Allele], len: u32, budget: &Budget) -> Result<Vec<u32>, Fault> {
+fn cuts(alleles: &[Allele], len: u32) -> Result<Vec<u32>, Fault> {
     let mut cuts = Vec::new();
-    budget.reserve(&mut cuts, 2 * alleles.len() + 2)?;
+    cuts.make_room(2 * alleles.len() + 2)?;
     cuts.push(0);
     for Allele { edit, .. } in alleles {
         let first = if let Replacement::Copy { source } = edit.by {
@@ -84,7 +80,7 @@ fn cuts(alleles: &[Allele], len: u32, budget: &Budget) -> Result<Vec<u32>, Fault
 }
 
 /// The segments of one contig.
-struct Contig {
+struct WovenContig {
     index: usize,
     /// All of them, the alleles' too.
     segments: Range<usize>,
@@ -93,7 +89,7 @@ struct Contig {
     variants: Vec<Variant>,
 }
 
-impl Contig {
+impl WovenContig {
     /// Adds the segments: at each cut those of the alleles that start there, and then the piece.
     fn cut<'a>(
         reference: &Graph,
@@ -101,7 +97,6 @@ impl Contig {
         cuts: &[u32],
         edits: impl Iterator<Item = Edit<&'a [u8]>>,
         builder: &mut Builder,
-        budget: &Budget,
     ) -> Result<Self, Fault> {
         let (first, origin) = (builder.segment_count(), reference.span(index).start);
         let cut_at = |offset| cuts.partition_point(|&cut| cut < offset) as u32;
@@ -119,20 +114,15 @@ impl Contig {
                         Replacement::Letters(builder.end_segment()?)
                     }
                 };
-                budget.push(
-                    &mut variants,
-                    Variant {
-                        range: cut as u32..cut_at(range.end),
-                        by,
-                    },
-                )?;
+                variants.try_push(Variant {
+                    range: cut as u32..cut_at(range.end),
+                    by,
+                })?;
             }
             if let Some(&end) = cuts.get(cut + 1) {
                 let piece = origin + u64::from(offset)..origin + u64::from(end);
-                builder
-                    .sequence
-                    .push_from(reference, piece, false, budget)?;
-                budget.push(&mut backbone, builder.end_segment()?)?;
+                builder.sequence.push_from(reference, piece, false)?;
+                backbone.try_push(builder.end_segment()?)?;
             }
         }
         Ok(Self {
@@ -143,7 +133,7 @@ impl Contig {
         })
     }
 
-    fn link(&self, builder: &mut Builder, budget: &Budget) -> Result<(), Fault> {
+    fn link(&self, builder: &mut Builder) -> Result<(), Fault> {
         let mut variants = self.variants.iter().peekable();
         // The handles that arrive at later cuts by an edit, nearest first.
         let mut underway = BinaryHeap::<Reverse<(u32, Handle)>>::new();
@@ -153,7 +143,7 @@ impl Contig {
             while let Some(next) = underway.peek_mut().filter(|next| next.0.0 == cut) {
                 let Reverse((_, handle)) = PeekMut::pop(next);
                 if here.last() != Some(&handle) {
-                    budget.push(&mut here, handle)?;
+                    here.try_push(handle)?;
                 }
             }
             // Insertions sort first. They follow what arrived, and not each other.
@@ -165,7 +155,11 @@ impl Contig {
                 } else {
                     &here[..]
                 };
-                budget.reserve(&mut underway, before.len() + 1)?;
+                if underway.capacity() - underway.len() <= before.len() {
+                    let mut items = underway.into_vec();
+                    items.make_room(before.len() + 1)?;
+                    underway = items.into();
+                }
                 let Some((entry, exit)) = self.ends(variant) else {
                     underway.extend(
                         before
@@ -178,7 +172,7 @@ impl Contig {
                     .iter()
                     .try_for_each(|&from| builder.link(from, entry))?;
                 if is_insertion {
-                    budget.push(&mut here, exit)?;
+                    here.try_push(exit)?;
                 } else {
                     underway.push(Reverse((variant.range.end, exit)));
                 }
@@ -186,11 +180,9 @@ impl Contig {
             if let Some(&piece) = self.backbone.get(cut as usize) {
                 here.drain(..)
                     .try_for_each(|from| builder.link(from, piece))?;
-                budget.push(&mut here, piece)?;
+                here.try_push(piece)?;
             }
         }
-        budget.free(underway);
-        budget.free(here);
         Ok(())
     }
 
@@ -206,12 +198,12 @@ impl Contig {
         }
     }
 
-    fn add_path(&self, name: String, builder: &mut Builder, budget: &Budget) -> Result<(), Fault> {
+    fn add_path(&self, name: String, builder: &mut Builder) -> Result<(), Fault> {
         let mut path = builder.paths.begin();
         for &step in &self.backbone {
-            builder.paths.push_step(&mut path, step, budget)?;
+            builder.paths.push_step(&mut path, step)?;
         }
-        builder.paths.end(path, Label::Named(name), budget)
+        builder.paths.end(path, Label::Named(name))
     }
 
     /// Hands each variant to `recorder`, with the `alleles` that it stands for.

@@ -9,8 +9,8 @@ use super::choice::Choice;
 use crate::graph::Graph;
 use crate::graph::limits::{MAX_BASES, MAX_REFERENCE_STEPS};
 use crate::graph::sequence::{Sequence, pack, runs_within};
-use crate::io::budget::Budget;
 use crate::io::fault::{Fault, refuse};
+use crate::io::grow::filled;
 use crate::position::Handle;
 use crate::{Result, dna};
 
@@ -81,9 +81,8 @@ impl Reference {
     }
 
     fn lay_out(graph: &Graph, Choice { contigs, legs }: Choice) -> Result<Self, Fault> {
-        let budget = Budget::unlimited();
         // Until all visits are placed, `first[i + 1]` is where the next one to segment `i` goes.
-        let mut first = budget.filled(0u32, graph.segment_count() + 2)?;
+        let mut first = filled(0u32, graph.segment_count() + 2)?;
         let (mut visits, mut bases) = (0, 0);
         for step in legs.iter().flat_map(|leg| leg.steps(&graph.paths)) {
             (visits, bases) = (visits + 1, bases + graph.segment_len(step.segment()));
@@ -106,15 +105,15 @@ impl Reference {
                 })
                 .collect(),
             first,
-            starts: budget.filled(0, visits)?,
-            lengths: budget.filled(0, visits)?,
+            starts: filled(0, visits)?,
+            lengths: filled(0, visits)?,
             ..Self::default()
         };
-        budget.reserve(&mut reference.text.bases, bases as usize)?;
+        reference.text.reserve(bases)?;
         for leg in &legs {
             let start = reference.text.len();
             for step in leg.steps(&graph.paths) {
-                reference.visit(graph, step, &budget)?;
+                reference.visit(graph, step)?;
             }
             reference.add_extent(Extent {
                 text: start..reference.text.len(),
@@ -125,13 +124,13 @@ impl Reference {
         Ok(reference)
     }
 
-    fn visit(&mut self, graph: &Graph, step: Handle, budget: &Budget) -> Result<(), Fault> {
+    fn visit(&mut self, graph: &Graph, step: Handle) -> Result<(), Fault> {
         let next = &mut self.first[step.segment() + 1];
         self.starts[*next as usize] = self.text.len() << 1 | u64::from(step.is_reverse());
         self.lengths[*next as usize] = graph.segment_len(step.segment()) as u32;
         *next += 1;
         self.text
-            .push_from(graph, graph.span(step.segment()), step.is_reverse(), budget)
+            .push_from(graph, graph.span(step.segment()), step.is_reverse())
     }
 
     fn add_extent(&mut self, new: Extent) {

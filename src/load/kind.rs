@@ -7,7 +7,7 @@ use crate::{Error, Result};
 const HEAD_LEN: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
+pub enum FileKind {
     Gfa,
     Fasta,
     Gbz,
@@ -21,7 +21,7 @@ pub enum Format {
     Empty,
 }
 
-impl Format {
+impl FileKind {
     pub fn of(input: &mut Input) -> Result<Self> {
         Ok(Self::of_head(&input.peek(HEAD_LEN)?))
     }

@@ -1,0 +1,46 @@
+//! How large a graph is. That can be told of one that does not fit in memory, too.
+
+use super::paths::{Origin, Path};
+use super::{Graph, Link, Names};
+
+/// The counts from which the memory for a graph and its index follows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct GraphSize {
+    pub bases: u64,
+    pub segments: u64,
+    pub links: u64,
+    /// The bytes of all else: names, tags, unknown runs and paths.
+    pub other_bytes: u64,
+}
+
+impl GraphSize {
+    /// About what a path or a stable name takes beside its letters and steps.
+    pub const LABEL_BYTES: u64 = size_of::<Path>() as u64 + 64;
+
+    pub fn of(graph: &Graph) -> Self {
+        let names = match &graph.names {
+            Names::Numbered { .. } => 0,
+            Names::Listed { bytes, bounds } => bytes.len() + size_of_val(&bounds[..]),
+        };
+        let paths = &graph.paths;
+        let arrays = names
+            + size_of_val(&graph.unknown[..])
+            + paths.origins.len() * size_of::<Origin>()
+            + paths.steps.len();
+        let labels = (paths.list.len() + paths.stable_names.len()) as u64;
+        Self {
+            bases: graph.bases.len(),
+            segments: graph.segment_count() as u64,
+            links: graph.links.len() as u64,
+            other_bytes: arrays as u64 + labels * Self::LABEL_BYTES,
+        }
+    }
+
+    /// The memory that the graph holds.
+    pub fn bytes(&self) -> u64 {
+        self.bases / 4
+            + self.segments * size_of::<u64>() as u64
+            + self.links * size_of::<Link>() as u64
+            + self.other_bytes
+    }
+}

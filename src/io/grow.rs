@@ -1,0 +1,83 @@
+//! Growing a vector by as much as an input asks for, which may be more than there is.
+
+use std::mem::MaybeUninit;
+
+use super::fault::Fault;
+use super::memory;
+
+/// Growth that fails, and does not abort, at the [`memory::ceiling`] or when the system refuses.
+pub trait Grow<T> {
+    /// Makes room for `more` items.
+    fn make_room(&mut self, more: usize) -> Result<(), Fault>;
+
+    fn try_push(&mut self, item: T) -> Result<(), Fault>;
+
+    fn try_extend(&mut self, items: &[T]) -> Result<(), Fault>
+    where
+        T: Copy;
+}
+
+impl<T> Grow<T> for Vec<T> {
+    #[inline]
+    fn make_room(&mut self, more: usize) -> Result<(), Fault> {
+        if self.capacity() - self.len() < more {
+            grow(self, more)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn try_push(&mut self, item: T) -> Result<(), Fault> {
+        self.make_room(1).map(|()| self.push(item))
+    }
+
+    #[inline]
+    fn try_extend(&mut self, items: &[T]) -> Result<(), Fault>
+    where
+        T: Copy,
+    {
+        self.make_room(items.len())
+            .map(|()| self.extend_from_slice(items))
+    }
+}
+
+/// Grows by an eighth, where doubling could waste half of the limit. Large blocks are remapped,
+/// not copied, so the many steps cost little. The new room is written to at once: that makes it
+/// resident, so that the next check sees it.
+#[cold]
+fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
+    let more = more.max(vec.len() / 8).max(16);
+    let added = more - (vec.capacity() - vec.len());
+    let bytes = added.saturating_mul(size_of::<T>()) as u64;
+    memory::admit(bytes)?;
+    vec.try_reserve_exact(more)
+        .map_err(|_| memory::exhausted(bytes))?;
+    vec.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
+    Ok(())
+}
+
+/// A vector of `len` copies of `item`.
+pub fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, Fault> {
+    let mut vec = Vec::new();
+    vec.make_room(len)?;
+    vec.resize(len, item);
+    Ok(vec)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ceiling_holds_only_during_its_job() {
+        let fault = memory::ceiling(1, || filled(0u8, 100)).unwrap_err();
+        assert!(fault.is_shortage());
+        assert_eq!(filled(7u8, 100).unwrap(), [7; 100]);
+    }
+
+    #[test]
+    fn a_refusal_by_the_system_is_an_error() {
+        let fault = filled(0u8, usize::MAX / 4).unwrap_err();
+        assert!(fault.in_file("f").to_string().contains("out of memory"));
+    }
+}

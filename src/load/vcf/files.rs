@@ -1,0 +1,65 @@
+//! Takes the files through the collector and the weaver.
+
+use std::path::Path;
+
+use super::collector::Collector;
+use super::{bcf, text, weave};
+use crate::graph::{Graph, GraphSize};
+use crate::io::fault::Fault;
+use crate::load::kind::FileKind;
+use crate::load::options::LoadOptions;
+use crate::{Error, Result, io};
+
+/// Adds the variants of `options` to `reference`, the graph of the FASTA file `fasta`. `size`
+/// becomes about that of the result, even if it does not fit.
+pub fn build(
+    reference: &Graph,
+    fasta: &str,
+    options: &LoadOptions,
+    size: &mut GraphSize,
+    messages: &mut Vec<String>,
+) -> Result<Graph> {
+    let in_fasta = |fault: Fault| fault.in_file(fasta);
+    *size = GraphSize::of(reference);
+    let mut collector = Collector::new(reference, options.scratch, size).map_err(in_fasta)?;
+    for path in options.vcfs {
+        collect(path, &mut collector, messages)?;
+    }
+    let alleles = collector.finish().map_err(in_fasta)?;
+    let (graph, warnings) = weave::weave(reference, alleles, options.scratch).map_err(in_fasta)?;
+    messages.extend(warnings.into_messages(fasta));
+    Ok(graph)
+}
+
+/// Adds the variants of `options` to the `size` of a reference that could not be loaded. A file
+/// counts as far as it can be read: its faults are for the run that has enough memory.
+pub fn count(options: &LoadOptions, size: &mut GraphSize) {
+    if let Ok(mut collector) = Collector::new(&Graph::empty(), options.scratch, size) {
+        for path in options.vcfs {
+            collect(path, &mut collector, &mut Vec::new()).ok();
+        }
+    }
+}
+
+fn collect(path: &Path, collector: &mut Collector, messages: &mut Vec<String>) -> Result<()> {
+    let mut input = io::open(path)?;
+    let name = input.name.clone();
+    let read = match FileKind::of(&mut input)? {
+        FileKind::Bcf => bcf::read,
+        FileKind::Vcf => text::read,
+        FileKind::Empty => return Err(Error::input(name, "the file is empty")),
+        _ => {
+            return Err(Error::input(
+                name,
+                "this is not VCF or BCF: it has no VCF header",
+            ));
+        }
+    };
+    let warnings = read(input, collector).and_then(|()| collector.end_file());
+    messages.extend(
+        warnings
+            .map_err(|fault| fault.in_file(&name))?
+            .into_messages(&name),
+    );
+    Ok(())
+}
