@@ -1,12 +1,14 @@
-//! From a graph to its index.
+//! From a graph to its index. [`stages`] runs these steps, and `docs/architecture.md` draws them:
 //!
-//! Every shard loads the graph, thins it and lays it out, and then refines its share of the prefix
-//! buckets into a part. Joining the parts finishes the trie, and encoding streams it into sections.
-//! A build in one piece is one shard whose part never becomes a file.
+//! 1. [`thin`] drops walks where there are too many, and [`layout`] makes the text.
+//! 2. [`buckets`] sorts all sites by the first bases of their walks, their [`words`].
+//! 3. [`subtrees`] turns each bucket into nodes, with [`refine`] and [`leaves`].
+//! 4. [`join`] puts the subtrees of all shards into one trie, and [`encode`] writes its sections.
 
 mod buckets;
 mod encode;
 mod filter;
+mod job;
 mod join;
 mod layout;
 mod leaves;
@@ -14,244 +16,12 @@ mod memory;
 mod options;
 mod part;
 mod refine;
+mod stages;
 mod store;
 mod subtrees;
 mod thin;
 mod words;
 
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-
-use join::Trie;
-use memory::Memory;
+pub use job::Job;
 pub use options::{BuildOptions, MAX_WALKS};
-use part::{Part, PartFacts};
-
-use crate::graph::Graph;
-use crate::index::{Index, OpenOptions};
-use crate::io::container::Kind;
-use crate::io::mapping;
-use crate::io::sections::misfit;
-use crate::io::{self, Input, Output, Scratch, Sections};
-use crate::load::LoadOptions;
-use crate::progress::Progress;
-use crate::store::facts::{REGIONS, Region};
-use crate::store::text::sites;
-use crate::{Error, Result, threads};
-
-/// What a build did.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct BuildSummary {
-    /// What was odd about the input, such as VCF records that could not be used.
-    pub warnings: Vec<String>,
-    /// The regions where walks had to be dropped. With none, all seeds are exact.
-    pub thinned_regions: u64,
-    /// The bases in those regions.
-    pub thinned_bases: u64,
-    /// The size of the file.
-    pub bytes: u64,
-}
-
-/// Indexes the graph in a GFA, GBZ or FASTA file. The index file appears whole or not at all.
-pub fn build(
-    graph: impl AsRef<Path>,
-    index: impl AsRef<Path>,
-    options: &BuildOptions,
-) -> Result<BuildSummary> {
-    let warnings = Mutex::new(Vec::new());
-    let progress = Progress {
-        visible: false,
-        warn: &|warning| {
-            warnings
-                .lock()
-                .into_iter()
-                .for_each(|mut warnings| warnings.push(warning.to_owned()))
-        },
-    };
-    let mut job = Job::new(options, progress)?;
-    job.memory.leave_out_host();
-    let summary = job.index(graph.as_ref(), index.as_ref(), None)?;
-    let warnings = warnings.into_inner().unwrap_or_default();
-    Ok(BuildSummary {
-        warnings,
-        ..summary
-    })
-}
-
-/// A build, with its options and its means.
-pub(crate) struct Job<'a> {
-    options: &'a BuildOptions,
-    progress: Progress<'a>,
-    scratch: Scratch,
-    memory: Memory,
-}
-
-impl<'a> Job<'a> {
-    pub fn new(options: &'a BuildOptions, progress: Progress<'a>) -> Result<Self> {
-        options.validate()?;
-        Ok(Self {
-            options,
-            progress,
-            scratch: Scratch::new(options.temp_dir.as_deref())?,
-            memory: Memory::new(options.max_memory),
-        })
-    }
-
-    fn threads(&self) -> usize {
-        self.memory.threads(self.options.threads)
-    }
-
-    fn order(&self) -> u64 {
-        self.options.order as u64
-    }
-
-    /// Writes the index of `graph` to `path`, or the part of one `shard`: its number from 0, and
-    /// the number of shards.
-    pub fn index(
-        &self,
-        graph: &Path,
-        path: &Path,
-        shard: Option<(usize, usize)>,
-    ) -> Result<BuildSummary> {
-        let inputs: Vec<&Path> = self
-            .options
-            .vcfs
-            .iter()
-            .map(PathBuf::as_path)
-            .chain([graph])
-            .collect();
-        io::check_one_standard_input(&inputs)?;
-        let output = Output::create(Some(path), &inputs)?;
-        let input = io::open(graph)?;
-        threads::install(self.threads(), || {
-            let part = self.part(self.load(input)?, shard.unwrap_or((0, 1)))?;
-            let summary = summarize(&part.graph)?;
-            match shard {
-                Some(_) => self.write(
-                    Kind::Part,
-                    part.into_sections(&self.scratch)?,
-                    output,
-                    summary,
-                ),
-                None => self.write(Kind::Index, self.join(vec![part])?, output, summary),
-            }
-        })
-    }
-
-    /// Joins the parts of all shards into the index at `path`.
-    pub fn merge(&self, parts: &[PathBuf], path: &Path) -> Result<BuildSummary> {
-        let inputs: Vec<&Path> = parts.iter().map(PathBuf::as_path).collect();
-        let output = Output::create(Some(path), &inputs)?;
-        threads::install(self.threads(), || {
-            let verifying = self.progress.step("verifying the parts");
-            let parts = part::open_all(parts)?;
-            drop(verifying);
-            let summary = summarize(&parts[0].graph)?;
-            self.write(Kind::Index, self.join(parts)?, output, summary)
-        })
-    }
-
-    /// Indexes a graph into a temporary file, which lasts as long as the index is open.
-    /// `accept` may refuse the graph before the long work starts.
-    pub fn index_for_now(
-        &self,
-        input: Input,
-        accept: impl FnOnce(&Graph) -> Result<()> + Send,
-    ) -> Result<Index> {
-        let (name, failed) = (input.name.clone(), |error| self.scratch.error(error));
-        let sections = threads::install(self.threads(), || {
-            let graph = self.load(input)?;
-            accept(&graph)?;
-            self.join(vec![self.part(graph, (0, 1))?])
-        })?;
-        let mut file = self.scratch.file()?;
-        io::write_container(Kind::Index, sections, &mut file, failed)?;
-        io::memory::release();
-        let options = OpenOptions {
-            verify: false,
-            ..OpenOptions::default()
-        };
-        Index::from_map(name, mapping::map(&file).map_err(failed)?, &options)
-    }
-
-    fn load(&self, input: Input) -> Result<Graph> {
-        let loading = self.progress.step("reading the graph");
-        let (graph, warnings) = self.memory.load(|size| {
-            let options = LoadOptions {
-                vcfs: &self.options.vcfs,
-                scratch: &self.scratch,
-            };
-            crate::load::load(input, &options, size)
-        })?;
-        drop(loading);
-        warnings
-            .iter()
-            .for_each(|warning| (self.progress.warn)(warning));
-        io::memory::release();
-        Ok(graph)
-    }
-
-    fn part(&self, graph: Graph, shard: (usize, usize)) -> Result<Part> {
-        let (mut layout, regions) = thin::lay_out(self, &graph)?;
-        let (graph_facts, sections) = store::write(self, &graph, &layout, &regions)?;
-        drop(graph);
-        layout.shrink();
-        io::memory::release();
-        let facts = PartFacts {
-            release: part::release(),
-            shard: shard.0 as u64,
-            shards: shard.1 as u64,
-            fingerprint: store::fingerprint(&sections),
-            graph: graph_facts,
-        };
-        Ok(Part {
-            facts,
-            graph: sections,
-            forest: subtrees::refine(self, &layout, shard)?,
-        })
-    }
-
-    /// The sections of the index, from the parts of all shards in order.
-    fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
-        let _step = self.progress.step("encoding");
-        io::memory::release();
-        let (facts, graph) = (parts[0].facts.graph, std::mem::take(&mut parts[0].graph));
-        let forests: Vec<_> = parts.into_iter().map(|part| part.forest).collect();
-        let (source, trie) = (forests[0].columns.name(), Trie::new(&forests));
-        let arrays = store::read_text(self, &facts, &graph, source)?;
-        let text = arrays
-            .view()
-            .ok_or_else(|| Error::index(source, misfit(sites::JUMPS)))?;
-        let nodes = encode::encode(self, &facts, &trie, || filter::build(text, &self.scratch))?;
-        Ok([graph, nodes].concat())
-    }
-
-    fn write(
-        &self,
-        kind: Kind,
-        sections: Sections,
-        mut output: Output,
-        summary: BuildSummary,
-    ) -> Result<BuildSummary> {
-        let _step = self.progress.step("writing");
-        let name = output.name().to_owned();
-        let bytes =
-            io::write_container(kind, sections, &mut output, |error| Error::io(&name, error))?;
-        output.finish()?;
-        Ok(BuildSummary { bytes, ..summary })
-    }
-}
-
-fn summarize(graph: &Sections) -> Result<BuildSummary> {
-    let regions = graph.iter().find(|(tag, _)| *tag == REGIONS);
-    let regions: Vec<Region> = regions
-        .map(|(_, blob)| blob.load())
-        .transpose()?
-        .unwrap_or_default();
-    Ok(BuildSummary {
-        thinned_regions: regions.len() as u64,
-        thinned_bases: regions.iter().map(|region| region.bases).sum(),
-        ..BuildSummary::default()
-    })
-}
+pub use stages::{BuildSummary, build};

@@ -14,6 +14,7 @@ use super::Job;
 use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
 use super::layout::Layout;
 use super::leaves::{Leaves, NodeColumns};
+use super::memory::Passes;
 use super::refine::{Boundary, Refiner, Visitor};
 use super::words::{Junctions, Word};
 use crate::io::{Blob, Stage};
@@ -208,8 +209,14 @@ pub struct Forest {
     pub columns: Blob,
 }
 
-/// Refines the buckets of shard `index` out of `shards`.
-pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Result<Forest> {
+/// Refines the buckets of shard `index` out of `shards`. `plan` divides that work, given the number
+/// of items in all those buckets and in the largest.
+pub fn refine(
+    job: &Job,
+    layout: &Layout,
+    (index, shards): (usize, usize),
+    plan: impl FnOnce(u64, u64) -> Result<Passes>,
+) -> Result<Forest> {
     let junctions = Junctions::new(layout.text());
     let counting = job.progress.step("counting walks");
     let buckets = Buckets::new(
@@ -226,9 +233,7 @@ pub fn refine(job: &Job, layout: &Layout, (index, shards): (usize, usize)) -> Re
         let regions = "where over four billion of them begin with the same bases".into();
         return Err(Error::TooComplex { regions });
     }
-    let plan = job
-        .memory
-        .plan_passes(total, largest, shards, rayon::current_num_threads())?;
+    let plan = plan(total, largest)?;
 
     let bar = job.progress.bar("refining", total);
     let output = Mutex::new((Vec::new(), Stage::new(&job.scratch)?));
@@ -276,4 +281,51 @@ fn by_size(buckets: &Buckets, range: Range<usize>) -> Vec<usize> {
     let mut queue: Vec<usize> = range.collect();
     queue.sort_by_cached_key(|&bucket| std::cmp::Reverse(buckets.size(bucket)));
     queue
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::build::{BuildOptions, thin};
+    use crate::load::testing::gfa;
+    use crate::progress::Progress;
+
+    #[test]
+    fn several_passes_give_the_bytes_of_one() {
+        let graph = gfa(include_str!("../../testdata/example.gfa"));
+        for max_walks in [1, 1 << 14] {
+            let options = BuildOptions {
+                max_walks,
+                ..BuildOptions::default()
+            };
+            let progress = Progress {
+                visible: false,
+                warn: &|_| {},
+            };
+            let job = Job::new(&options, progress).unwrap();
+            let (layout, regions) = thin::lay_out(&job, &graph).unwrap();
+            assert_eq!(regions.is_empty(), max_walks > 1);
+            let bytes = |passes: u64, workers| {
+                let plan = |total, largest: u64| {
+                    assert!(largest < total / 4);
+                    let items = largest.max(total / passes);
+                    Ok(Passes { items, workers })
+                };
+                let forest = refine(&job, &layout, (0, 1), plan).unwrap();
+                let mut bytes = Vec::new();
+                for subtree in forest.subtrees {
+                    let [start, .., end] = subtree.bounds();
+                    bytes.extend(bytemuck::bytes_of(&Subtree {
+                        offset: 0,
+                        ..subtree
+                    }));
+                    forest.columns.append(start..end, &mut bytes).unwrap();
+                }
+                bytes
+            };
+            let in_one = bytes(1, 1);
+            assert!(in_one.len() > 8000);
+            assert!(bytes(2, 1) == in_one && bytes(5, 3) == in_one && bytes(1000, 2) == in_one);
+        }
+    }
 }

@@ -11,8 +11,8 @@
 
 use rayon::prelude::*;
 
+use super::growth::{Growth, Seen};
 use super::suspects::suspects;
-use super::{Growth, Seen};
 use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
 use crate::build::refine::{Boundary, Refiner, Visitor};

@@ -1,0 +1,35 @@
+//! What every stage of a build is given.
+
+use super::memory::Memory;
+use super::options::BuildOptions;
+use crate::Result;
+use crate::io::Scratch;
+use crate::progress::Progress;
+
+/// A build, with its options and its means.
+pub struct Job<'a> {
+    pub(super) options: &'a BuildOptions,
+    pub(super) progress: Progress<'a>,
+    pub(super) scratch: Scratch,
+    pub(super) memory: Memory,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(options: &'a BuildOptions, progress: Progress<'a>) -> Result<Self> {
+        options.validate()?;
+        Ok(Self {
+            options,
+            progress,
+            scratch: Scratch::new(options.temp_dir.as_deref())?,
+            memory: Memory::new(options.max_memory),
+        })
+    }
+
+    pub(super) fn threads(&self) -> usize {
+        self.memory.threads(self.options.threads)
+    }
+
+    pub(super) fn order(&self) -> u64 {
+        self.options.order as u64
+    }
+}

@@ -1,0 +1,75 @@
+//! Thinning round after round, until no start explodes.
+
+use super::detect;
+use super::growth::Growth;
+use super::unfold::Unfolding;
+use crate::build::Job;
+use crate::build::layout::Layout;
+use crate::graph::{Graph, GraphSize};
+use crate::position::Site;
+use crate::store::facts::Region;
+use crate::{Error, Result, bits};
+
+/// How far downstream of an exploding start a region reaches, round by round. The last holds for
+/// all later rounds.
+const MARGINS: [u64; 3] = [32, 96, 256];
+
+/// Lays out the graph, thinned as far as it has to be.
+pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
+    let _step = job.progress.step("looking for complex regions");
+    let mut unfolding = Unfolding::default();
+    let mut inside = vec![false; graph.segment_count()];
+    let (mut round, held) = (0, GraphSize::of(graph).bytes());
+    loop {
+        job.memory.check_layout(&unfolding.size(graph), held)?;
+        let layout = Layout::new(graph, &unfolding);
+        crate::io::memory::release();
+        let mut growth = Growth {
+            graph,
+            layout: &layout,
+            inside: &inside,
+            order: job.order(),
+            margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order()),
+        };
+        let starts = detect::exploding_starts(job, &growth, unfolding.widest_entry())?;
+        let mut new = growth.new_sites(&starts);
+        if bits::all_ones(&new).next().is_none() {
+            growth.margin = job.order();
+            new = growth.new_sites(&starts);
+        }
+        if bits::all_ones(&new).next().is_none() {
+            return Ok((layout, unfolding.regions(graph)));
+        }
+        let pieces = layout.pieces();
+        bits::all_ones(&new)
+            .map(Site)
+            .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
+        drop((layout, new));
+        unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
+        if job.options.exact {
+            return Err(too_complex(graph, &unfolding.regions(graph)));
+        }
+        round += 1;
+    }
+}
+
+fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
+    const NAMED: usize = 5;
+    let name = |segment: u64| graph.names.get(segment as usize);
+    let describe = |region: &Region| {
+        let (first, last) = (name(region.first_segment), name(region.last_segment));
+        format!(
+            "the region of segments {first} to {last} ({} bp)",
+            region.bases
+        )
+    };
+    let mut named: Vec<String> = regions.iter().take(NAMED).map(describe).collect();
+    if regions.len() > NAMED {
+        named.push(format!("{} more", regions.len() - NAMED));
+    }
+    let regions = format!(
+        "in {}; leave out --exact to thin it there, or raise --max-walks",
+        named.join(", ")
+    );
+    Error::TooComplex { regions }
+}
