@@ -24,3 +24,29 @@ pub fn take(bytes: &mut &[u8]) -> Option<u64> {
     }
     None
 }
+
+/// The most bytes that [`push_delta`] appends.
+pub const MAX_DELTA_BYTES: usize = 5;
+
+/// Makes a small difference a small number: 0, -1, 1 and -2 become 0, 1, 2 and 3.
+#[inline(always)]
+pub fn zigzag(difference: i64) -> u64 {
+    (difference << 1 ^ difference >> 63) as u64
+}
+
+#[inline(always)]
+pub fn unzigzag(code: u64) -> i64 {
+    (code >> 1) as i64 ^ -((code & 1) as i64)
+}
+
+/// Appends the difference from `last` to `next`.
+#[inline]
+pub fn push_delta(out: &mut Vec<u8>, last: u32, next: u32) {
+    push(out, zigzag(i64::from(next) - i64::from(last)));
+}
+
+/// The inverse of [`push_delta`].
+#[inline]
+pub fn take_delta(bytes: &mut &[u8], last: u32) -> Option<u32> {
+    u32::try_from(unzigzag(take(bytes)?).checked_add(last.into())?).ok()
+}

@@ -21,7 +21,6 @@ impl Link {
 }
 
 /// A bidirected graph with sequences on its segments.
-#[derive(Debug)]
 pub struct Graph {
     pub names: Names,
     /// All segments end to end, with A in place of each unknown base.

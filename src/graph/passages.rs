@@ -1,7 +1,5 @@
 //! The ways in which paths and haplotypes pass through a set of segments.
 
-use std::ops::Range;
-
 use crate::position::Handle;
 
 /// Cuts the passages out of walks that are given step by step.
@@ -20,10 +18,6 @@ impl<'a> Cutter<'a> {
             steps,
             visit,
         }
-    }
-
-    pub fn any_inside(&self, segments: Range<usize>) -> bool {
-        self.inside[segments].contains(&true)
     }
 
     fn is_inside(&self, step: Handle) -> bool {

@@ -9,20 +9,20 @@ use crate::io::fault::{Fault, refuse};
 use crate::io::grow::Grow;
 use crate::io::{decimal, memory};
 use crate::position::Handle;
-use crate::varint;
+use crate::varint::{MAX_DELTA_BYTES, push_delta, take_delta};
 
 /// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the
 /// reference.
 pub const GENERIC_SAMPLE: &str = "_gbwt_ref";
 
 /// Walks that are known besides the paths, as variations on them.
-pub trait Haplotypes: std::fmt::Debug + Send + Sync {
+pub trait Haplotypes: Send + Sync {
     /// Gives `cutter` the passages that `paths` lack.
     fn cut(&self, paths: &Paths, cutter: &mut Cutter) -> Result<()>;
 }
 
 /// Paths, reference samples and rGFA tags.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Paths {
     /// In the order of the input. None is empty, and each follows the graph's links.
     pub list: Vec<Path>,
@@ -202,24 +202,6 @@ impl OpenPath {
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
-}
-
-/// The most bytes that [`push_delta`] appends.
-pub const MAX_DELTA_BYTES: usize = 5;
-
-/// Appends the difference from `last` to `next` as a varint, with its sign in the lowest bit.
-#[inline]
-pub fn push_delta(out: &mut Vec<u8>, last: u32, next: u32) {
-    let delta = i64::from(next) - i64::from(last);
-    varint::push(out, (delta << 1 ^ delta >> 63) as u64);
-}
-
-/// The inverse of [`push_delta`].
-#[inline]
-pub fn take_delta(bytes: &mut &[u8], last: u32) -> Option<u32> {
-    let code = varint::take(bytes)?;
-    let delta = (code >> 1) as i64 ^ -((code & 1) as i64);
-    u32::try_from(delta.checked_add(last.into())?).ok()
 }
 
 /// The steps of a path. Each is stored as its difference from the one before: mostly one byte.

@@ -15,6 +15,7 @@ mod output;
 mod scratch;
 pub mod sections;
 mod signals;
+pub mod spool;
 mod staged;
 mod stream;
 mod sys;

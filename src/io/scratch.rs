@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::{Error, Result};
 
 /// A directory for temporary files. Any number of threads and processes can share one.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Scratch {
     directory: PathBuf,
 }

@@ -42,10 +42,6 @@ impl NameTable {
     /// How far from the first number the array reaches before names have paid for it.
     const SLACK: u64 = 1 << 16;
 
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
     #[inline]
     pub fn get(&self, name: &[u8]) -> Option<usize> {
         let slot = number(name).and_then(|number| number.checked_sub(self.lowest));

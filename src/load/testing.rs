@@ -141,3 +141,9 @@ pub fn spell(graph: &Graph, walk: &[Handle]) -> String {
     };
     walk.iter().map(letters).collect()
 }
+
+impl std::fmt::Debug for Graph {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&exported(self))
+    }
+}

@@ -42,10 +42,10 @@
 use std::io::{self, Read, Write};
 
 use crate::graph::limits::MAX_OFFSET;
-use crate::graph::paths::{Label, Origin, Path, Paths, push_delta, take_delta};
+use crate::graph::paths::{Label, Origin, Path, Paths};
 use crate::graph::{Graph, Link};
 use crate::position::Handle;
-use crate::varint;
+use crate::varint::{self, push_delta, take_delta};
 
 const ZSTD_LEVEL: i32 = 3;
 const MAX_RATIO: u64 = 256;

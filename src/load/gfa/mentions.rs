@@ -4,13 +4,13 @@
 //! the file ends, they are translated to segment numbers, if those differ.
 
 use crate::graph::Link;
-use crate::graph::paths::{MAX_DELTA_BYTES, Steps, push_delta};
+use crate::graph::paths::Steps;
 use crate::io::fault::{Fault, Quoted, refuse};
 use crate::io::grow::Grow;
 use crate::load::builder::Builder;
 use crate::load::name_table::NameTable;
 use crate::position::Handle;
-use crate::varint;
+use crate::varint::{self, MAX_DELTA_BYTES, push_delta};
 
 const UNDEFINED: u32 = u32::MAX;
 

@@ -1,4 +1,4 @@
-//! Gathers the edits of all records, and spills the haplotypes that carry each.
+//! Gathers the edits of all records, and spools the haplotypes that carry each.
 
 use std::fmt::Display;
 
@@ -6,14 +6,13 @@ use super::advance::Advance;
 use super::agreement::{check_reference, no_contig_matches};
 use super::edit::{Edit, Locus, Replacement, VcfRecord, are_bases, is_variant, normalized};
 use super::genotype::Genotype;
-use super::spill;
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES, max_alleles};
-use crate::graph::paths::{MAX_DELTA_BYTES, push_delta};
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
 use crate::io::fault::{Fault, Warnings, refuse};
 use crate::io::grow::Grow;
 use crate::io::memory;
+use crate::io::spool::{Spool, Spooled};
 use crate::load::name_table::NameTable;
 
 /// An allele of one record.
@@ -21,11 +20,9 @@ pub struct Allele {
     pub contig: u32,
     /// Its letters are a start and a length in [`Alleles::letters`].
     pub edit: Edit<(usize, u32)>,
-    /// The offset of its carriers in the spill, or [`NO_CARRIERS`].
-    pub carriers: u64,
+    /// The haplotypes that have it, in [`Alleles::calls`].
+    pub carriers: Spooled,
 }
-
-pub const NO_CARRIERS: u64 = u64::MAX;
 
 /// How many alleles are counted after memory has run out. They take a few seconds to read.
 const MAX_COUNTED_ALLELES: u64 = 1 << 23;
@@ -34,9 +31,8 @@ const MAX_COUNTED_ALLELES: u64 = 1 << 23;
 pub struct Alleles {
     pub list: Vec<Allele>,
     pub letters: Vec<u8>,
-    /// Blocks of delta-coded haplotypes. Each sample has [`MAX_PLOIDY`] consecutive ones.
-    pub spill: spill::Writer,
-    pub haplotypes: usize,
+    /// Lists of haplotypes. Each sample has [`MAX_PLOIDY`] consecutive ones.
+    pub calls: Spool,
 }
 
 impl Allele {
@@ -64,8 +60,7 @@ impl Allele {
 struct Slot {
     /// Its index in [`Alleles::list`], if it is used.
     allele: Option<usize>,
-    carriers: Vec<u8>,
-    last_carrier: u32,
+    carriers: Vec<u32>,
 }
 
 /// What is known of the current file.
@@ -93,7 +88,6 @@ pub struct Collector<'a> {
     seen: u64,
     /// Why no more alleles are kept.
     shortage: Option<Fault>,
-    scratch: &'a Scratch,
     /// Grows with each allele, whether or not it is kept.
     size: &'a mut GraphSize,
 }
@@ -101,14 +95,13 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     pub fn new(
         reference: &'a Graph,
-        scratch: &'a Scratch,
+        scratch: &Scratch,
         size: &'a mut GraphSize,
     ) -> Result<Self, Fault> {
         let mut contigs = NameTable::default();
         for contig in 0..reference.segment_count() {
             contigs.intern(reference.names.get(contig).as_bytes())?;
         }
-        let spill = spill::Writer::new(scratch.file()?);
         Ok(Self {
             reference,
             contigs,
@@ -116,15 +109,13 @@ impl<'a> Collector<'a> {
             alleles: Alleles {
                 list: Vec::new(),
                 letters: Vec::new(),
-                spill,
-                haplotypes: 0,
+                calls: Spool::new(scratch),
             },
             file: FileState::default(),
             slots: Vec::new(),
             alternates: 0,
             seen: 0,
             shortage: None,
-            scratch,
             size,
         })
     }
@@ -152,7 +143,7 @@ impl<'a> Collector<'a> {
 
     /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
     pub fn site(&mut self, site: &VcfRecord, bytes: usize) -> Result<bool, Fault> {
-        self.spill_carriers()?;
+        self.spool_carriers()?;
         if site.contig.len() > MAX_NAME_LEN {
             refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
         }
@@ -273,7 +264,7 @@ impl<'a> Collector<'a> {
         list.try_push(Allele {
             contig: contig as u32,
             edit,
-            carriers: NO_CARRIERS,
+            carriers: Spooled::default(),
         })
     }
 
@@ -308,29 +299,27 @@ impl<'a> Collector<'a> {
         let first = self.file.columns[column] * MAX_PLOIDY as u32;
         for (haplotype, &allele) in (first..).zip(alleles) {
             if let Some(number @ 1..) = allele {
-                let slot = &mut self.slots[number as usize - 1];
-                slot.carriers.make_room(MAX_DELTA_BYTES)?;
-                push_delta(&mut slot.carriers, slot.last_carrier, haplotype);
-                slot.last_carrier = haplotype;
+                self.slots[number as usize - 1]
+                    .carriers
+                    .try_push(haplotype)?;
             }
         }
         Ok(())
     }
 
-    fn spill_carriers(&mut self) -> Result<(), Fault> {
+    fn spool_carriers(&mut self) -> Result<(), Fault> {
         for slot in &mut self.slots[..std::mem::take(&mut self.alternates)] {
             if let Some(allele) = slot.allele.filter(|_| !slot.carriers.is_empty()) {
-                let offset = self.alleles.spill.push(&slot.carriers);
-                self.alleles.list[allele].carriers = offset.map_err(|e| self.scratch.error(e))?;
+                let carriers = slot.carriers.iter().copied();
+                self.alleles.list[allele].carriers = self.alleles.calls.push(carriers)?;
             }
             slot.carriers.clear();
-            slot.last_carrier = 0;
         }
         Ok(())
     }
 
     pub fn end_file(&mut self) -> Result<Warnings, Fault> {
-        self.spill_carriers()?;
+        self.spool_carriers()?;
         let FileState {
             foreign_contig,
             has_known_contig,
@@ -349,7 +338,6 @@ impl<'a> Collector<'a> {
         if let Some(fault) = self.shortage {
             return Err(fault);
         }
-        self.alleles.haplotypes = self.samples.len() * MAX_PLOIDY;
         self.alleles.list.shrink_to_fit();
         Ok(self.alleles)
     }

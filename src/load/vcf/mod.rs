@@ -12,7 +12,6 @@ mod edit;
 mod files;
 mod genotype;
 mod haplotypes;
-mod spill;
 #[cfg(test)]
 mod tests;
 mod text;

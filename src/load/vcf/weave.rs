@@ -17,6 +17,7 @@ use crate::graph::paths::{GENERIC_SAMPLE, Label};
 use crate::io::Scratch;
 use crate::io::fault::{Fault, Warnings};
 use crate::io::grow::Grow;
+use crate::io::spool::Spool;
 use crate::load::builder::Builder;
 use crate::position::Handle;
 
@@ -28,12 +29,10 @@ pub fn weave(
     let Alleles {
         mut list,
         letters,
-        spill,
-        haplotypes,
+        calls,
     } = alleles;
     list.sort_unstable_by_key(|allele| allele.key(&letters));
-    let carriers = spill.finish().map_err(|e| scratch.error(e))?;
-    let mut recorder = Recorder::new(&carriers, haplotypes, scratch)?;
+    let mut recorder = Recorder::new(Spool::new(scratch));
     let mut builder = Builder::new();
 
     let mut rest = &list[..];
@@ -49,14 +48,17 @@ pub fn weave(
         woven.link(&mut builder)?;
         let name = reference.names.get(contig);
         woven.add_path(name.clone(), &mut builder)?;
-        woven.record(&mut recorder, equal_alleles(), |allele| {
-            let cause = "calls that overlap an earlier one of their haplotype, left out of it";
-            let case = format_args!("{name}:{}", allele.edit.range.start + 1);
-            builder.warnings.note(cause, case);
-        })?;
+        for (variant, equal) in woven.variants.iter().zip(equal_alleles()) {
+            for _ in 0..recorder.record(variant, equal, &calls)? {
+                let cause = "calls that overlap an earlier one of their haplotype, left out of it";
+                let case = format_args!("{name}:{}", equal[0].edit.range.start + 1);
+                builder.warnings.note(cause, case);
+            }
+        }
+        recorder.end_contig(contig)?;
     }
     builder.paths.reference_samples = GENERIC_SAMPLE.into();
-    builder.paths.haplotypes = recorder.finish()?.map(|calls| Box::new(calls) as _);
+    builder.paths.haplotypes = Some(Box::new(recorder));
     builder.finish()
 }
 
@@ -81,9 +83,6 @@ fn cuts(alleles: &[Allele], len: u32) -> Result<Vec<u32>, Fault> {
 
 /// The segments of one contig.
 struct WovenContig {
-    index: usize,
-    /// All of them, the alleles' too.
-    segments: Range<usize>,
     backbone: Vec<Handle>,
     /// Distinct, and sorted by their cuts.
     variants: Vec<Variant>,
@@ -98,7 +97,7 @@ impl WovenContig {
         edits: impl Iterator<Item = Edit<&'a [u8]>>,
         builder: &mut Builder,
     ) -> Result<Self, Fault> {
-        let (first, origin) = (builder.segment_count(), reference.span(index).start);
+        let origin = reference.span(index).start;
         let cut_at = |offset| cuts.partition_point(|&cut| cut < offset) as u32;
         let (mut backbone, mut variants, mut edits) = (Vec::new(), Vec::new(), edits.peekable());
         for (cut, &offset) in cuts.iter().enumerate() {
@@ -125,12 +124,7 @@ impl WovenContig {
                 backbone.try_push(builder.end_segment()?)?;
             }
         }
-        Ok(Self {
-            index,
-            segments: first..builder.segment_count(),
-            backbone,
-            variants,
-        })
+        Ok(Self { backbone, variants })
     }
 
     fn link(&self, builder: &mut Builder) -> Result<(), Fault> {
@@ -204,54 +198,5 @@ impl WovenContig {
             builder.paths.push_step(&mut path, step)?;
         }
         builder.paths.end(path, Label::Named(name))
-    }
-
-    /// Hands each variant to `recorder`, with the `alleles` that it stands for.
-    fn record<'a>(
-        &self,
-        recorder: &mut Recorder,
-        mut alleles: impl Iterator<Item = &'a [Allele]>,
-        mut conflict: impl FnMut(&Allele),
-    ) -> Result<(), Fault> {
-        let mut rest = &self.variants[..];
-        while !rest.is_empty() {
-            let (len, reach) = self.first_cluster(rest);
-            for (variant, equal) in rest[..len].iter().zip(&mut alleles) {
-                for _ in 0..recorder.record(self.index, &reach, variant, equal)? {
-                    conflict(&equal[0]);
-                }
-            }
-            rest = &rest[len..];
-        }
-        Ok(())
-    }
-
-    /// How many of `variants` touch or overlap in a chain from the first, and their *reach*: all
-    /// segments that they use or avoid, and the piece on either side.
-    fn first_cluster(&self, variants: &[Variant]) -> (usize, Range<usize>) {
-        let (mut len, mut cuts) = (0, variants[0].range.clone());
-        while let Some(variant) = variants
-            .get(len)
-            .filter(|variant| variant.range.start <= cuts.end)
-        {
-            if let Replacement::Copy { source } = variant.by {
-                cuts.start = cuts.start.min(source);
-            }
-            (len, cuts.end) = (len + 1, cuts.end.max(variant.range.end));
-        }
-        let segment = |index: u32| {
-            self.backbone
-                .get(index as usize)
-                .map(|piece| piece.segment())
-        };
-        let start = cuts
-            .start
-            .checked_sub(1)
-            .and_then(segment)
-            .unwrap_or(self.segments.start);
-        (
-            len,
-            start..segment(cuts.end).map_or(self.segments.end, |last| last + 1),
-        )
     }
 }

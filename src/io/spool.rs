@@ -1,0 +1,81 @@
+//! Lists of numbers that wait in a temporary file, at about a byte each.
+
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::FileExt;
+
+use super::scratch::Scratch;
+use crate::{Result, varint};
+
+/// The bytes that gather in memory before they are written. A small spool never needs a file.
+const BUFFER: usize = if cfg!(test) { 64 } else { 1 << 18 };
+
+/// Where one list is. The default is an empty one.
+#[derive(Clone, Copy, Default)]
+pub struct Spooled {
+    offset: u64,
+    len: u32,
+}
+
+/// Takes short lists in any order, and gives each back to any number of threads. A number is kept
+/// as its difference from the one before.
+#[derive(Default)]
+pub struct Spool {
+    /// Without one, everything stays in memory.
+    scratch: Option<Scratch>,
+    file: Option<File>,
+    written: u64,
+    buffer: Vec<u8>,
+}
+
+impl Spool {
+    pub fn new(scratch: &Scratch) -> Self {
+        Self {
+            scratch: Some(scratch.clone()),
+            ..Self::default()
+        }
+    }
+
+    pub fn push(&mut self, list: impl IntoIterator<Item = u32>) -> Result<Spooled> {
+        let (start, mut last) = (self.buffer.len(), 0);
+        for value in list {
+            varint::push_delta(&mut self.buffer, std::mem::replace(&mut last, value), value);
+        }
+        let offset = self.written + start as u64;
+        let len = (self.buffer.len() - start) as u32;
+        if let Some(scratch) = self
+            .scratch
+            .as_ref()
+            .filter(|_| self.buffer.len() >= BUFFER)
+        {
+            let file = self.file.take().map_or_else(|| scratch.file(), Ok)?;
+            let written = self.file.insert(file).write_all(&self.buffer);
+            written.map_err(|error| scratch.error(error))?;
+            self.written += self.buffer.len() as u64;
+            self.buffer.clear();
+        }
+        Ok(Spooled { offset, len })
+    }
+
+    /// Visits the numbers of a list.
+    #[inline]
+    pub fn read(&self, Spooled { offset, len }: Spooled, mut visit: impl FnMut(u32)) -> Result<()> {
+        let mut copy = Vec::new();
+        let mut bytes = match self.file.as_ref().zip(self.scratch.as_ref()) {
+            _ if len == 0 => &[],
+            Some((file, scratch)) if offset < self.written => {
+                copy.resize(len as usize, 0);
+                let read = file.read_exact_at(&mut copy, offset);
+                read.map_err(|error| scratch.error(error))?;
+                &copy[..]
+            }
+            _ => &self.buffer[(offset - self.written) as usize..][..len as usize],
+        };
+        let mut last = 0;
+        while let Some(value) = varint::take_delta(&mut bytes, last) {
+            visit(value);
+            last = value;
+        }
+        Ok(())
+    }
+}
