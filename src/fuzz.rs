@@ -18,7 +18,6 @@ use crate::output::{SeedFormat, Tally};
 use crate::progress::Progress;
 use crate::reads::{Batch, BatchReader};
 use crate::run::writing::Writing;
-use crate::store::reference::Reference;
 use crate::{BuildOptions, Error, Result, SeedOptions};
 
 const GFA: &str = include_str!("../testdata/example.gfa");
@@ -42,6 +41,7 @@ fn load(bytes: Vec<u8>) -> Result<Graph> {
     let options = LoadOptions {
         vcfs: &[],
         scratch: &SCRATCH,
+        progress: Progress::SILENT,
     };
     Ok(crate::load::load(
         Input::new("fuzz", Cursor::new(bytes))?,
@@ -53,7 +53,7 @@ fn load(bytes: Vec<u8>) -> Result<Graph> {
 
 fn export(graph: &Graph) -> Vec<u8> {
     let mut text = Vec::new();
-    crate::output::write_gfa(graph, &mut text).unwrap();
+    crate::output::write_gfa(graph, &graph.paths, &mut text).unwrap();
     text
 }
 
@@ -185,9 +185,7 @@ fn seed(index: &Index) {
         max_hits: 2,
         ..SeedOptions::default()
     };
-    let reference = index
-        .input_graph()
-        .and_then(|graph| Reference::new(&graph, &[]));
+    let reference = index.reference(&[]);
     let reference = &expect_no_panic(reference).unwrap_or_default();
     for (options, format) in [
         (&reseeding, SeedFormat::Gaf),
@@ -202,10 +200,7 @@ fn seed(index: &Index) {
             format,
             compression: None,
             threads: 1,
-            progress: Progress {
-                visible: false,
-                warn: &|_| {},
-            },
+            progress: Progress::SILENT,
         };
         let mut output = Output::create(Some(Path::new("/dev/null")), &[]).unwrap();
         let reader = BatchReader::from_bytes(FASTQ.as_bytes()).unwrap();
@@ -228,6 +223,7 @@ fn query(index: &Index) {
         for &position in index.occurrences(&read[..len]).iter().take(4) {
             index.position_name(position);
             if let Some(graph) = &graph {
+                graph.segment(&index.segment_name(position.segment()));
                 let around = graph
                     .predecessors(position)
                     .chain(graph.successors(position));
@@ -253,8 +249,9 @@ fn query(index: &Index) {
 fn describe(index: &Index) {
     let stats = Stats::new(index);
     drop((stats.table(), stats.region_table(), stats.json()));
-    if let Some(graph) = expect_no_panic(index.input_graph()) {
-        crate::output::write_gfa(&graph, io::sink()).unwrap();
+    let graph = &index.view().graph;
+    if let (Ok(links), Ok(paths)) = (graph.checked_links(), graph.paths()) {
+        crate::output::write_gfa(&(graph.names, links), &paths, io::sink()).unwrap();
     }
 }
 

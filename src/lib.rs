@@ -145,8 +145,8 @@
 //!
 //! # Step through the graph
 //!
-//! The index holds the graph, so an aligner needs no other file. [`Index::graph`] unpacks it into a
-//! [`GraphView`], which threads can share too.
+//! The index holds the graph, so an aligner needs no other file. [`Index::graph`] gives a
+//! [`GraphView`] of it, which threads can share too.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -179,6 +179,7 @@ mod graph;
 mod index;
 mod io;
 mod load;
+mod monotone;
 mod output;
 mod position;
 mod progress;

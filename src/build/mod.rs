@@ -12,6 +12,7 @@ mod job;
 mod join;
 mod layout;
 mod leaves;
+mod lookups;
 mod memory;
 mod options;
 mod part;

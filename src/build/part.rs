@@ -42,7 +42,10 @@ pub struct Part {
 
 /// The value of [`PartFacts::release`].
 pub fn release() -> u64 {
-    xxhash_rust::xxh3::xxh3_64(env!("CARGO_PKG_VERSION").as_bytes())
+    xxhash_rust::xxh3::xxh3_64_with_seed(
+        env!("CARGO_PKG_VERSION").as_bytes(),
+        container::VERSION.into(),
+    )
 }
 
 impl Part {

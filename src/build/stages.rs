@@ -19,7 +19,7 @@ use crate::io::mapping;
 use crate::io::sections::misfit;
 use crate::io::{self, Input, Output, Sections};
 use crate::load::LoadOptions;
-use crate::progress::Progress;
+use crate::progress::{Progress, Shown};
 use crate::store::facts::{REGIONS, Region};
 use crate::store::text::sites;
 use crate::{Error, Result, threads};
@@ -46,7 +46,7 @@ pub fn build(
 ) -> Result<BuildSummary> {
     let warnings = Mutex::new(Vec::new());
     let progress = Progress {
-        visible: false,
+        shown: Shown::Never,
         warn: &|warning| {
             warnings
                 .lock()
@@ -135,15 +135,14 @@ impl Job<'_> {
     }
 
     fn load(&self, input: Input) -> Result<Graph> {
-        let loading = self.progress.step("reading the graph");
         let (graph, warnings) = self.memory.load(|size| {
             let options = LoadOptions {
                 vcfs: &self.options.vcfs,
                 scratch: &self.scratch,
+                progress: self.progress,
             };
             crate::load::load(input, &options, size)
         })?;
-        drop(loading);
         warnings
             .iter()
             .for_each(|warning| (self.progress.warn)(warning));

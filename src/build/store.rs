@@ -1,14 +1,16 @@
 //! The graph's sections of the index: writing them, and reading the text back.
 
-use super::Job;
+use super::job::Job;
 use super::layout::{Layout, TextArrays};
-use crate::bits::IntPacker;
+use super::lookups;
+use crate::bits::{IntPacker, Ints};
 use crate::graph::{Graph, Names};
 use crate::io::container::Tag;
 use crate::io::sections::misfit;
 use crate::io::{Blob, Sections, Stage};
 use crate::store::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
-use crate::store::graph::{LINKS, PATHS, UNKNOWN};
+use crate::store::graph::PATHS;
+use crate::store::names::StoredNames;
 use crate::store::text::{pieces, sites};
 use crate::store::{names, packed};
 use crate::{Error, Result};
@@ -38,13 +40,11 @@ pub fn write(
         first_name,
     };
     let name_bounds = IntPacker::pack(names.len() as u64, name_bounds.iter().copied());
-    let unknown = Vec::from_iter(graph.unknown.iter().map(|run| [run.start, run.end]));
     let arrays: [(Tag, &[u8]); _] = [
         (GRAPH_FACTS, bytemuck::bytes_of(&facts)),
         (REGIONS, bytemuck::cast_slice(regions)),
         (names::BYTES, names),
         (names::BOUNDS, &name_bounds),
-        (UNKNOWN, bytemuck::cast_slice(&unknown)),
         (sites::BASES, bytemuck::cast_slice(&text.bases)),
         (sites::STOPS, bytemuck::cast_slice(&text.stops)),
         (sites::JUMP_DIRECTORY, &text.jump_directory),
@@ -54,18 +54,26 @@ pub fn write(
         (pieces::STARTS, &layout.piece_starts),
         (pieces::HANDLES, &layout.piece_handles),
     ];
-    let encoded = |encode: fn(&Graph, &mut Stage) -> std::io::Result<()>| {
-        let mut stage = Stage::new(scratch)?;
-        encode(graph, &mut stage).map_err(|error| scratch.error(error))?;
-        stage.finish()
-    };
     let mut sections = Sections::new();
     for (tag, bytes) in arrays {
         sections.push((tag, Blob::of(scratch, bytes)?));
     }
-    let links = encoded(|graph, stage| packed::encode_links(graph, stage))?;
-    let paths = encoded(|graph, stage| packed::encode_paths(graph, stage))?;
-    sections.extend([(LINKS, links), (PATHS, paths)]);
+    let bounds = Ints::parse(&name_bounds).expect("they were just packed");
+    let names = StoredNames {
+        first: first_name,
+        bytes: names,
+        bounds,
+    };
+    sections.extend(lookups::write(
+        job,
+        graph,
+        layout.text(),
+        layout.pieces(),
+        names,
+    )?);
+    let mut paths = Stage::new(scratch)?;
+    packed::encode_paths(graph, &mut paths).map_err(|error| scratch.error(error))?;
+    sections.push((PATHS, paths.finish()?));
     Ok((facts, sections))
 }
 

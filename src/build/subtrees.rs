@@ -299,7 +299,7 @@ mod tests {
                 ..BuildOptions::default()
             };
             let progress = Progress {
-                visible: false,
+                shown: crate::progress::Shown::Never,
                 warn: &|_| {},
             };
             let job = Job::new(&options, progress).unwrap();

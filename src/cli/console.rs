@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::Result;
 use crate::io::Output;
-use crate::progress::Progress;
+use crate::progress::{Progress, Shown};
 
 /// Writes a line to standard error. If that is closed, there is nobody to tell.
 pub fn say(message: impl Display) {
@@ -14,7 +14,7 @@ pub fn say(message: impl Display) {
 }
 
 pub const PROGRESS: Progress = Progress {
-    visible: true,
+    shown: Shown::OnTerminal,
     warn: &|warning| say(format_args!("warning: {warning}")),
 };
 

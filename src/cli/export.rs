@@ -1,9 +1,11 @@
+use std::io::Write;
 use std::path::PathBuf;
 
 use super::console::{say, write_result};
 use super::flags::Opening;
 use crate::Result;
 use crate::io::Compression;
+use crate::output::write_gfa;
 
 /// Write the indexed graph as GFA, with its paths and the names that seeds use
 #[derive(clap::Args)]
@@ -22,14 +24,16 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let mut sizes = (0, 0);
         write_result(self.output.as_deref(), &[&self.index], |out| {
-            let graph = self.opening.open(&self.index)?.input_graph()?;
-            sizes = (graph.segment_count(), graph.links.len());
+            let index = self.opening.open(&self.index)?;
+            let graph = &index.view().graph;
+            let links = graph.checked_links().map_err(|cause| index.error(cause))?;
+            let paths = index.paths()?;
+            sizes = (graph.facts.segments, graph.facts.links);
+            let write = |out: &mut dyn Write| write_gfa(&(graph.names, links), &paths, out);
             Ok(
                 match self.output.as_deref().and_then(Compression::for_path) {
-                    Some(compression) => {
-                        compression.write_with(out, |out| crate::output::write_gfa(&graph, out))
-                    }
-                    None => crate::output::write_gfa(&graph, out),
+                    Some(compression) => compression.write_with(out, |out| write(out)),
+                    None => write(out),
                 },
             )
         })?;

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::RangedU64ValueParser;
 
+use super::console::PROGRESS;
 use crate::build::{BuildOptions, MAX_WALKS};
 use crate::index::{Index, MAX_SAMPLE_PERIOD, ORDERS, OpenOptions};
+use crate::progress::{Progress, Shown};
 use crate::threads::MAX_THREADS;
 use crate::{Result, SeedOptions};
 
@@ -58,9 +60,21 @@ pub struct Resources {
     /// Where temporary files go [default: $TMPDIR, or /tmp]
     #[arg(long, value_name = "DIR", help_heading = "Building")]
     pub temp_dir: Option<PathBuf>,
+    /// Write the stage, the share done and the time left as plain lines, for a log [default: one changing line, on a terminal]
+    #[arg(long, help_heading = "Building")]
+    progress: bool,
 }
 
 impl Resources {
+    pub fn progress(&self) -> Progress<'static> {
+        let shown = if self.progress {
+            Shown::AsLines
+        } else {
+            PROGRESS.shown
+        };
+        Progress { shown, ..PROGRESS }
+    }
+
     pub fn options(&self, threads: &Threads) -> BuildOptions {
         BuildOptions {
             max_memory: self.max_memory,

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::console::{PROGRESS, say};
+use super::console::say;
 use super::flags::{Building, Threads};
 use crate::Result;
 use crate::build::{BuildSummary, Job};
@@ -33,7 +33,11 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (began, options) = (Instant::now(), self.building.options(&self.threads));
-        let summary = Job::new(&options, PROGRESS)?.index(&self.graph, &self.output, self.shard)?;
+        let summary = Job::new(&options, self.building.resources.progress())?.index(
+            &self.graph,
+            &self.output,
+            self.shard,
+        )?;
         report(&self.output, &summary, began);
         Ok(())
     }

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::console::PROGRESS;
 use super::flags::{Resources, Threads};
 use crate::Result;
 use crate::build::Job;
@@ -25,7 +24,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (began, options) = (Instant::now(), self.resources.options(&self.threads));
-        let summary = Job::new(&options, PROGRESS)?.merge(&self.parts, &self.output)?;
+        let summary =
+            Job::new(&options, self.resources.progress())?.merge(&self.parts, &self.output)?;
         super::index::report(&self.output, &summary, began);
         Ok(())
     }

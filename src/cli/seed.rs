@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::console::{PROGRESS, say};
+use super::console::say;
 use super::flags::{Building, Opening, Seeding};
 use super::index::thinning;
 use crate::index::Index;
@@ -95,7 +95,7 @@ impl Args {
             output: self.output.as_deref(),
             summary: self.summary.as_deref(),
             report: self.report.as_deref(),
-            progress: PROGRESS,
+            progress: self.building.resources.progress(),
         };
         let totals = job.run(|index, built| self.inspect(index, built))?;
         let seconds = began.elapsed().as_secs_f64();

@@ -10,6 +10,7 @@ use super::{counts, lcp, lf, table};
 use crate::bits::Ints;
 use crate::io::sections::ensure;
 use crate::position::Node;
+use crate::store::reference::trace_chosen;
 use crate::{Result, threads};
 
 /// The nodes that one thread checks at a time.
@@ -18,16 +19,21 @@ const SHARE: u64 = 1 << 14;
 impl Index {
     /// Checks the structure. Opening has checked the sizes, and the checksums if asked to.
     pub(crate) fn check(&self, threads: usize) -> Result<()> {
-        self.input_graph()?;
-        let view = self.view();
-        threads::install(threads, || view.check().map_err(|cause| self.error(cause)))
+        let refuse = |cause| self.error(cause);
+        threads::install(threads, || self.view().check().map_err(refuse))?;
+        let (graph, paths) = (&self.view().graph, self.paths()?);
+        let Some(stored) = &graph.coordinates else {
+            return Ok(());
+        };
+        let traced = trace_chosen(&graph.segments().map_err(refuse)?, &paths, &[])?;
+        let mut pairs = stored.sections().into_iter().zip(traced.sections());
+        pairs.try_for_each(|(stored, traced)| ensure(stored == traced, stored.0).map_err(refuse))
     }
 }
 
 impl View<'_> {
     fn check(&self) -> Result<(), String> {
-        self.text.check()?;
-        self.pieces.check()?;
+        self.graph.check()?;
         ensure(self.lcp.minima_agree(), lcp::MINIMA)?;
         let edges = self.lf.lines.iter().map(|line| line.edge_count());
         ensure(edges.sum::<u64>() == self.facts.edges, lf::LINES)?;
@@ -35,8 +41,7 @@ impl View<'_> {
         let is_sampled = u64::from(self.lf.is_sampled(last));
         let sampled = self.lf.sample_rank(last).wrapping_add(is_sampled);
         ensure(sampled == self.samples.entries.len(), samples::ENTRIES)?;
-        let runs = self.graph.unknown.iter();
-        let unknown: u64 = runs.map(|[start, end]| end - start).sum();
+        let unknown = self.graph.segments()?.unknown_bases();
         let known = 2 * self.graph.facts.bases.saturating_sub(unknown);
         let counted = self.counts.count(self.lf.root());
         ensure(counted == known, counts::DIRECTORY)?;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use memmap2::Mmap;
 
@@ -11,6 +12,7 @@ use super::view::View;
 use crate::io::container::{Contents, Kind, MAX_FRONT};
 use crate::io::sections::SectionReader;
 use crate::io::{self, Input, Scratch, mapping};
+use crate::monotone::Bytes;
 use crate::{Error, Result, threads};
 
 /// How to open an index. Start from the default and set fields.
@@ -34,8 +36,8 @@ impl Default for OpenOptions {
 }
 
 self_cell::self_cell! {
-    struct Mapped {
-        owner: Mmap,
+    pub(super) struct Mapped {
+        owner: Bytes,
         #[covariant]
         dependent: View,
     }
@@ -45,7 +47,7 @@ self_cell::self_cell! {
 pub struct Index {
     name: String,
     pub(super) contents: Contents,
-    file: Mapped,
+    pub(super) file: Arc<Mapped>,
 }
 
 impl Index {
@@ -99,7 +101,7 @@ impl Index {
             let read = |start, len| Ok(&map[start as usize..][..len]);
             threads::install(options.threads, || contents.verify(&name, read))?;
         }
-        let file = Mapped::try_new(map, |file| {
+        let file = Mapped::try_new(Bytes::from_owner(map), |file| {
             View::open(&SectionReader {
                 file,
                 contents: &contents,
@@ -109,7 +111,7 @@ impl Index {
         Ok(Self {
             name,
             contents,
-            file,
+            file: Arc::new(file),
         })
     }
 

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 compile_error!("index files are mapped as they are, and they are little-endian");
 
 /// The version of the format that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 /// Every section starts at a multiple of this.
 pub(super) const ALIGNMENT: u64 = 64;
 /// A section's checksum is the hash of the hashes of its chunks, which threads can share out.

@@ -1,12 +1,15 @@
 //! An input of any kind, as the plain bytes that it holds.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, BufRead, Read};
 use std::os::fd::AsFd;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::stream::{self, buffered};
 use super::{decompress, text};
+use crate::progress::{Meter, Progress};
 use crate::{Error, Result};
 
 /// An open input, decompressed and decoded.
@@ -15,15 +18,40 @@ pub struct Input {
     pub name: String,
     /// Its content: binary data as it is, and text as UTF-8 whose lines end in LF or CRLF.
     pub reader: Box<dyn BufRead + Send>,
+    /// The size of the file, if it has one, and the bytes that have been read from it.
+    size: Option<u64>,
+    consumed: Arc<AtomicU64>,
+}
+
+/// A source that adds what is read from it to a count.
+struct Metered<R>(R, Arc<AtomicU64>);
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        self.1.fetch_add(count as u64, Relaxed);
+        Ok(count)
+    }
 }
 
 impl Input {
     /// Tells the compression and encoding of `source` from its content, and undoes them.
     pub fn new(name: impl Into<String>, source: impl Read + Send + 'static) -> Result<Self> {
-        let name = name.into();
+        let (name, consumed) = (name.into(), Arc::default());
+        let source = Metered(source, Arc::clone(&consumed));
         let stream = decompress::decompress(buffered(source), &name)?;
         let reader = text::decode(stream);
-        Ok(Self { name, reader })
+        Ok(Self {
+            name,
+            reader,
+            size: None,
+            consumed,
+        })
+    }
+
+    /// The stage `what`, which is done as the input is read. That of a pipe counts bytes.
+    pub fn meter(&self, progress: Progress, what: &'static str) -> Meter {
+        progress.follow(what, self.size, Arc::clone(&self.consumed))
     }
 
     /// The next `count` bytes, left in place. There are fewer only at the end of the input.
@@ -51,7 +79,9 @@ pub fn is_standard_stream(path: &Path) -> bool {
 /// Opens a file, a pipe, or standard input for `-`. It never seeks.
 pub fn open(path: &Path) -> Result<Input> {
     let (name, file) = open_file(path)?;
-    Input::new(name, file)
+    let metadata = file.metadata().ok().filter(Metadata::is_file);
+    let size = metadata.map(|metadata| metadata.len());
+    Input::new(name, file).map(|input| Input { size, ..input })
 }
 
 /// Opens both before reading either: one program that writes two named pipes does the same.

@@ -4,10 +4,11 @@ use bytemuck::Pod;
 
 use super::container::{Contents, Tag, damaged};
 use crate::bits::Ints;
+use crate::monotone::{Bytes, Monotone};
 
 /// A mapped file and its table of contents.
 pub struct SectionReader<'a, 'c> {
-    pub file: &'a [u8],
+    pub file: &'a Bytes,
     pub contents: &'c Contents,
 }
 
@@ -21,6 +22,19 @@ pub fn misfit(tag: Tag) -> String {
 }
 
 impl<'a> SectionReader<'a, '_> {
+    pub fn has(&self, tag: Tag) -> bool {
+        self.contents.find(tag).is_ok()
+    }
+
+    /// The bytes of a section, as a share of the mapping.
+    pub fn shared(&self, tag: Tag) -> Result<Bytes, String> {
+        Ok(self.file.slice(self.contents.find(tag)?.span()))
+    }
+
+    pub fn monotone(&self, tag: Tag) -> Result<Monotone, String> {
+        Monotone::parse(self.shared(tag)?).ok_or_else(|| misfit(tag))
+    }
+
     pub fn array<T: Pod>(&self, tag: Tag) -> Result<&'a [T], String> {
         let bytes = &self.file[self.contents.find(tag)?.span()];
         bytemuck::try_cast_slice(bytes).map_err(|_| misfit(tag))

@@ -30,7 +30,10 @@ pub fn load(
             "--vcf needs a FASTA reference, but this is not FASTA",
         ));
     }
-    let (mut graph, warnings) = read(input, size).map_err(|fault| {
+    let reading = input.meter(options.progress, "reading the graph");
+    let outcome = read(input, size);
+    drop(reading);
+    let (mut graph, warnings) = outcome.map_err(|fault| {
         if fault.is_shortage() {
             vcf::count(options, size);
         }

@@ -32,7 +32,15 @@ fn load_and_count(
 ) -> Result<(Graph, Vec<String>)> {
     let input = Input::new("graph", Cursor::new(bytes.to_vec()))?;
     let scratch = &Scratch::new(None)?;
-    load(input, &LoadOptions { vcfs, scratch }, size)
+    load(
+        input,
+        &LoadOptions {
+            vcfs,
+            scratch,
+            progress: crate::progress::Progress::SILENT,
+        },
+        size,
+    )
 }
 
 pub fn load_text(text: &str) -> Result<(Graph, Vec<String>)> {
@@ -52,7 +60,7 @@ pub fn gfa(text: &str) -> Graph {
 /// A graph as GFA, with spaces for tabs.
 pub fn exported(graph: &Graph) -> String {
     let mut text = Vec::new();
-    write_gfa(graph, &mut text).unwrap();
+    write_gfa(graph, &graph.paths, &mut text).unwrap();
     String::from_utf8(text).unwrap().replace('\t', " ")
 }
 

@@ -1,49 +1,119 @@
 //! Writes a graph as GFA.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
-use crate::graph::Graph;
+use super::fields::push_number;
 use crate::graph::paths::{Label, Origin, Path};
+use crate::graph::{Link, Paths};
 use crate::position::Handle;
+use crate::store::links::Links;
+use crate::store::names::{Name, StoredNames};
 
 /// How much text is gathered before it is written.
 const BATCH: usize = 1 << 16;
 
+/// Segments and links to write.
+pub trait GfaSource {
+    fn segment_count(&self) -> usize;
+    fn segment_len(&self, segment: usize) -> u64;
+    fn push_name(&self, segment: usize, out: &mut Vec<u8>);
+    /// Appends some bases of a segment in upper case, with N for each unknown one.
+    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>);
+    fn links(&self) -> impl Iterator<Item = Link>;
+}
+
+impl GfaSource for (StoredNames<'_>, Links<'_>) {
+    fn segment_count(&self) -> usize {
+        self.1.segments.count()
+    }
+
+    fn segment_len(&self, segment: usize) -> u64 {
+        self.1.segments.sites(Handle::new(segment, false)).1
+    }
+
+    #[inline]
+    fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
+        match self.0.get(segment) {
+            Name::Number(number) => push_number(out, number),
+            Name::Text(text) => out.extend_from_slice(text),
+        }
+    }
+
+    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
+        let (first, _) = self.1.segments.sites(Handle::new(segment, false));
+        self.1
+            .segments
+            .push_letters(first + bases.start, bases.end - bases.start, out);
+    }
+
+    fn links(&self) -> impl Iterator<Item = Link> {
+        self.1.iter()
+    }
+}
+
+/// The loaders' tests compare graphs as text.
+#[cfg(any(test, fuzzing))]
+impl GfaSource for crate::graph::Graph {
+    fn segment_count(&self) -> usize {
+        self.segment_count()
+    }
+
+    fn segment_len(&self, segment: usize) -> u64 {
+        self.segment_len(segment)
+    }
+
+    fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
+        self.names.push_to(segment, out);
+    }
+
+    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
+        let start = self.bounds[segment];
+        self.push_letters(start + bases.start..start + bases.end, out);
+    }
+
+    fn links(&self) -> impl Iterator<Item = Link> {
+        self.links.iter().copied()
+    }
+}
+
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
 /// graph.
-pub fn write_gfa(graph: &Graph, out: impl Write) -> io::Result<()> {
+pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<()> {
     let mut writer = Writer {
         graph,
+        paths,
         text: Vec::new(),
         out,
     };
     writer.header()?;
-    let mut origins = graph.paths.origins.iter().peekable();
+    let mut origins = paths.origins.iter().peekable();
     for segment in 0..graph.segment_count() {
         writer.segment(
             segment,
             origins.next_if(|origin| origin.segment as usize == segment),
         )?;
     }
-    for link in &graph.links {
+    for link in graph.links() {
         writer.link(link.from, link.to)?;
     }
-    for path in &graph.paths.list {
+    for path in &paths.list {
         writer.path(path)?;
     }
     writer.out.write_all(&writer.text)?;
     writer.out.flush()
 }
 
-struct Writer<'a, W> {
-    graph: &'a Graph,
+struct Writer<'a, G, W> {
+    graph: &'a G,
+    paths: &'a Paths,
     text: Vec<u8>,
     out: W,
 }
 
-impl<W: Write> Writer<'_, W> {
+impl<G: GfaSource, W: Write> Writer<'_, G, W> {
     fn header(&mut self) -> io::Result<()> {
-        let paths = &self.graph.paths;
+        let paths = self.paths;
         let has_walks = paths
             .list
             .iter()
@@ -57,19 +127,22 @@ impl<W: Write> Writer<'_, W> {
 
     fn segment(&mut self, segment: usize, origin: Option<&Origin>) -> io::Result<()> {
         self.text.extend(b"S\t");
-        self.graph.names.push_to(segment, &mut self.text);
+        self.graph.push_name(segment, &mut self.text);
         self.text.push(b'\t');
-        let span = self.graph.span(segment);
-        for start in span.clone().step_by(BATCH) {
-            self.graph
-                .push_letters(start..span.end.min(start + BATCH as u64), &mut self.text);
+        let len = self.graph.segment_len(segment);
+        for start in (0..len).step_by(BATCH) {
+            self.graph.push_letters(
+                segment,
+                start..len.min(start + BATCH as u64),
+                &mut self.text,
+            );
             self.write_if_full()?;
         }
         if let Some(&Origin {
             name, offset, rank, ..
         }) = origin
         {
-            let name = &self.graph.paths.stable_names[name as usize];
+            let name = &self.paths.stable_names[name as usize];
             write!(self.text, "\tSN:Z:{name}\tSO:i:{offset}\tSR:i:{rank}")?;
         }
         writeln!(self.text)
@@ -78,7 +151,7 @@ impl<W: Write> Writer<'_, W> {
     fn link(&mut self, from: Handle, to: Handle) -> io::Result<()> {
         self.text.extend(b"L\t");
         for end in [from, to] {
-            self.graph.names.push_to(end.segment(), &mut self.text);
+            self.graph.push_name(end.segment(), &mut self.text);
             self.text.extend([b'\t', sign(end), b'\t']);
         }
         self.text.extend(b"0M\n");
@@ -86,13 +159,13 @@ impl<W: Write> Writer<'_, W> {
     }
 
     fn path(&mut self, path: &Path) -> io::Result<()> {
-        let Graph { names, paths, .. } = self.graph;
+        let (graph, paths) = (self.graph, self.paths);
         match &path.label {
             Label::Named(name) => {
                 write!(self.text, "P\t{name}")?;
                 for (index, step) in paths.steps(path).enumerate() {
                     self.text.push(if index == 0 { b'\t' } else { b',' });
-                    names.push_to(step.segment(), &mut self.text);
+                    graph.push_name(step.segment(), &mut self.text);
                     self.text.push(sign(step));
                     self.write_if_full()?;
                 }
@@ -113,7 +186,7 @@ impl<W: Write> Writer<'_, W> {
                 )?;
                 for step in paths.steps(path) {
                     self.text.push(if step.is_reverse() { b'<' } else { b'>' });
-                    names.push_to(step.segment(), &mut self.text);
+                    graph.push_name(step.segment(), &mut self.text);
                     self.write_if_full()?;
                 }
             }

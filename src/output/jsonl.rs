@@ -5,13 +5,13 @@ use crate::position::Position;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
 use crate::store::names::{Name, StoredNames};
-use crate::store::reference::{Interval, Locus, Reference};
+use crate::store::reference::Reference;
 
 /// A read's seeds may come in several groups, so its object stays open until a later read has a
 /// seed or the batch ends.
 pub struct Jsonl<'a> {
     names: StoredNames<'a>,
-    reference: &'a Reference,
+    reference: &'a Reference<'a>,
     reseed: bool,
     /// The reads of the batch whose objects have begun. The last of them is still open.
     begun: usize,
@@ -97,39 +97,19 @@ impl<'a> Jsonl<'a> {
 
     /// Appends the reference's visits to `position`, if it has any.
     fn push_places(&self, out: &mut Vec<u8>, position: Position, letters: &[u8]) {
-        let (handle, offset) = (position.handle, position.offset());
-        // Both come in the order of the visits.
-        let mut spelled = self.reference.spells(handle, offset, letters).peekable();
         let before = out.len();
-        for place in self.reference.places(handle, offset) {
+        for visit in self.reference.visits(position) {
             let is_first = out.len() == before;
             out.extend_from_slice(if is_first { br#","reference":["# } else { b"," });
-            let contig = &self.reference.contigs()[place.contig];
-            push_text(out, r#"{"path":"#, contig.name.as_bytes());
-            push_offset_and_strand(out, place.offset, place.reverse);
-            let interval = spelled.next_if(|&interval| first_base(interval) == place);
-            push_flag(out, r#","spelled":"#, interval.is_some());
+            let contig = self.reference.contig(visit.locus.contig);
+            push_text(out, r#"{"path":"#, contig.name);
+            push_offset_and_strand(out, visit.locus.offset, visit.locus.reverse);
+            push_flag(out, r#","spelled":"#, visit.spells(letters).is_some());
             out.push(b'}');
         }
         if out.len() > before {
             out.push(b']');
         }
-    }
-}
-
-fn first_base(
-    Interval {
-        contig,
-        start,
-        end,
-        reverse,
-    }: Interval,
-) -> Locus {
-    let offset = if reverse { end - 1 } else { start };
-    Locus {
-        contig,
-        offset,
-        reverse,
     }
 }
 

@@ -6,7 +6,7 @@ use crate::seed::{Seed, Seeds};
 use crate::store::reference::{Interval, Reference};
 
 pub struct Paf<'a> {
-    reference: &'a Reference,
+    reference: &'a Reference<'a>,
     /// The positions from which the reference does not spell their seed.
     pub left_out: u64,
 }
@@ -25,10 +25,8 @@ impl<'a> Paf<'a> {
             let letters = &batch.sequence(seed.read)[seed.start..seed.end];
             for position in seed.positions {
                 let before = out.len();
-                for interval in self
-                    .reference
-                    .spells(position.handle, position.offset(), letters)
-                {
+                let visits = self.reference.visits(*position);
+                for interval in visits.filter_map(|visit| visit.spells(letters)) {
                     self.push_line(out, batch, &seed, interval);
                 }
                 self.left_out += u64::from(out.len() == before);
@@ -37,14 +35,14 @@ impl<'a> Paf<'a> {
     }
 
     fn push_line(&self, out: &mut Vec<u8>, batch: &Batch, seed: &Seed, interval: Interval) {
-        let contig = &self.reference.contigs()[interval.contig];
+        let contig = self.reference.contig(interval.contig);
         let len = interval.end - interval.start;
         out.extend_from_slice(batch.name(seed.read));
         for column in [batch.sequence(seed.read).len(), seed.start, seed.end] {
             push_column(out, column as u64);
         }
         out.extend_from_slice(if interval.reverse { b"\t-\t" } else { b"\t+\t" });
-        out.extend_from_slice(contig.name.as_bytes());
+        out.extend_from_slice(contig.name);
         for column in [contig.length, interval.start, interval.end, len, len] {
             push_column(out, column);
         }

@@ -37,7 +37,7 @@ impl<'a> SeedWriter<'a> {
     pub fn new(
         format: SeedFormat,
         names: StoredNames<'a>,
-        reference: &'a Reference,
+        reference: &'a Reference<'a>,
         reseed: bool,
     ) -> Self {
         Self {

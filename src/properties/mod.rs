@@ -12,7 +12,7 @@ use fastrand::Rng;
 
 use crate::build::Job;
 use crate::io::Input;
-use crate::progress::Progress;
+use crate::progress::{Progress, Shown};
 use crate::{BuildOptions, Index, Result};
 
 /// Runs `test` on the same `cases` random generators every time, and names the seed of one that
@@ -28,7 +28,7 @@ fn for_cases(cases: u32, test: impl Fn(&mut Rng)) {
 
 fn try_index(gfa: &str, options: &BuildOptions) -> Result<Index> {
     let progress = Progress {
-        visible: false,
+        shown: Shown::Never,
         warn: &|warning| panic!("{warning}"),
     };
     let input = Input::new("graph", std::io::Cursor::new(gfa.to_owned()))?;

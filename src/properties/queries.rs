@@ -71,10 +71,12 @@ fn stepping_through_the_graph_follows_the_input() {
         } else {
             Model::tangle(rng)
         };
-        let (index, brute) = (
-            index(&model.gfa(), &random_options(rng)),
-            Brute::new(&model),
-        );
+        let options = crate::BuildOptions {
+            max_walks: [2, 4096][rng.usize(..2)],
+            ..random_options(rng)
+        };
+        let (index, brute) = (index(&model.gfa(), &options), Brute::new(&model));
+        index.check(1).unwrap();
         let graph = index.graph().unwrap();
         for base in &brute.bases {
             let next: BTreeSet<_> = base

@@ -145,6 +145,7 @@ fn shifted(view: &View<'static>) -> View<'static> {
             k: view.table.k,
             entries: Ints::parse(table::build(&lf, view.table.k, |_| {}).leak()).unwrap(),
         },
+        graph: view.graph.clone(),
         ..*view
     }
 }

@@ -12,7 +12,7 @@ use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals}
 use crate::progress::Progress;
 use crate::reads::{BatchReader, ReadOptions};
 use crate::seed::SeedOptions;
-use crate::store::reference::Reference;
+use crate::store::reference::{Choice, Reference};
 use crate::{Error, Result};
 
 /// All that `graphseed seed` is told.
@@ -49,7 +49,7 @@ impl SeedJob<'_> {
         let mut outputs = Outputs::create(self.output, self.summary, self.report, &inputs)?;
         let (index, built) = self.open_index()?;
         inspect(&index, built)?;
-        let reference = self.unpack_reference(&index)?;
+        let reference = self.reference(&index)?;
         let writing = Writing {
             index: &index,
             reference: &reference,
@@ -96,8 +96,8 @@ impl SeedJob<'_> {
         self.format.uses_reference() || self.wants_figures()
     }
 
-    /// The reference, if anything asks for it: unpacking takes time and memory.
-    fn unpack_reference(&self, index: &Index) -> Result<Reference> {
+    /// The reference, if anything asks for it.
+    fn reference<'i>(&self, index: &'i Index) -> Result<Reference<'i>> {
         if !self.uses_reference() {
             if !self.reference_paths.is_empty() {
                 (self.progress.warn)(
@@ -106,17 +106,22 @@ impl SeedJob<'_> {
             }
             return Ok(Reference::default());
         }
-        let graph = index.input_graph()?;
-        self.check_reference(&graph)?;
-        Reference::new(&graph, self.reference_paths)
+        let reference = index.reference(self.reference_paths)?;
+        self.check_format(reference.contig_count())
+            .map(|()| reference)
     }
 
     /// Refuses a graph that lacks the reference which the flags call for.
     fn check_reference(&self, graph: &Graph) -> Result<()> {
-        if self.uses_reference()
-            && !Reference::exists(graph, self.reference_paths)?
-            && self.format == SeedFormat::Paf
-        {
+        if !self.uses_reference() {
+            return Ok(());
+        }
+        let choice = Choice::new(&graph.paths, self.reference_paths)?;
+        self.check_format(choice.contigs.len())
+    }
+
+    fn check_format(&self, contigs: usize) -> Result<()> {
+        if contigs == 0 && self.format == SeedFormat::Paf {
             return Err(Error::Options(format!(
                 "--format paf needs a reference, and {} declares none: name a path or sample with --reference-path",
                 self.index.display()

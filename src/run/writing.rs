@@ -18,7 +18,7 @@ const FLUSH_AT: usize = 4 << 20;
 pub struct Writing<'a> {
     pub index: &'a Index,
     /// Empty if there is none, or if nothing asks for coordinates.
-    pub reference: &'a Reference,
+    pub reference: &'a Reference<'a>,
     pub options: &'a SeedOptions,
     pub format: SeedFormat,
     pub compression: Option<Compression>,
@@ -56,7 +56,7 @@ impl<'a> Writing<'a> {
         self.compress(&mut header, &mut Vec::new())?;
         write(&header)?;
 
-        let counter = self.progress.counter("reads");
+        let counter = self.progress.step("reads");
         let start = || ThreadState {
             seeder: Seeder::new(self.index, self.options),
             writer: writer(),

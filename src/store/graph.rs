@@ -1,30 +1,44 @@
 //! The parts of a stored graph, joined.
+//!
+//! Format 1 has no sections for looking segments, links and names up. They are made from what it
+//! does have when they are first asked for, and from then on the two formats are read alike.
+
+use std::sync::OnceLock;
 
 use super::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
+use super::links::{LinkArrays, Links};
 use super::names::{self, StoredNames};
 use super::packed;
-use super::text::{self, Pieces, Text, pieces};
-use crate::dna::Packed;
-use crate::graph::Graph;
+use super::reference::Coordinates;
+use super::segments::{SegmentArrays, Segments};
+use super::text::{self, Pieces, Text};
+use crate::bits::Ints;
+use crate::graph::Paths;
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure, misfit};
-use crate::position::Handle;
+use crate::monotone::Bytes;
 
-pub const UNKNOWN: Tag = Tag::new("graph.unknown");
-pub const LINKS: Tag = Tag::new("graph.links");
 pub const PATHS: Tag = Tag::new("graph.paths");
+/// These two are in format 1 only.
+pub const OLD_UNKNOWN: Tag = Tag::new("graph.unknown");
+pub const OLD_LINKS: Tag = Tag::new("graph.links");
 
 /// A graph in a mapped index file. An error of its methods names the damaged section.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct StoredGraph<'a> {
     pub facts: GraphFacts,
     pub text: Text<'a>,
     pub pieces: Pieces<'a>,
     pub names: StoredNames<'a>,
-    pub unknown: &'a [[u64; 2]],
-    pub links: &'a [u8],
-    pub paths: &'a [u8],
     pub regions: &'a [Region],
+    /// Those of the declared reference, if the file has them.
+    pub coordinates: Option<Coordinates<'a>>,
+    paths: &'a [u8],
+    segments: OnceLock<Result<SegmentArrays, String>>,
+    links: OnceLock<Result<LinkArrays, String>>,
+    name_table: OnceLock<Bytes>,
+    old_unknown: &'a [[u64; 2]],
+    old_links: &'a [u8],
 }
 
 impl<'a> StoredGraph<'a> {
@@ -33,70 +47,82 @@ impl<'a> StoredGraph<'a> {
         let pieces = Pieces::open(file, facts.text_len)?;
         let sane = facts.text_len <= text::MAX_LEN
             && facts.bases <= facts.text_len / 2
-            && facts.segments <= pieces.handles.len();
+            && facts.segments <= pieces.handles.len().min(facts.bases);
         ensure(sane, GRAPH_FACTS)?;
-        Ok(Self {
+        let mut graph = Self {
             facts,
             text: Text::open(file, facts.text_len)?,
             pieces,
             names: StoredNames::open(file, facts.first_name, facts.segments)?,
-            unknown: file.array(UNKNOWN)?,
-            links: file.array(LINKS)?,
-            paths: file.array(PATHS)?,
             regions: file.array(REGIONS)?,
-        })
+            coordinates: Coordinates::open(file)?,
+            paths: file.array(PATHS)?,
+            segments: OnceLock::new(),
+            links: OnceLock::new(),
+            name_table: OnceLock::new(),
+            old_unknown: &[],
+            old_links: &[],
+        };
+        if file.contents.version == 1 {
+            (graph.old_unknown, graph.old_links) =
+                (file.array(OLD_UNKNOWN)?, file.array(OLD_LINKS)?);
+        } else {
+            graph.segments = Ok(SegmentArrays::open(file, facts.segments)?).into();
+            graph.links = Ok(LinkArrays::open(file)?).into();
+            graph.name_table = file
+                .ints(names::TABLE)
+                .and(file.shared(names::TABLE))?
+                .into();
+        }
+        Ok(graph)
     }
 
-    /// The graph as it was loaded, with its paths.
-    pub fn unpack_with_paths(&self) -> Result<Graph, String> {
-        let graph = self.unpack()?;
-        let paths = packed::decode_paths(self.paths, graph.segment_count());
-        Ok(Graph {
-            paths: paths.ok_or_else(|| misfit(PATHS))?,
-            ..graph
-        })
+    pub fn segments(&self) -> Result<Segments<'_>, String> {
+        let arrays = self.segments.get_or_init(|| {
+            ensure(self.old_unknown.as_flattened().is_sorted(), OLD_UNKNOWN)?;
+            let unknown = Vec::from_iter(self.old_unknown.iter().map(|&[start, end]| start..end));
+            SegmentArrays::new(&self.pieces, self.facts.segments, &unknown)
+        });
+        Ok(arrays.as_ref()?.view(self.text, self.pieces))
     }
 
-    /// The graph's segments and links.
-    pub fn unpack(&self) -> Result<Graph, String> {
-        let segments = self.facts.segments as usize;
-        let mut piece_of = vec![u32::MAX; segments];
-        for piece in 0..self.facts.segments {
-            let slot = piece_of.get_mut(Handle(self.pieces.handles.get(piece) as u32).segment());
-            *slot
-                .filter(|slot| **slot == u32::MAX)
-                .ok_or_else(|| misfit(pieces::HANDLES))? = piece as u32;
-            let span = self.pieces.span(piece);
-            ensure(
-                !span.is_empty() && span.end <= self.facts.bases,
-                pieces::STARTS,
-            )?;
-        }
-        let (mut bases, mut bounds) = (Packed::with_capacity(self.facts.bases), vec![0]);
-        for piece in piece_of.into_iter().map(u64::from) {
-            let reverse = Handle(self.pieces.handles.get(piece) as u32).is_reverse();
-            bases.extend(self.text.bases, self.pieces.span(piece), reverse);
-            bounds.push(bases.len());
-        }
-        let edges = self.unknown.as_flattened();
-        ensure(
-            edges.is_sorted() && edges.last() <= Some(&bases.len()),
-            UNKNOWN,
-        )?;
-        Ok(Graph {
-            names: self
-                .names
-                .to_owned(self.facts.segments)
-                .ok_or_else(|| misfit(names::BOUNDS))?,
-            bases,
-            bounds,
-            unknown: self
-                .unknown
-                .iter()
-                .map(|&[start, end]| start..end)
-                .collect(),
-            links: packed::decode_links(self.links, segments).ok_or_else(|| misfit(LINKS))?,
-            paths: Default::default(),
-        })
+    pub fn links(&self) -> Result<Links<'_>, String> {
+        let segments = self.segments()?;
+        let arrays = self.links.get_or_init(|| {
+            let links = packed::decode_links(self.old_links, segments.count());
+            Ok(LinkArrays::new(
+                &segments,
+                &links.ok_or_else(|| misfit(OLD_LINKS))?,
+            ))
+        });
+        Ok(arrays.as_ref()?.view(segments))
+    }
+
+    pub fn paths(&self) -> Result<Paths, String> {
+        packed::decode_paths(self.paths, self.facts.segments as usize).ok_or_else(|| misfit(PATHS))
+    }
+
+    /// The segment called `name`.
+    pub fn segment(&self, name: &[u8]) -> Option<usize> {
+        let table = self.name_table.get_or_init(|| self.names.table().into());
+        self.names
+            .find(name, self.facts.segments, Ints::parse(table)?)
+    }
+
+    /// The segments and links, once they and the names are known to be whole.
+    pub fn checked_links(&self) -> Result<Links<'_>, String> {
+        self.names.check(self.facts.segments)?;
+        self.segments()?.check(self.facts.bases)?;
+        self.links()?.check(self.facts.links)?;
+        self.links()
+    }
+
+    /// Checks that the parts agree with each other.
+    pub fn check(&self) -> Result<(), String> {
+        self.text.check()?;
+        self.pieces.check()?;
+        self.checked_links()?;
+        let is_right = |table: &Bytes| *table == self.names.table();
+        ensure(self.name_table.get().is_none_or(is_right), names::TABLE)
     }
 }

@@ -4,9 +4,11 @@
 
 pub mod facts;
 pub mod graph;
+pub mod links;
 pub mod names;
 pub mod packed;
 pub mod reference;
+pub mod segments;
 pub mod text;
 
 pub use graph::StoredGraph;

@@ -1,12 +1,15 @@
 //! The segments' names, as stored.
 
-use crate::bits::Ints;
-use crate::graph::Names;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::bits::{IntPacker, Ints};
+use crate::graph::names::number;
 use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure};
 
 pub const BYTES: Tag = Tag::new("graph.names");
 pub const BOUNDS: Tag = Tag::new("graph.name_dir");
+pub const TABLE: Tag = Tag::new("graph.name_table");
 
 #[derive(Clone, Copy)]
 pub struct StoredNames<'a> {
@@ -35,12 +38,18 @@ impl<'a> StoredNames<'a> {
 
     #[inline(always)]
     pub fn get(&self, segment: usize) -> Name<'a> {
-        let segment = segment as u64;
-        if self.bounds.len() == 0 {
-            return Name::Number(self.first.wrapping_add(segment));
+        match self.bounds.len() {
+            0 => Name::Number(self.first.wrapping_add(segment as u64)),
+            _ => Name::Text(self.listed(segment)),
         }
-        let span = self.bounds.get(segment) as usize..self.bounds.get(segment + 1) as usize;
-        Name::Text(self.bytes.get(span).unwrap_or_default())
+    }
+
+    #[inline(always)]
+    fn listed(&self, segment: usize) -> &'a [u8] {
+        let bound = |i: usize| self.bounds.get(i as u64) as usize;
+        self.bytes
+            .get(bound(segment)..bound(segment + 1))
+            .unwrap_or_default()
     }
 
     pub fn string(&self, segment: usize) -> String {
@@ -50,16 +59,47 @@ impl<'a> StoredNames<'a> {
         }
     }
 
-    /// A copy of the names of `segments` segments, unless they are damaged.
-    pub fn to_owned(self, segments: u64) -> Option<Names> {
-        if self.bounds.len() == 0 {
-            let first = self.first;
-            return first
-                .checked_add(segments.saturating_sub(1))
-                .map(|_| Names::Numbered { first });
+    /// A hash table of the segments by name, as packed integers: each slot has a segment plus 1, or
+    /// 0. It is empty if the names are not listed.
+    pub fn table(&self) -> Vec<u8> {
+        let count = self.bounds.len().saturating_sub(1);
+        let mut slots = vec![0u32; (count + count.div_ceil(3)) as usize];
+        for segment in 0..count as usize {
+            let mut probes = probes(self.listed(segment), slots.len() as u64);
+            let free = probes.find(|&slot| slots[slot as usize] == 0);
+            slots[free.expect("there are more slots than names") as usize] = segment as u32 + 1;
         }
-        let (bytes, bounds): (_, Vec<u64>) = (self.bytes.to_vec(), self.bounds.iter().collect());
-        let whole = bounds.is_sorted() && bounds.last() == Some(&(bytes.len() as u64));
-        whole.then_some(Names::Listed { bytes, bounds })
+        IntPacker::pack(count, slots.into_iter().map(u64::from))
     }
+
+    /// The one of `count` segments that is called `name`, by way of the [`Self::table`].
+    pub fn find(&self, name: &[u8], count: u64, table: Ints) -> Option<usize> {
+        let found = if self.bounds.len() == 0 {
+            number(name)?.checked_sub(self.first)
+        } else {
+            let slots = probes(name, table.len());
+            let mut segments = slots.map_while(|slot| table.get(slot).checked_sub(1));
+            segments.find(|&segment| self.listed(segment as usize) == name)
+        };
+        found
+            .filter(|&segment| segment < count)
+            .map(|segment| segment as usize)
+    }
+
+    /// Checks that each of `count` segments has a name.
+    pub fn check(&self, count: u64) -> Result<(), String> {
+        let whole = match self.bounds.len() {
+            0 => self.first.checked_add(count.saturating_sub(1)).is_some(),
+            _ => {
+                self.bounds.iter().is_sorted() && self.bounds.get(count) == self.bytes.len() as u64
+            }
+        };
+        ensure(whole, BOUNDS)
+    }
+}
+
+/// The slots that `name` may have, out of `slots`: one that its hash gives, and those after it.
+fn probes(name: &[u8], slots: u64) -> impl Iterator<Item = u64> + use<> {
+    let home = xxh3_64(name).checked_rem(slots).unwrap_or(0);
+    (home..slots).chain(0..home)
 }

@@ -45,11 +45,12 @@ use crate::graph::limits::MAX_OFFSET;
 use crate::graph::paths::{Label, Origin, Path, Paths};
 use crate::graph::{Graph, Link};
 use crate::position::Handle;
-use crate::varint::{self, push_delta, take_delta};
+use crate::varint::{self, take_delta};
 
 const ZSTD_LEVEL: i32 = 3;
 const MAX_RATIO: u64 = 256;
 
+#[cfg(test)]
 pub fn encode_links(graph: &Graph, out: impl Write) -> io::Result<()> {
     let mut section = Section::new(out)?;
     section.number(graph.links.len() as u64)?;
@@ -60,7 +61,7 @@ pub fn encode_links(graph: &Graph, out: impl Write) -> io::Result<()> {
     } in &graph.links
     {
         section.number((from - last).into())?;
-        push_delta(&mut section.pending, from, to);
+        varint::push_delta(&mut section.pending, from, to);
         last = from;
     }
     section.finish()

@@ -23,8 +23,9 @@ pub fn build(
     *size = GraphSize::of(reference);
     let mut collector = Collector::new(reference, options.scratch, size).map_err(in_fasta)?;
     for path in options.vcfs {
-        collect(path, &mut collector, messages)?;
+        collect(path, options, &mut collector, messages)?;
     }
+    let _step = options.progress.step("adding the variants");
     let alleles = collector.finish().map_err(in_fasta)?;
     let (graph, warnings) = weave::weave(reference, alleles, options.scratch).map_err(in_fasta)?;
     messages.extend(warnings.into_messages(fasta));
@@ -36,12 +37,17 @@ pub fn build(
 pub fn count(options: &LoadOptions, size: &mut GraphSize) {
     if let Ok(mut collector) = Collector::new(&Graph::empty(), options.scratch, size) {
         for path in options.vcfs {
-            collect(path, &mut collector, &mut Vec::new()).ok();
+            collect(path, options, &mut collector, &mut Vec::new()).ok();
         }
     }
 }
 
-fn collect(path: &Path, collector: &mut Collector, messages: &mut Vec<String>) -> Result<()> {
+fn collect(
+    path: &Path,
+    options: &LoadOptions,
+    collector: &mut Collector,
+    messages: &mut Vec<String>,
+) -> Result<()> {
     let mut input = io::open(path)?;
     let name = input.name.clone();
     let read = match FileKind::of(&mut input)? {
@@ -55,6 +61,7 @@ fn collect(path: &Path, collector: &mut Collector, messages: &mut Vec<String>) -
             ));
         }
     };
+    let _reading = input.meter(options.progress, "reading variants");
     let warnings = read(input, collector).and_then(|()| collector.end_file());
     messages.extend(
         warnings

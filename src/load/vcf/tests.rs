@@ -10,7 +10,7 @@ use crate::load::testing::{
     counted, exported, load_with, passages_of, random_letters, reverse_complement, spell,
 };
 use crate::position::Handle;
-use crate::store::reference::Reference;
+use crate::store::reference::Choice;
 
 const HEADER: &str = "##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT";
 
@@ -62,7 +62,7 @@ fn segments_are_numbered_along_the_records() {
          L 1 + 2 + 0M\nL 1 + 3 + 0M\nL 2 + 4 + 0M\nL 3 + 4 + 0M\nL 5 + 6 + 0M\n\
          P x 1+,3+,4+ *\nP y 5+ *\n"
     );
-    assert_eq!(Reference::new(&graph, &[]).unwrap().contigs().len(), 2);
+    assert_eq!(Choice::new(&graph.paths, &[]).unwrap().contigs.len(), 2);
 }
 
 #[test]

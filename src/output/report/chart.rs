@@ -208,7 +208,7 @@ pub struct Profile<'a>(pub &'a Track);
 impl Display for Profile<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let track = self.0;
-        let (start, end) = (track.contig.start, track.contig.length);
+        let (start, end) = (track.start, track.end);
         let tallest = track.bins.iter().map(|hits| hits.total()).max();
         let frame = Frame {
             width: 1050.0,

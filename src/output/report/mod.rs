@@ -233,8 +233,8 @@ fn reference(f: &mut Formatter, tracks: &Tracks, positions: u64) -> fmt::Result 
 }
 
 fn track(f: &mut Formatter, track: &Track) -> fmt::Result {
-    let (name, hits) = (Escaped(&track.contig.name), track.hits());
-    let (start, end) = (Grouped(track.contig.start), Grouped(track.contig.length));
+    let (name, hits) = (Escaped(&track.name), track.hits());
+    let (start, end) = (Grouped(track.start), Grouped(track.end));
     writeln!(
         f,
         r#"<figure class="track"><h3>{name} <span class="note">{start}–{end}: {} hits, in bins of {} bp</span></h3>"#,

@@ -146,9 +146,9 @@ impl Summary {
 fn reference_json(tracks: &Tracks) -> Value {
     let contig = |track: &Track| {
         json!({
-            "name": track.contig.name,
-            "start": track.contig.start,
-            "end": track.contig.length,
+            "name": track.name,
+            "start": track.start,
+            "end": track.end,
             "hits": track.hits(),
             "bin_width": track.width,
             "unique": Value::from_iter(track.bins.iter().map(|hits| hits.unique)),

@@ -2,9 +2,11 @@
 
 use std::cmp::Reverse;
 
+use rustc_hash::FxHashMap;
+
 use super::histogram::round_up;
 use crate::seed::Seed;
-use crate::store::reference::{Contig, Reference};
+use crate::store::reference::Reference;
 
 /// A contig has at most about this many bins.
 const BINS_PER_CONTIG: u64 = 250;
@@ -37,26 +39,15 @@ pub struct Placement {
 }
 
 /// The hits along one contig.
+#[derive(Clone)]
 pub struct Track {
-    pub contig: Contig,
+    pub name: String,
+    /// The part of the contig that the graph holds.
+    pub start: u64,
+    pub end: u64,
     /// The bases in a bin. The first bin is the one that holds the contig's start.
     pub width: u64,
     pub bins: Vec<Hits>,
-}
-
-impl Track {
-    /// The bases of a bin that are in the contig.
-    pub fn span(&self, bin: usize) -> (u64, u64) {
-        let start = (self.contig.start / self.width + bin as u64) * self.width;
-        (
-            start.max(self.contig.start),
-            (start + self.width).min(self.contig.length),
-        )
-    }
-
-    pub fn hits(&self) -> u64 {
-        total(&self.bins)
-    }
 }
 
 /// The figures of the reference.
@@ -68,85 +59,85 @@ pub struct Tracks {
     pub other_hits: u64,
 }
 
-/// A contig's part of the bins.
-#[derive(Clone)]
-struct Scale {
-    width: u64,
-    bins: std::ops::Range<usize>,
+impl Track {
+    /// The track of a contig, without hits.
+    fn new(reference: &Reference, contig: usize) -> Self {
+        let contig = reference.contig(contig);
+        let (start, end) = (contig.start, contig.length);
+        let least = (end - start).div_ceil(BINS_PER_CONTIG);
+        let width = round_up(least.max(reference.extent().div_ceil(ALL_BINS)));
+        let bins = vec![Hits::default(); (end.div_ceil(width) - start / width) as usize];
+        let name = String::from_utf8_lossy(contig.name).into_owned();
+        Self {
+            name,
+            start,
+            end,
+            width,
+            bins,
+        }
+    }
+
+    /// The bases of a bin that are in the contig.
+    pub fn span(&self, bin: usize) -> (u64, u64) {
+        let start = (self.start / self.width + bin as u64) * self.width;
+        (start.max(self.start), (start + self.width).min(self.end))
+    }
+
+    pub fn hits(&self) -> u64 {
+        self.bins.iter().map(|hits| hits.total()).sum()
+    }
 }
 
-/// Counts hits in bins along every contig.
+/// Counts hits in bins along the contigs.
 #[derive(Clone)]
 pub struct Binner<'a> {
-    reference: &'a Reference,
-    scales: Vec<Scale>,
-    bins: Vec<Hits>,
+    reference: &'a Reference<'a>,
+    /// Only the contigs with hits are here, so that a million others cost nothing.
+    tracks: FxHashMap<usize, Track>,
     placement: Placement,
 }
 
 impl<'a> Binner<'a> {
     /// `None` if there is no reference.
     pub fn new(reference: &'a Reference) -> Option<Self> {
-        let extent = |contig: &Contig| contig.length - contig.start;
-        let bases = reference
-            .contigs()
-            .iter()
-            .map(extent)
-            .reduce(u64::saturating_add)?;
-        let mut end = 0;
-        let scale = |contig: &Contig| {
-            let width = round_up(
-                extent(contig)
-                    .div_ceil(BINS_PER_CONTIG)
-                    .max(bases.div_ceil(ALL_BINS)),
-            );
-            let start = end;
-            end += (contig.length.div_ceil(width) - contig.start / width) as usize;
-            Scale {
-                width,
-                bins: start..end,
-            }
-        };
-        Some(Self {
+        (reference.contig_count() > 0).then(|| Self {
             reference,
-            scales: reference.contigs().iter().map(scale).collect(),
-            bins: vec![Hits::default(); end],
+            tracks: FxHashMap::default(),
             placement: Placement::default(),
         })
     }
 
+    fn track(&mut self, contig: usize) -> &mut Track {
+        let track = self.tracks.entry(contig);
+        track.or_insert_with(|| Track::new(self.reference, contig))
+    }
+
     /// Adds the positions of `seed`, whose bases are `letters`.
     pub fn add(&mut self, seed: &Seed, letters: &[u8]) {
-        for position in seed.positions {
-            let (handle, offset, mut visited) = (position.handle, position.offset(), false);
-            for place in self.reference.places(handle, offset) {
-                let Scale { width, bins } = &self.scales[place.contig];
-                let start = self.reference.contigs()[place.contig].start;
-                let hits =
-                    &mut self.bins[bins.start + (place.offset / width - start / width) as usize];
-                hits.unique += u64::from(seed.count == 1);
-                hits.repeated += u64::from(seed.count != 1);
-                visited = true;
+        for &position in seed.positions {
+            let (mut visited, mut spelled) = (false, false);
+            for visit in self.reference.visits(position) {
+                let track = self.track(visit.locus.contig);
+                let bin =
+                    (visit.locus.offset / track.width).wrapping_sub(track.start / track.width);
+                if let Some(hits) = track.bins.get_mut(bin as usize) {
+                    hits.unique += u64::from(seed.count == 1);
+                    hits.repeated += u64::from(seed.count != 1);
+                }
+                (visited, spelled) = (true, spelled || visit.spells(letters).is_some());
             }
-            if !visited {
-                self.placement.off_reference += 1;
-            } else if self
-                .reference
-                .spells(handle, offset, letters)
-                .next()
-                .is_some()
-            {
-                self.placement.spelled += 1;
-            } else {
-                self.placement.diverging += 1;
-            }
+            self.placement.spelled += u64::from(spelled);
+            self.placement.diverging += u64::from(visited && !spelled);
+            self.placement.off_reference += u64::from(!visited);
         }
     }
 
     pub fn merge(&mut self, other: &Self) {
-        for (hits, other) in self.bins.iter_mut().zip(&other.bins) {
-            hits.unique += other.unique;
-            hits.repeated += other.repeated;
+        for (&contig, track) in &other.tracks {
+            for (hits, other) in self.track(contig).bins.iter_mut().zip(&track.bins) {
+                hits.unique += other.unique;
+                hits.repeated += other.repeated;
+            }
         }
         self.placement.spelled += other.placement.spelled;
         self.placement.diverging += other.placement.diverging;
@@ -154,25 +145,25 @@ impl<'a> Binner<'a> {
     }
 
     pub fn tracks(&self) -> Tracks {
-        let bins = |contig: usize| &self.bins[self.scales[contig].bins.clone()];
-        let mut contigs: Vec<usize> = (0..self.scales.len()).collect();
-        contigs.sort_by_cached_key(|&contig| Reverse(total(bins(contig))));
+        let count = self.reference.contig_count();
+        let hits = |contig: usize| self.tracks.get(&contig).map_or(0, Track::hits);
+        let without_hits = (0..count).filter(|contig| !self.tracks.contains_key(contig));
+        let mut contigs = Vec::from_iter(self.tracks.keys().copied());
+        contigs.extend(without_hits.take(TRACKS));
+        contigs.sort_by_cached_key(|&contig| (Reverse(hits(contig)), contig));
         let others = contigs.split_off(TRACKS.min(contigs.len()));
         contigs.sort_unstable();
-        let track = |contig: usize| Track {
-            contig: self.reference.contigs()[contig].clone(),
-            width: self.scales[contig].width,
-            bins: bins(contig).to_vec(),
+        let track = |contig| {
+            self.tracks
+                .get(&contig)
+                .cloned()
+                .unwrap_or_else(|| Track::new(self.reference, contig))
         };
         Tracks {
             placement: self.placement,
+            other_contigs: (count - contigs.len()) as u64,
+            other_hits: others.into_iter().map(hits).sum(),
             shown: contigs.into_iter().map(track).collect(),
-            other_contigs: others.len() as u64,
-            other_hits: others.into_iter().map(|contig| total(bins(contig))).sum(),
         }
     }
-}
-
-fn total(bins: &[Hits]) -> u64 {
-    bins.iter().map(|hits| hits.total()).sum()
 }

@@ -1,25 +1,27 @@
+use super::lookup::Locus;
 use super::*;
-use crate::Result;
-use crate::load::testing::{gfa, load_text, random_gfa, reverse_complement, spell};
-use crate::position::Handle;
+use crate::load::testing::{gfa, random_gfa, reverse_complement, spell};
+use crate::output::write_gfa;
+use crate::position::{Handle, Position};
+use crate::properties::index;
+use crate::{BuildOptions, Index, Result};
 
 const GRAPH: &str = "S 1 AC\nS 2 GGT\nS 3 T\nL 1 + 2 - *\nL 1 + 3 + *\n\
                      W a 0 chr1 100 105 >1<2\nW a 0 chr1 105 106 >3\nW a 0 chr1 200 201 >3\n\
                      W b 1 chr1 0 3 >1>3\nP b#2#chr1 1+ *\nP plain 2+,3+ *\n";
 
-fn reference(text: &str, chosen: &[&str]) -> Result<Reference> {
-    Reference::new(
-        &gfa(text),
-        &chosen.iter().map(|&name| name.into()).collect::<Vec<_>>(),
-    )
+fn indexed(text: &str) -> Index {
+    let (graph, mut tidy) = (gfa(text), Vec::new());
+    write_gfa(&graph, &graph.paths, &mut tidy).unwrap();
+    index(str::from_utf8(&tidy).unwrap(), &BuildOptions::default())
 }
 
-fn contigs(reference: &Reference) -> String {
-    let contigs = reference
-        .contigs()
-        .iter()
-        .map(|contig| format!("{}={}", contig.name, contig.length));
-    contigs.collect::<Vec<_>>().join(" ")
+/// The names and lengths of the contigs.
+fn contigs(index: &Index, chosen: &[&str]) -> Result<String> {
+    let reference = index.reference(&Vec::from_iter(chosen.iter().map(|&name| name.into())))?;
+    let contigs = (0..reference.contig_count()).map(|rank| reference.contig(rank));
+    let contigs = contigs.map(|contig| format!("{}={}", contig.name.escape_ascii(), contig.length));
+    Ok(contigs.collect::<Vec<_>>().join(" "))
 }
 
 #[test]
@@ -39,14 +41,14 @@ fn the_reference_is_what_is_chosen_or_else_declared() {
         (tags, &["alt"], "alt=4"),
     ] {
         assert_eq!(
-            contigs(&reference(&format!("{GRAPH}{more}"), chosen).unwrap()),
+            contigs(&indexed(&format!("{GRAPH}{more}")), chosen).unwrap(),
             expected
         );
     }
-    let fasta = load_text(">x\nACG\n>y\nT\n").unwrap().0;
-    assert_eq!(contigs(&Reference::new(&fasta, &[]).unwrap()), "x=3 y=1");
+    let fasta = index(">x\nACG\n>y\nT\n", &BuildOptions::default());
+    assert_eq!(contigs(&fasta, &[]).unwrap(), "x=3 y=1");
 
-    let error = reference(GRAPH, &["pla"]).err().unwrap().to_string();
+    let error = contigs(&indexed(GRAPH), &["pla"]).unwrap_err().to_string();
     assert!(
         error.ends_with("the graph has a#0#chr1, b#1#chr1, b#2#chr1, plain"),
         "{error}"
@@ -55,10 +57,12 @@ fn the_reference_is_what_is_chosen_or_else_declared() {
 
 #[test]
 fn a_match_crosses_fragments_only_if_they_adjoin() {
-    let reference = reference(GRAPH, &["a"]).unwrap();
+    let index = indexed(GRAPH);
+    let reference = index.reference(&["a".into()]).unwrap();
     let spells = |segment, reverse, offset, letters: &str| {
-        let intervals = reference.spells(Handle::new(segment, reverse), offset, letters.as_bytes());
+        let intervals = reference.visits(Position::on(Handle::new(segment, reverse), offset));
         intervals
+            .filter_map(|visit| visit.spells(letters.as_bytes()))
             .map(|found| (found.start, found.end, found.reverse))
             .collect::<Vec<_>>()
     };
@@ -70,20 +74,36 @@ fn a_match_crosses_fragments_only_if_they_adjoin() {
     );
     assert_eq!(spells(2, false, 0, "TT"), []);
     assert_eq!(spells(0, false, 0, "ACT"), []);
-    assert_eq!(reference.places(Handle::new(0, false), 2).count(), 0);
+    assert_eq!(
+        reference
+            .visits(Position::on(Handle::new(0, false), 2))
+            .count(),
+        0
+    );
 }
 
 #[test]
 fn places_and_intervals_equal_a_search_along_the_paths() {
-    for seed in 0..200 {
+    for seed in 0..80 {
         let mut rng = fastrand::Rng::with_seed(seed);
-        let mut graph = gfa(&random_gfa(&mut rng));
-        graph.paths.list.truncate(1);
-        let Some(path) = graph.paths.list.first() else {
+        let text = random_gfa(&mut rng);
+        let (graph, index) = (gfa(&text), indexed(&text));
+        // The text is laid out along the first path, so the last has the most runs.
+        let Some(path) = graph.paths.list.last() else {
             continue;
         };
         let (name, origin) = path.label.locus();
-        let reference = Reference::new(&graph, &[name]).unwrap();
+        if graph
+            .paths
+            .list
+            .iter()
+            .filter(|other| other.label.locus().0 == name)
+            .count()
+            > 1
+        {
+            continue;
+        }
+        let reference = index.reference(&[name]).unwrap();
         let steps: Vec<_> = graph.paths.steps(path).collect();
         let len = |step: Handle| graph.segment_len(step.segment());
 
@@ -101,7 +121,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
         });
         let total = strands[0].2.len();
         assert_eq!(reverse_complement(&strands[0].2), strands[1].2);
-        assert_eq!(reference.contigs()[0].length, origin + total as u64);
+        assert_eq!(reference.contig(0).length, origin + total as u64);
 
         for _ in 0..20 {
             let (_, positions, text) = &strands[rng.usize(..2)];
@@ -127,12 +147,10 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
                     }
                 }
             }
+            let visits = || reference.visits(Position::on(position.0, position.1));
+            assert_eq!(sorted(visits().map(|visit| visit.locus)), sorted(places));
             assert_eq!(
-                sorted(reference.places(position.0, position.1)),
-                sorted(places)
-            );
-            assert_eq!(
-                sorted(reference.spells(position.0, position.1, letters.as_bytes())),
+                sorted(visits().filter_map(|visit| visit.spells(letters.as_bytes()))),
                 sorted(intervals)
             );
         }

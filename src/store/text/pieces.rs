@@ -69,8 +69,9 @@ impl<'a> Pieces<'a> {
         self.starts.get(piece)..self.starts.get(piece + 1)
     }
 
+    /// What `piece` spells, on the forward strand or on the `reverse` one.
     #[inline(always)]
-    fn handle(&self, piece: u64, reverse: bool) -> Handle {
+    pub fn handle(&self, piece: u64, reverse: bool) -> Handle {
         Handle(self.handles.get(piece) as u32 ^ u32::from(reverse))
     }
 

@@ -1,0 +1,45 @@
+//! The sections through which a graph is used in place: its segments, links, names and reference.
+
+use super::job::Job;
+use crate::graph::{Graph, GraphSize};
+use crate::io::container::Tag;
+use crate::io::{Blob, Sections};
+use crate::store::links::LinkArrays;
+use crate::store::names::{self, StoredNames};
+use crate::store::reference::trace_declared;
+use crate::store::segments::SegmentArrays;
+use crate::store::text::{Pieces, Text};
+use crate::{Error, Result};
+
+/// The most that the array of pieces or the table of names takes for a segment, while it is made.
+const BYTES_PER_SEGMENT: u64 = 14;
+
+/// Makes them for `graph`, which is laid out as `text` and `pieces`.
+pub fn write(
+    job: &Job,
+    graph: &Graph,
+    text: Text,
+    pieces: Pieces,
+    names: StoredNames,
+) -> Result<Sections> {
+    let mut sections = Sections::new();
+    let mut keep = |arrays: &[(Tag, &[u8])]| -> Result<()> {
+        for &(tag, bytes) in arrays {
+            sections.push((tag, Blob::of(&job.scratch, bytes)?));
+        }
+        Ok(())
+    };
+    let count = graph.segment_count() as u64;
+    job.memory.check(BYTES_PER_SEGMENT * count)?;
+    keep(&[(names::TABLE, &names.table())])?;
+    let arrays = SegmentArrays::new(&pieces, count, &graph.unknown).map_err(Error::Internal)?;
+    keep(&arrays.sections())?;
+    let segments = arrays.view(text, pieces);
+    keep(&LinkArrays::new(&segments, &graph.links).sections())?;
+    let declared = job.memory.load(|size| {
+        *size = GraphSize::of(graph);
+        trace_declared(&segments, &graph.paths)
+    })?;
+    declared.map_or(Ok(()), |declared| keep(&declared.sections()))?;
+    Ok(sections)
+}
