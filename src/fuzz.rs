@@ -60,7 +60,7 @@ fn export(graph: &Graph) -> Vec<u8> {
 /// The fast path gives the reads, or the error, of the general parser, wherever a batch ends.
 pub fn fastq(bytes: &[u8]) -> bool {
     let parse = |batch_size| reads(bytes, batch_size).map_err(|error| error.to_string());
-    // Batches of size 0 leave the fast path no room.
+    // A size of 0 keeps the fast path out.
     let general = parse(0);
     for batch_size in [400, 1 << 14] {
         assert_eq!(parse(batch_size), general);
@@ -70,10 +70,8 @@ pub fn fastq(bytes: &[u8]) -> bool {
 
 /// The name and the sequence of each read.
 fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
-    let (mut reader, mut batch) = (
-        BatchReader::from_bytes(bytes)?,
-        Batch::with_size(batch_size),
-    );
+    let (mut reader, mut batch) = (BatchReader::from_bytes(bytes)?, Batch::default());
+    reader.batch_size = batch_size;
     let mut reads = Vec::new();
     while reader.fill(&mut batch)? {
         let read = |read| [batch.name(read).to_vec(), batch.sequence(read).to_vec()];
@@ -203,8 +201,12 @@ fn seed(index: &Index) {
             progress: Progress::SILENT,
         };
         let mut output = Output::create(Some(Path::new("/dev/null")), &[]).unwrap();
-        let reader = BatchReader::from_bytes(FASTQ.as_bytes()).unwrap();
-        expect_no_panic(writing.run(reader, &mut output, Some(&mut Tally::new(reference))));
+        let mut reader = BatchReader::from_bytes(FASTQ.as_bytes()).unwrap();
+        expect_no_panic(writing.run(
+            &mut reader,
+            |bytes| output.put(bytes),
+            Some(&mut Tally::new(reference)),
+        ));
     }
 }
 

@@ -1,5 +1,7 @@
 //! Running a job on a bounded number of threads.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use crate::{Error, Result};
 
 /// The most threads that may be asked for.
@@ -20,4 +22,9 @@ pub fn install<R: Send>(threads: usize, job: impl FnOnce() -> Result<R> + Send) 
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let failed = |error| Error::Options(format!("cannot start {threads} threads: {error}"));
     pool.map_err(failed)?.install(job)
+}
+
+/// Locks through poison: a panic has become the run's error, and the other threads must get out.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,6 +2,7 @@
 
 mod draw;
 mod results;
+mod scaling;
 mod table;
 mod timing;
 

@@ -3,11 +3,13 @@
 use serde_json::{Value, json};
 
 use super::draw::{Drawer, Reads};
+use super::scaling::time_run;
 use super::table::{Row, table};
 use super::timing::{time_queries, time_seeding};
 use crate::Result;
 use crate::cpu::Cpu;
 use crate::index::Index;
+use crate::reads::BatchReader;
 use crate::seed::SeedOptions;
 
 const PATTERN_LENGTHS: [usize; 4] = [16, 32, 64, 128];
@@ -15,13 +17,17 @@ pub struct Results {
     simulated: bool,
     queries: Vec<Row>,
     throughput: Vec<Row>,
+    /// Only for reads from files.
+    scaling: Option<Row>,
 }
 
-/// Times `patterns` patterns of each length, then `reads` on 1, 2, 4, ... and `threads` threads.
+/// Times `patterns` patterns of each length, then `reads` on 1, 2, 4, ... and `threads` threads,
+/// then a whole run on `files`.
 pub fn run(
     index: &Index,
     patterns: usize,
     reads: &Reads,
+    files: Option<BatchReader>,
     options: &SeedOptions,
     threads: usize,
 ) -> Result<Results> {
@@ -37,6 +43,9 @@ pub fn run(
         simulated: reads.simulated,
         queries: queries.into(),
         throughput: throughput.collect::<Result<_>>()?,
+        scaling: files
+            .map(|reader| time_run(index, reader, options))
+            .transpose()?,
     })
 }
 
@@ -53,13 +62,19 @@ impl Results {
             "simulated": self.simulated,
             "queries": rows(&self.queries),
             "throughput": rows(&self.throughput),
+            "scaling": self.scaling.clone().map(Value::from_iter),
         })
     }
 
     pub fn tables(&self) -> String {
+        let scaling = self.scaling.as_ref().map(|row| {
+            let title =
+                "A run on one thread, from the files to GAF in a file, and its serial stages";
+            format!("\n# {title}\n{}", table(std::slice::from_ref(row)))
+        });
         format!(
             "# Queries, one at a time, in microseconds each (locate: for each position)\n{}\n\
-             # Seeding {} reads in memory, with {} instructions\n{}",
+             # Seeding {} reads in memory, with {} instructions\n{}{}",
             table(&self.queries),
             if self.simulated {
                 "simulated"
@@ -68,6 +83,7 @@ impl Results {
             },
             Cpu::best().name(),
             table(&self.throughput),
+            scaling.unwrap_or_default(),
         )
     }
 }

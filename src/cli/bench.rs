@@ -6,7 +6,7 @@ use crate::bench::{self, Reads, Simulation};
 use crate::reads::{BatchReader, ReadOptions};
 use crate::{Result, threads};
 
-/// Time the paper's queries, and seeding at each thread count up to -t
+/// Time the paper's queries, seeding at each thread count up to -t, and a run's serial share
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  graphseed bench graph.gsi reads.fq.gz -t 8 --json\n  graphseed bench graph.gsi"
@@ -39,7 +39,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let reader = BatchReader::open(&self.reads, &ReadOptions::default())?;
+        let open = || BatchReader::open(&self.reads, &ReadOptions::default());
+        let reader = open()?;
         let index = self.opening.open(&self.index)?;
         let timing = PROGRESS.step("timing");
         let simulation = Simulation {
@@ -52,11 +53,15 @@ impl Args {
         } else {
             Reads::load(reader)?
         };
+        // A pipe cannot be read again.
+        let again = !self.reads.is_empty() && self.reads.iter().all(|path| path.is_file());
+        let files = again.then(open).transpose()?;
         let threads = threads::resolve(self.opening.threads.get());
         let results = bench::run(
             &index,
             self.patterns,
             &reads,
+            files,
             &self.seeding.options(),
             threads,
         )?;

@@ -16,7 +16,7 @@ const MAX_SHARDS: usize = 512;
   graphseed index graph.gfa --shard 1/4 -o 1.part
   graphseed index graph.gfa -o graph.gsi")]
 pub struct Args {
-    /// GFA, GBZ or FASTA; plain, gzip or zstd; `-` for standard input
+    /// GFA, GBZ or FASTA; plain, gzip, zstd, xz or bzip2; `-` for standard input
     graph: PathBuf,
     /// The index file to write
     #[arg(short, long, value_name = "INDEX")]

@@ -20,7 +20,7 @@ pub struct Args {
     /// An index, or a graph to index for this run
     #[arg(value_name = "INDEX_OR_GRAPH")]
     index: PathBuf,
-    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip or zstd; `-` for standard input
+    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip, zstd, xz or bzip2; `-` for standard input
     #[arg(required = true)]
     reads: Vec<PathBuf>,
     /// Where the seeds go, compressed if it ends in .gz or .zst [default: standard output]
@@ -46,7 +46,7 @@ pub struct Args {
     /// Mates follow each other in each read file
     #[arg(long)]
     interleaved: bool,
-    /// The FASTA file that CRAM reads were compressed against
+    /// The FASTA file that the reads are aligned to, for CRAM and for `=` in SAM or BAM
     #[arg(long, value_name = "FASTA")]
     reference: Option<PathBuf>,
     #[command(flatten)]

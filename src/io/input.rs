@@ -40,13 +40,18 @@ impl Input {
         let (name, consumed) = (name.into(), Arc::default());
         let source = Metered(source, Arc::clone(&consumed));
         let stream = decompress::decompress(buffered(source), &name)?;
-        let reader = text::decode(stream);
-        Ok(Self {
+        let input = Self::decoded(name, text::decode(stream));
+        Ok(Self { consumed, ..input })
+    }
+
+    /// An input whose `reader` gives its content already.
+    pub fn decoded(name: String, reader: Box<dyn BufRead + Send>) -> Self {
+        Self {
             name,
             reader,
             size: None,
-            consumed,
-        })
+            consumed: Arc::default(),
+        }
     }
 
     /// The stage `what`, which is done as the input is read. That of a pipe counts bytes.
@@ -78,30 +83,38 @@ pub fn is_standard_stream(path: &Path) -> bool {
 
 /// Opens a file, a pipe, or standard input for `-`. It never seeks.
 pub fn open(path: &Path) -> Result<Input> {
-    let (name, file) = open_file(path)?;
-    let metadata = file.metadata().ok().filter(Metadata::is_file);
-    let size = metadata.map(|metadata| metadata.len());
-    Input::new(name, file).map(|input| Input { size, ..input })
+    RawInput::open(path)?.decode()
 }
 
-/// Opens both before reading either: one program that writes two named pipes does the same.
-pub fn open_both(first: &Path, second: &Path) -> Result<[Input; 2]> {
-    let (first, second) = (open_file(first)?, open_file(second)?);
-    Ok([
-        Input::new(first.0, first.1)?,
-        Input::new(second.0, second.1)?,
-    ])
+/// An open input of which nothing has been read.
+pub struct RawInput {
+    pub name: String,
+    pub(super) file: File,
 }
 
-fn open_file(path: &Path) -> Result<(String, File)> {
-    check_readable(path)?;
-    let (name, file) = if is_standard_stream(path) {
-        ("standard input".into(), standard_input())
-    } else {
-        (path.display().to_string(), File::open(path))
-    };
-    let file = file.map_err(|e| Error::io(&name, e))?;
-    Ok((name, file))
+impl RawInput {
+    /// As [`open`].
+    pub fn open(path: &Path) -> Result<Self> {
+        check_readable(path)?;
+        let (name, file) = if is_standard_stream(path) {
+            ("standard input".into(), standard_input())
+        } else {
+            (path.display().to_string(), File::open(path))
+        };
+        let file = file.map_err(|e| Error::io(&name, e))?;
+        Ok(Self { name, file })
+    }
+
+    /// Whether it is a file on a disk, for which no reader waits on a writer.
+    pub fn is_regular(&self) -> bool {
+        self.file.metadata().is_ok_and(|it| it.is_file())
+    }
+
+    pub fn decode(self) -> Result<Input> {
+        let metadata = self.file.metadata().ok().filter(Metadata::is_file);
+        let size = metadata.map(|metadata| metadata.len());
+        Input::new(self.name, self.file).map(|input| Input { size, ..input })
+    }
 }
 
 /// Finds a missing or forbidden file, or a directory, without opening it: to open and close a
@@ -138,7 +151,7 @@ pub fn check_one_standard_input(paths: &[impl AsRef<Path>]) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::super::Compression;
-    use super::super::testing::{compressed, gzip, trickle};
+    use super::super::testing::{bzip2, compressed, gzip, trickle, xz};
     use super::*;
 
     const TEXT: &str = ">r\u{e9}ad \u{1f9ec} the first one\nACGT\n\nTTGA\n";
@@ -170,6 +183,11 @@ mod tests {
             [bgzf(left), bgzf(right)].concat(),
             [bgzf(left), gzip(right)].concat(),
             [skippable, zstd(left), zstd(right)].concat(),
+            [gzip(&text), vec![0; 1000]].concat(),
+            [bgzf(&text), vec![0]].concat(),
+            [xz(left), xz(b""), vec![0; 8], xz(right)].concat(),
+            [bzip2(left), bzip2(b""), bzip2(right)].concat(),
+            gzip(&xz(&text)),
         ] {
             assert!(content(&file).unwrap() == text);
         }
@@ -181,8 +199,10 @@ mod tests {
             gzip(TEXT.as_bytes()),
             compressed(Compression::Bgzf, TEXT.as_bytes()),
             zstd::encode_all(TEXT.as_bytes(), 1).unwrap(),
+            xz(TEXT.as_bytes()),
+            bzip2(TEXT.as_bytes()),
         ] {
-            for length in 4..file.len() {
+            for length in 6..file.len() {
                 let message = content(&file[..length]).unwrap_err();
                 assert!(message.contains("cut short"), "{length}: {message}");
             }
@@ -191,19 +211,25 @@ mod tests {
 
     #[test]
     fn a_wrong_checksum_is_an_error() {
-        let mut file = gzip(TEXT.as_bytes());
-        let checksum = file.len() - 8;
-        file[checksum] ^= 1;
-        assert!(content(&file).unwrap_err().contains("damaged"));
+        for (compress, at) in [(gzip as fn(&[u8]) -> _, 8), (xz, 24), (bzip2, 3)] {
+            let mut file = compress(TEXT.as_bytes());
+            *file.iter_mut().nth_back(at - 1).unwrap() ^= 1;
+            assert!(content(&file).unwrap_err().contains("damaged"));
+        }
+    }
+
+    #[test]
+    fn data_after_the_last_member_is_an_error() {
+        for compress in [gzip, xz, bzip2] {
+            let member = compress(TEXT.as_bytes());
+            assert!(content(&[&member[..], TEXT.as_bytes()].concat()).is_err());
+            assert!(content(&[&member[..], &[0; 3], &member].concat()).is_err());
+        }
     }
 
     #[test]
     fn other_compressions_are_named() {
-        for (file, name) in [
-            (&b"\xfd7zXZ\0\0"[..], "xz"),
-            (b"BZh91AY&SY", "bzip2"),
-            (b"PK\x03\x04", "zip"),
-        ] {
+        for (file, name) in [(b"\x04\x22\x4d\x18", "lz4"), (b"PK\x03\x04", "zip")] {
             assert!(content(file).unwrap_err().contains(name));
         }
     }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::Input;
 use super::fault::{Fault, Parsed, refuse};
 use super::grow::Grow;
+use super::stream::Stream;
 use super::text::BYTE_ORDER_MARK;
 
 /// The size of the buffer, until a line that is wanted whole needs more.
@@ -17,8 +18,9 @@ const MAX_BLANK_LINES: u64 = 1 << 20;
 ///
 /// [`Self::advance`] gives numbered lines. A parser that must not hold a line works on
 /// [`Self::unread`] instead, and counts the lines itself.
-pub struct Lines {
-    input: Input,
+pub struct Lines<R = Stream> {
+    name: String,
+    source: R,
     /// `buffer[at..end]` is unread, and `passed` bytes of the input came before `buffer`.
     buffer: Vec<u8>,
     at: usize,
@@ -34,8 +36,16 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(input: Input) -> Self {
+        Self::on(input.name, input.reader)
+    }
+}
+
+impl<R: Read> Lines<R> {
+    /// Reads the text of `source`, which messages call `name`.
+    pub fn on(name: String, source: R) -> Self {
         Self {
-            input,
+            name,
+            source,
             buffer: vec![0; WINDOW],
             at: 0,
             end: 0,
@@ -49,7 +59,7 @@ impl Lines {
 
     /// What messages call the input.
     pub fn name(&self) -> &str {
-        &self.input.name
+        &self.name
     }
 
     /// Moves to the next line, or returns false at the end. Refuses more than `limit` bytes
@@ -177,48 +187,28 @@ impl Lines {
             self.buffer.copy_within(self.at..self.end, 0);
             (self.passed, self.at, self.end) = (self.offset(), 0, self.end - self.at);
         }
-        let room = &mut self.buffer[self.end..];
-        let count = read(&mut self.input, room, &mut self.failure);
-        self.end += count;
-        count > 0
+        while self.failure.is_none() {
+            match self.source.read(&mut self.buffer[self.end..]) {
+                Ok(count) => {
+                    self.end += count;
+                    return count > 0;
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        false
     }
 
-    /// Takes enough bytes to fill `block`, unless the input ends or fails first, and returns their
-    /// number. Those that are not in the window yet bypass it.
-    pub fn read_block(&mut self, block: &mut [u8]) -> usize {
-        let mut filled = block.len().min(self.unread().len());
-        block[..filled].copy_from_slice(self.take(filled));
-        while filled < block.len()
-            && let count @ 1.. = read(&mut self.input, &mut block[filled..], &mut self.failure)
-        {
-            filled += count;
-            self.passed += count as u64;
-        }
-        filled
+    /// The source, which is ahead of [`Self::offset`] by what is unread.
+    pub fn source_mut(&mut self) -> &mut R {
+        &mut self.source
     }
 
-    /// Puts back the end of the last block.
-    pub fn put_back(&mut self, bytes: &[u8]) {
-        if bytes.len() > self.at {
-            // The block had more than the window gave it, so the window is empty.
-            self.passed = self.offset() - bytes.len() as u64;
-            (self.at, self.end) = (bytes.len(), bytes.len());
-            self.buffer.resize(self.buffer.len().max(self.end), 0);
-        }
-        self.at -= bytes.len();
-        self.buffer[self.at..][..bytes.len()].copy_from_slice(bytes);
+    /// Empties the window, because the source has been moved to `offset`.
+    pub fn resume_at(&mut self, offset: u64) {
+        (self.passed, self.at, self.end) = (offset, 0, 0);
     }
-}
-
-/// Reads some bytes, or none at the end of the input and while a `failure` is held.
-fn read(input: &mut Input, room: &mut [u8], failure: &mut Option<io::Error>) -> usize {
-    while failure.is_none() {
-        match input.reader.read(room) {
-            Ok(count) => return count,
-            Err(error) => *failure = Some(error).filter(|e| e.kind() != ErrorKind::Interrupted),
-        }
-    }
-    0
 }
 
 #[cfg(test)]
@@ -250,18 +240,14 @@ mod tests {
     }
 
     #[test]
-    fn blocks_pieces_and_peeks_lose_no_byte() {
+    fn pieces_and_peeks_lose_no_byte() {
         let mut random = fastrand::Rng::with_seed(1);
         let text: Vec<u8> = (0..20 * WINDOW).map(|_| random.u8(b' '..b'~')).collect();
         let mut lines = Lines::new(trickle(&text, 50_000).unwrap());
         for _ in 0..12 {
-            let mut block = vec![0; random.usize(..WINDOW * 3 / 2)];
-            let start = lines.offset() as usize;
-            assert_eq!(lines.read_block(&mut block), block.len());
-            assert!(text[start..].starts_with(&block));
-            let kept = random.usize(..=block.len());
-            lines.put_back(&block[kept..]);
-            assert!(text[start + kept..].starts_with(lines.peek(100).unwrap()));
+            let (start, count) = (lines.offset() as usize, random.usize(..WINDOW));
+            assert!(text[start..].starts_with(lines.peek(count).unwrap()));
+            assert!(lines.take(count) == &text[start..][..count]);
         }
         let (start, mut rest) = (lines.offset() as usize, Vec::new());
         let keep = |piece: &[u8]| {

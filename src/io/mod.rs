@@ -1,12 +1,14 @@
 //! Opening any input or output: compression, encodings, atomic and temporary files.
 
 mod blob;
+mod chunks;
 mod compress;
 pub mod container;
 mod decimal;
 mod decompress;
 pub mod fault;
 pub mod grow;
+mod gzip;
 mod input;
 mod lines;
 pub mod mapping;
@@ -24,9 +26,10 @@ pub mod testing;
 mod text;
 
 pub use blob::{Blob, Sections, Stage, write_container};
+pub use chunks::Chunker;
 pub use compress::Compression;
 pub use decimal::decimal;
-pub use input::{Input, check_one_standard_input, check_readable, open, open_both};
+pub use input::{Input, RawInput, check_one_standard_input, check_readable, open};
 pub use lines::Lines;
 pub use output::Output;
 pub use scratch::Scratch;

@@ -51,6 +51,11 @@ impl Output {
         &self.name
     }
 
+    /// Writes all of `bytes`, and names the output if that fails.
+    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.writer.write_all(bytes).map_err(|e| self.error(e))
+    }
+
     /// Names the output in a failure to write it. A closed pipe keeps its kind, `BrokenPipe`.
     pub fn error(&self, source: io::Error) -> Error {
         Error::io(&self.name, source)

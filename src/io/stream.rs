@@ -24,17 +24,24 @@ pub fn peek(stream: &mut Stream, count: usize) -> Vec<u8> {
     *stream = match outcome {
         Ok(length) if length < count => Box::new(replay),
         Ok(_) => Box::new(replay.chain(rest)),
-        Err(error) => Box::new(replay.chain(Failed(error))),
+        Err(error) => Box::new(replay.chain(failed(error))),
     };
     head
 }
 
 /// A stream that fails whenever it is read.
+pub fn failed(error: io::Error) -> Stream {
+    Box::new(Failed(error))
+}
+
 struct Failed(io::Error);
 
 impl Failed {
     fn error(&self) -> io::Error {
-        io::Error::new(self.0.kind(), self.0.to_string())
+        match self.0.raw_os_error() {
+            Some(code) => io::Error::from_raw_os_error(code),
+            None => io::Error::new(self.0.kind(), self.0.to_string()),
+        }
     }
 }
 

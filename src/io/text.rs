@@ -10,7 +10,7 @@ pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// How many bytes decide the encoding.
 const ENCODING_SAMPLE: usize = 64;
 /// How far the end of the first line is looked for.
-const LINE_END_SAMPLE: usize = 16 << 10;
+pub const LINE_END_SAMPLE: usize = 16 << 10;
 
 /// Turns text into UTF-8 without a mark, with LF or CRLF line ends. Anything else stays as it is.
 pub fn decode(mut stream: Stream) -> Stream {

@@ -1,7 +1,7 @@
 //! The files of one run, which appear together.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use crate::Result;
@@ -64,6 +64,14 @@ impl Page {
             Some(compression) => compression.write_with(&mut self.output, write),
             None => write(&mut self.output),
         };
-        written.map_err(|error| self.output.error(error))
+        written.and_then(|()| self.output.flush()).map_err(|error| {
+            // Only the reader of the seeds may end a run quietly. This kind of error would.
+            self.output.error(match error.kind() {
+                ErrorKind::BrokenPipe => io::Error::other(
+                    "the pipe was closed before the run's figures were written, so no file is kept",
+                ),
+                _ => error,
+            })
+        })
     }
 }

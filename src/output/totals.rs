@@ -9,6 +9,8 @@ use crate::seed::Seeds;
 pub struct Totals {
     pub reads: u64,
     pub bases: u64,
+    /// The reads that were seeded without their mates, in a run on pairs.
+    pub lone_mates: u64,
     pub seeded_reads: u64,
     pub seeds: u64,
     /// The positions that were listed.
@@ -25,6 +27,7 @@ impl Totals {
     pub fn add_batch(&mut self, batch: &Batch, dropped: u64) {
         self.reads += batch.len() as u64;
         self.bases += batch.bases() as u64;
+        self.lone_mates += batch.lone_mates;
         self.dropped += dropped;
         self.last_seeded = None;
     }
@@ -40,6 +43,7 @@ impl Totals {
     pub fn merge(&mut self, other: &Self) {
         self.reads += other.reads;
         self.bases += other.bases;
+        self.lone_mates += other.lone_mates;
         self.seeded_reads += other.seeded_reads;
         self.seeds += other.seeds;
         self.positions += other.positions;
@@ -57,6 +61,9 @@ impl fmt::Display for Totals {
             "{} reads ({} bases), {} with seeds; {} seeds at {} positions; {} dropped by --max-count",
             self.reads, self.bases, self.seeded_reads, self.seeds, self.positions, self.dropped
         )?;
+        if self.lone_mates > 0 {
+            write!(f, "; {} lone mates seeded singly", self.lone_mates)?;
+        }
         match self.left_out {
             Some(left_out) => write!(
                 f,

@@ -1,16 +1,24 @@
 //! From a SAM, BAM or CRAM record back to the read as it was sequenced, as `samtools fastq` does.
 
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::record::Sequence;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::equals::{AlignedAt, ReferenceBases};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
-use crate::io::fault::Parsed;
+use crate::io::fault::{Parsed, refuse};
 
 /// The parser of one alignment format.
 pub trait AlignmentParser: Send {
     /// The next record, if any. If it is bad, `id` gets its name where that is known.
     fn next(&mut self, id: &mut RecordId) -> Parsed<Option<Alignment<'_>>>;
+
+    /// Where the last record is aligned, unless it does not say.
+    fn aligned_at(&self) -> Parsed<Option<AlignedAt>>;
 
     /// The line that parsing has reached, in a format that has lines.
     fn line(&self) -> Option<u64> {
@@ -35,47 +43,108 @@ pub enum Bases<'a> {
     },
 }
 
+impl Bases<'_> {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Letters(letters) => letters.as_ref(),
+            Self::Packed { bytes, .. } => bytes,
+        }
+    }
+
+    /// Stores them as letters.
+    fn store(&self, batch: &mut Batch) -> Parsed<Range<usize>> {
+        let mut sequence = batch.store(b"")?;
+        let Self::Packed { bytes, count } = *self else {
+            return batch.extend(&mut sequence, self.bytes()).map(|()| sequence);
+        };
+        let mut pairs = [[0; 2]; 128];
+        for chunk in bytes.chunks(pairs.len()) {
+            for (pair, &byte) in pairs.iter_mut().zip(chunk) {
+                *pair = PAIRS[usize::from(byte)];
+            }
+            let length = (count - sequence.len()).min(2 * chunk.len());
+            batch.extend(&mut sequence, &pairs.as_flattened()[..length])?;
+        }
+        Ok(sequence)
+    }
+}
+
 /// The reads of the primary records. Other records only repeat them.
 pub struct Alignments<R> {
     records: R,
     /// A second mate, which waits for one more record: if that is its first mate, they swap.
     held: Batch,
+    /// A hash of the last read's name, flags and bases.
+    last: u64,
+    reference: Option<PathBuf>,
+    /// The bases of `reference`, once a record has needed them.
+    reference_bases: Option<ReferenceBases>,
 }
 
-impl<R> Alignments<R> {
-    pub fn new(records: R) -> Self {
-        let held = Batch::default();
-        Self { records, held }
+impl<R: AlignmentParser> Alignments<R> {
+    pub fn new(records: R, reference: Option<&Path>) -> Self {
+        Self {
+            records,
+            held: Batch::default(),
+            last: 0,
+            reference: reference.map(Path::to_owned),
+            reference_bases: None,
+        }
     }
 }
 
 impl<R: AlignmentParser> ReadParser for Alignments<R> {
     fn read(&mut self, batch: &mut Batch, id: &mut RecordId) -> Parsed<bool> {
         let held = &mut self.held;
-        let Some(mut record) = self.records.next(id)? else {
+        let Some(Alignment { name, flags, bases }) = self.records.next(id)? else {
             batch.take_from(held)?;
             return Ok(false);
         };
-        let flags = record.flags;
-        if flags.is_secondary() || flags.is_supplementary() {
+        // A mate that was trimmed to nothing keeps its pair whole.
+        let is_omitted = bases.bytes().is_empty() && !(flags.is_unmapped() && flags.is_segmented());
+        if flags.is_secondary() || flags.is_supplementary() || is_omitted {
             return Ok(true);
         }
-        record.name = letters::name_in(record.name)?;
-        id.set_name(record.name);
+        let name = letters::name_in(name)?;
+        id.set_name(name);
+        let hash = xxh3_64_with_seed(bases.bytes(), xxh3_64_with_seed(name, flags.bits().into()));
+        if std::mem::replace(&mut self.last, hash) == hash && name != letters::UNNAMED {
+            return Ok(true);
+        }
 
-        let is_mate_held =
-            !held.is_empty() && held.name(0).strip_suffix(b"/2") == Some(record.name);
-        let (is_first, is_second) = (flags.is_first_segment(), flags.is_last_segment());
-        if !(is_mate_held && is_first && !is_second) {
+        let (stem, suffix) = mate_name(name, flags);
+        let meets_held =
+            suffix == b"/1" && !held.is_empty() && held.name(0).strip_suffix(b"/2") == Some(stem);
+        if !meets_held {
             batch.take_from(held)?;
         }
-        match (is_first, is_second) {
-            (false, true) => push(held, record, b"/2")?,
-            (true, false) => {
-                push(batch, record, b"/1")?;
-                batch.take_from(held)?;
+        let target = if suffix == b"/2" {
+            &mut *held
+        } else {
+            &mut *batch
+        };
+        let (name, sequence) = (target.store_name(stem, suffix)?, bases.store(target)?);
+        let stored = target.stored_mut(sequence.clone());
+        if !letters::all_letters(stored) {
+            if stored.contains(&b'=') {
+                fill_in(
+                    stored,
+                    &self.records,
+                    self.reference.as_deref(),
+                    &mut self.reference_bases,
+                )?;
             }
-            _ => push(batch, record, b"")?,
+            letters::check_sequence(stored)?;
+        }
+        if flags.is_reverse_complemented() {
+            stored.reverse();
+            for letter in stored {
+                *letter = COMPLEMENT[usize::from(*letter)];
+            }
+        }
+        target.push(name, sequence);
+        if meets_held {
+            batch.take_from(held)?;
         }
         Ok(true)
     }
@@ -85,37 +154,61 @@ impl<R: AlignmentParser> ReadParser for Alignments<R> {
     }
 }
 
-/// Adds the read of `record` to `batch`, with `suffix` after its name.
-fn push(batch: &mut Batch, record: Alignment, suffix: &[u8]) -> Parsed {
-    let name = batch.store_name(record.name, suffix)?;
-    let mut sequence = batch.store(b"")?;
-    match record.bases {
-        Bases::Letters(bases) => batch.extend(&mut sequence, bases.as_ref())?,
-        Bases::Packed { bytes, count } => {
-            let mut pairs = [[0; 2]; 128];
-            for chunk in bytes.chunks(pairs.len()) {
-                for (pair, &byte) in pairs.iter_mut().zip(chunk) {
-                    *pair = [byte >> 4, byte & 15].map(|code| CODES[usize::from(code)]);
-                }
-                let length = (count - sequence.len()).min(2 * chunk.len());
-                batch.extend(&mut sequence, &pairs.as_flattened()[..length])?;
-            }
-        }
+/// A read's name as a stem and the suffix that its flags call for, which replaces any that it has.
+fn mate_name(name: &[u8], flags: Flags) -> (&[u8], &'static [u8]) {
+    let suffix = match (
+        flags.is_segmented(),
+        flags.is_first_segment(),
+        flags.is_last_segment(),
+    ) {
+        (true, true, false) => b"/1",
+        (true, false, true) => b"/2",
+        _ => return (name, b""),
+    };
+    match name {
+        [stem @ .., b'/', b'1' | b'2'] => (stem, suffix),
+        _ => (name, suffix),
     }
-    let stored = batch.stored_mut(sequence.clone());
-    letters::check_sequence(stored)?;
-    if record.flags.is_reverse_complemented() {
-        stored.reverse();
-        for letter in stored {
-            *letter = COMPLEMENT[usize::from(*letter)];
-        }
+}
+
+/// Replaces each `=` in the `sequence` of the last of `records` with the base of the `reference`.
+#[cold]
+fn fill_in(
+    sequence: &mut [u8],
+    records: &impl AlignmentParser,
+    reference: Option<&Path>,
+    loaded: &mut Option<ReferenceBases>,
+) -> Parsed {
+    if let Some(aligned) = records.aligned_at()? {
+        let bases = match (&mut *loaded, reference) {
+            (Some(bases), _) => bases,
+            (None, Some(path)) => loaded.insert(ReferenceBases::load(path)?),
+            (None, None) => refuse!(
+                "the sequence has `=` in place of the reference's bases: \
+                 give the FASTA file that it is aligned to as --reference"
+            ),
+        };
+        bases.fill_in(sequence, &aligned)?;
     }
-    batch.push(name, sequence);
+    if sequence.contains(&b'=') {
+        refuse!("the sequence has `=` where it is not aligned to the reference");
+    }
     Ok(())
 }
 
 /// The letter of each four-bit code. A code has one bit for each of A, C, G and T that it allows.
 const CODES: &[u8; 16] = b"=ACMGRSVTWYHKDBN";
+
+/// The two letters of each byte: 0x12 is `AC`.
+const PAIRS: [[u8; 2]; 256] = {
+    let mut table = [[0; 2]; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        table[byte] = [CODES[byte >> 4], CODES[byte & 15]];
+        byte += 1;
+    }
+    table
+};
 
 /// The complement of each IUPAC letter, which has the bits of its code in reverse.
 const COMPLEMENT: [u8; 256] = {

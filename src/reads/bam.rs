@@ -8,8 +8,9 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use noodles::bam::RecordRef;
 
 use super::alignment::{Alignment, AlignmentParser, Bases};
+use super::equals::AlignedAt;
 use super::letters;
-use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
+use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE, MAX_NAME_LENGTH};
 use super::parser::RecordId;
 use crate::io::Input;
 use crate::io::fault::{Fault, Parsed};
@@ -20,13 +21,16 @@ pub const MAGIC: &[u8] = b"BAM\x01";
 pub struct Bam {
     reader: Box<dyn BufRead + Send>,
     record: Vec<u8>,
+    /// The names of the reference sequences, if they were asked for.
+    contigs: Option<Vec<Vec<u8>>>,
 }
 
 impl Bam {
-    pub fn new(input: Input) -> Result<Self> {
+    pub fn new(input: Input, keep_contigs: bool) -> Result<Self> {
         let mut bam = Self {
             reader: input.reader,
             record: Vec::new(),
+            contigs: keep_contigs.then(Vec::new),
         };
         let error = |fault| Error::input(&input.name, format_args!("BAM header: {fault}"));
         bam.skip_header().map_err(error)?;
@@ -45,7 +49,20 @@ impl Bam {
         }
         for _ in 0..references {
             let name = self.read_length()?;
-            self.skip(name + size_of::<u32>(), &mut allowance)?;
+            // A name longer than any read's may be is cut short, and so matches no contig.
+            let kept = name.min(MAX_NAME_LENGTH);
+            self.read_record(kept)?;
+            allowance = allowance.saturating_sub(kept);
+            if let Some(contigs) = &mut self.contigs {
+                contigs.try_reserve(1)?;
+                contigs.push(
+                    self.record
+                        .strip_suffix(b"\0")
+                        .unwrap_or(&self.record)
+                        .to_vec(),
+                );
+            }
+            self.skip(name - kept + size_of::<u32>(), &mut allowance)?;
         }
         Ok(())
     }
@@ -56,6 +73,22 @@ impl Bam {
         let mut part = self.reader.by_ref().take(count as u64);
         if io::copy(&mut part, &mut io::sink())? < count as u64 {
             return Err(Fault::cut("here"));
+        }
+        Ok(())
+    }
+
+    /// Reads `size` bytes into `record`.
+    fn read_record(&mut self, size: usize) -> Parsed {
+        self.record.clear();
+        while self.record.len() < size {
+            let bytes = self.reader.fill_buf()?;
+            let count = bytes.len().min(size - self.record.len());
+            if count == 0 {
+                return Err(Fault::cut("here"));
+            }
+            self.record.try_reserve(count)?;
+            self.record.extend_from_slice(&bytes[..count]);
+            self.reader.consume(count);
         }
         Ok(())
     }
@@ -79,11 +112,7 @@ impl AlignmentParser for Bam {
         if size > MAX_ALIGNMENT_SIZE {
             return Err(Fault::past_limit("its size", MAX_ALIGNMENT_SIZE, "bytes"));
         }
-        self.record.clear();
-        let mut body = self.reader.by_ref().take(size as u64);
-        if body.read_to_end(&mut self.record)? < size {
-            return Err(Fault::cut("here"));
-        }
+        self.read_record(size)?;
         let record = RecordRef::new(&self.record).filter(|_| holds_its_fields(&self.record));
         let record = record.ok_or_else(|| Fault::invalid("it is too short for its own fields"))?;
 
@@ -93,6 +122,23 @@ impl AlignmentParser for Bam {
             name: record.name().map_or(letters::UNNAMED, |name| name),
             flags: record.flags(),
             bases: Bases::Packed { bytes, count },
+        }))
+    }
+
+    fn aligned_at(&self) -> Parsed<Option<AlignedAt>> {
+        let Some(record) = RecordRef::new(&self.record) else {
+            return Ok(None);
+        };
+        let (Some(contig), Some(start)) =
+            (record.reference_sequence_id(), record.alignment_start())
+        else {
+            return Ok(None);
+        };
+        let contig = self.contigs.as_deref().unwrap_or_default().get(contig?);
+        Ok(Some(AlignedAt {
+            contig: contig.cloned().unwrap_or_default(),
+            start: start?.get() as u64 - 1,
+            cigar: record.cigar().iter().collect::<io::Result<_>>()?,
         }))
     }
 }

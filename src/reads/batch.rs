@@ -1,18 +1,20 @@
 //! A reusable group of reads, the unit of work of a thread.
 
+use std::fmt;
 use std::ops::Range;
 
 use super::limits::MAX_READ_LENGTH;
 use crate::io::fault::{Fault, Parsed};
 
-/// Reads whose names and sequences are slices of one buffer.
-#[derive(Debug)]
+/// Reads that follow each other in a file, or pairs of them.
 pub struct Batch {
     /// The bases at which the batch is full. It also is at twice as many bytes of text, or a
     /// sixteenth as many reads; but it always takes one read, or one pair.
-    pub size: usize,
-    /// FASTQ as it came from the file, then whatever had to be copied. Bytes from `used` on are
-    /// stale, and are kept so that the next block needs no zeroing.
+    pub(crate) size: usize,
+    /// How many of the reads are without their mates, among pairs.
+    pub(crate) lone_mates: u64,
+    /// A chunk as it came from the file, then whatever had to be copied. Bytes from `used` on are
+    /// stale, and are kept so that the next chunk needs no zeroing.
     text: Vec<u8>,
     used: usize,
     reads: Vec<Spans>,
@@ -26,24 +28,35 @@ pub(super) struct Spans {
     pub sequence: Range<usize>,
 }
 
-impl Default for Batch {
-    fn default() -> Self {
-        Self::with_size(512 << 10)
+impl Spans {
+    #[inline]
+    pub fn shifted(self, by: usize) -> Self {
+        let [name, sequence] = [self.name, self.sequence].map(|it| it.start + by..it.end + by);
+        Self { name, sequence }
     }
 }
 
-impl Batch {
-    /// An empty batch for about `size` bases.
-    pub fn with_size(size: usize) -> Self {
+impl Default for Batch {
+    fn default() -> Self {
         Self {
-            size,
+            size: 512 << 10,
+            lone_mates: 0,
             text: Vec::new(),
             used: 0,
             reads: Vec::new(),
             bases: 0,
         }
     }
+}
 
+impl fmt::Debug for Batch {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let names = (0..self.len()).map(|read| String::from_utf8_lossy(self.name(read)));
+        f.debug_list().entries(names).finish()
+    }
+}
+
+impl Batch {
     /// The number of reads.
     pub fn len(&self) -> usize {
         self.reads.len()
@@ -59,29 +72,30 @@ impl Batch {
         self.bases
     }
 
-    /// The name of a read: not empty, without white space or control bytes, not always UTF-8.
+    /// The name of a read, by its rank in the batch: not empty, without white space or control bytes, not always UTF-8.
     #[inline]
     pub fn name(&self, read: usize) -> &[u8] {
         &self.text[self.reads[read].name.clone()]
     }
 
-    /// The sequence of a read: ASCII letters in either case, `.`, `-` and `*`.
+    /// The sequence of a read, by its rank in the batch: ASCII letters in either case, `.`, `-` and `*`.
     #[inline]
     pub fn sequence(&self, read: usize) -> &[u8] {
         &self.text[self.reads[read].sequence.clone()]
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Empties the batch, and makes it one for about `size` bases.
+    pub(super) fn reset(&mut self, size: usize) {
         // One chromosome among the reads must not cost its memory for the rest of the run.
-        if self.text.capacity() / 16 > self.text_size() {
+        if self.text.capacity() / 32 > size {
             self.text = Vec::new();
         }
         self.reads.clear();
-        (self.used, self.bases) = (0, 0);
+        (self.size, self.used, self.bases, self.lone_mates) = (size, 0, 0, 0);
     }
 
-    fn text_size(&self) -> usize {
-        self.size.saturating_mul(2)
+    pub(super) fn text_size(&self) -> usize {
+        self.size.saturating_mul(2).max(64)
     }
 
     #[inline]
@@ -92,31 +106,45 @@ impl Batch {
                 || self.len() >= self.size / 16)
     }
 
-    /// Room for a batch's worth of the file, to be parsed where it lies. The batch must be empty.
-    pub(super) fn block_mut(&mut self) -> &mut [u8] {
-        debug_assert!(self.is_empty());
-        self.text.resize(self.text_size(), 0);
+    #[inline]
+    pub(super) fn text(&self) -> &[u8] {
+        &self.text[..self.used]
+    }
+
+    /// The buffer of an empty batch, to be filled with a chunk.
+    pub(super) fn text_mut(&mut self) -> &mut Vec<u8> {
         &mut self.text
     }
 
-    /// The bytes of the block that follow the reads, up to offset `end`.
-    #[inline]
-    pub(super) fn unparsed(&self, end: usize) -> &[u8] {
-        &self.text[self.used..end]
+    /// Says how long that chunk is.
+    pub(super) fn set_text_len(&mut self, length: usize) {
+        self.used = length;
     }
 
-    /// Adds the read in the first `length` unparsed bytes. `spans` count from their start.
-    #[inline]
-    pub(super) fn push_in_place(&mut self, spans: Spans, length: usize) {
-        let shift = |span: Range<usize>| self.used + span.start..self.used + span.end;
-        self.push(shift(spans.name), shift(spans.sequence));
-        self.used += length;
+    /// Adds the reads of `chunk`, which is left with its text from `end` on.
+    ///
+    /// The two swap their buffers, so that only this batch's own text is copied. That is usually
+    /// one read: the one that lay across two chunks.
+    pub(super) fn take_chunk(&mut self, chunk: &mut Self, end: usize) -> Parsed {
+        let shift = chunk.store(self.text())?.start;
+        chunk
+            .reads
+            .splice(..0, self.reads.drain(..).map(|spans| spans.shifted(shift)));
+        chunk.bases += self.bases;
+        std::mem::swap(self, chunk);
+        chunk.reset(self.size);
+        chunk.store(&self.text[end..shift]).map(drop)
     }
 
     /// Copies `bytes` to the end of the text, and returns where they are.
     #[inline]
     pub(super) fn store(&mut self, bytes: &[u8]) -> Parsed<Range<usize>> {
         let start = self.used;
+        if let Some(stale) = self.text.get_mut(start..start + bytes.len()) {
+            stale.copy_from_slice(bytes);
+            self.used += bytes.len();
+            return Ok(start..self.used);
+        }
         self.text.truncate(start);
         if self.text.capacity() - start < bytes.len() {
             // Growing by a quarter keeps the longest read within 1 GB of address space.
@@ -141,14 +169,22 @@ impl Batch {
         Ok(())
     }
 
+    /// Adds a `read` of `other`, with `suffix` after its name.
+    #[inline]
+    pub(super) fn push_copy(&mut self, other: &Self, read: usize, suffix: &[u8]) -> Parsed {
+        let name = self.store_name(other.name(read), suffix)?;
+        let sequence = self.store(other.sequence(read))?;
+        self.push(name, sequence);
+        Ok(())
+    }
+
     /// Moves all reads of `other` to the end of this batch.
+    #[inline]
     pub(super) fn take_from(&mut self, other: &mut Self) -> Parsed {
         for read in 0..other.len() {
-            let name = self.store(other.name(read))?;
-            let sequence = self.store(other.sequence(read))?;
-            self.push(name, sequence);
+            self.push_copy(other, read, b"")?;
         }
-        other.clear();
+        other.reset(other.size);
         Ok(())
     }
 

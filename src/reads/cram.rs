@@ -12,10 +12,12 @@ use std::path::Path;
 
 use crossbeam_channel::Receiver;
 use noodles::sam::alignment::record::Flags;
+use noodles::sam::alignment::record::cigar::{Op, op::Kind};
 use rust_htslib::bam::{self, Read};
 use rust_htslib::htslib;
 
 use super::alignment::{Alignment, AlignmentParser, Bases};
+use super::equals::AlignedAt;
 use super::parser::RecordId;
 use crate::io::Input;
 use crate::io::fault::{Fault, Parsed};
@@ -48,8 +50,12 @@ impl Cram {
         if let Some(reference) = reference {
             set_reference(&mut reader, reference)?;
         }
-        let fields =
-            htslib::sam_fields_SAM_QNAME | htslib::sam_fields_SAM_FLAG | htslib::sam_fields_SAM_SEQ;
+        let fields = htslib::sam_fields_SAM_QNAME
+            | htslib::sam_fields_SAM_FLAG
+            | htslib::sam_fields_SAM_SEQ
+            | htslib::sam_fields_SAM_RNAME
+            | htslib::sam_fields_SAM_POS
+            | htslib::sam_fields_SAM_CIGAR;
         reader
             .set_cram_options(htslib::hts_fmt_option_CRAM_OPT_REQUIRED_FIELDS, fields)
             .map_err(|error| Error::input(&name, error))?;
@@ -89,6 +95,31 @@ impl AlignmentParser for Cram {
         let flags = Flags::from(record.flags());
         let name = record.qname();
         Ok(Some(Alignment { name, flags, bases }))
+    }
+
+    fn aligned_at(&self) -> Parsed<Option<AlignedAt>> {
+        let (record, header) = (&self.record, self.reader.header());
+        let contig = u32::try_from(record.tid())
+            .ok()
+            .filter(|&it| it < header.target_count());
+        let (Some(contig), Ok(start)) = (contig, record.pos().try_into()) else {
+            return Ok(None);
+        };
+        // The low four bits of an operation are its place in `MIDNSHP=X`.
+        let operation = |&word: &u32| {
+            let kind = match word & 15 {
+                0 | 7 | 8 => Kind::Match,
+                1 | 4 => Kind::Insertion,
+                2 | 3 => Kind::Deletion,
+                _ => Kind::Pad,
+            };
+            Op::new(kind, word as usize >> 4)
+        };
+        Ok(Some(AlignedAt {
+            contig: header.tid2name(contig).to_vec(),
+            start,
+            cigar: record.raw_cigar().iter().map(operation).collect(),
+        }))
     }
 }
 

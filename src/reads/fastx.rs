@@ -5,17 +5,18 @@
 
 use std::ops::Range;
 
+use super::ahead::Feed;
 use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
 use super::parser::{ReadParser, RecordId};
-use super::{Batch, four_line, letters};
+use super::{Batch, letters};
 use crate::io::fault::{Fault, Parsed};
-use crate::io::{BYTE_ORDER_MARK, Input, Lines};
+use crate::io::{BYTE_ORDER_MARK, Lines};
 
 /// Ctrl-Z, with which DOS programs end a file.
 const END_OF_FILE_MARK: u8 = 0x1a;
 
 pub struct Fastx {
-    lines: Lines,
+    lines: Lines<Feed>,
     header: Vec<u8>,
     /// The bases of the current record so far, and the bytes that were neither base nor quality.
     bases: usize,
@@ -26,9 +27,9 @@ pub struct Fastx {
 }
 
 impl Fastx {
-    pub fn new(input: Input) -> Self {
+    pub fn new(name: String, feed: Feed) -> Self {
         Self {
-            lines: Lines::new(input),
+            lines: Lines::on(name, feed),
             header: Vec::new(),
             bases: 0,
             filler: 0,
@@ -167,24 +168,21 @@ fn charge(filler: &mut usize, bytes: usize, bases: usize) -> Parsed {
 }
 
 impl ReadParser for Fastx {
-    fn read_in_place(&mut self, batch: &mut Batch) -> u64 {
-        if self.lines.first_byte() != Some(b'@') {
-            return 0;
-        }
-        let end = self.lines.read_block(batch.block_mut());
-        while !batch.is_full()
-            && let Some((spans, length)) = four_line::parse(batch.unparsed(end))
-        {
-            batch.push_in_place(spans, length);
-        }
-        self.lines.put_back(batch.unparsed(end));
-
-        let records = batch.len() as u64;
-        if records > 0 {
-            self.line += 4 * records - u64::from(self.in_line);
-            self.in_line = false;
-        }
-        records
+    fn adopt(&mut self, batch: &mut Batch) -> Parsed<u64> {
+        let lines_each = match self.lines.first_byte() {
+            Some(b'@') => 4,
+            Some(b'>') => 2,
+            _ => return Ok(0),
+        };
+        let (offset, before) = (self.lines.offset(), batch.len());
+        let Some(end) = self.lines.source_mut().adopt(offset, batch)? else {
+            return Ok(0);
+        };
+        self.lines.resume_at(end);
+        let records = (batch.len() - before) as u64;
+        self.line += lines_each * records - u64::from(self.in_line);
+        self.in_line = false;
+        Ok(records)
     }
 
     fn read(&mut self, batch: &mut Batch, id: &mut RecordId) -> Parsed<bool> {

@@ -1,18 +1,21 @@
 //! One read file: telling its format, and saying where in it an error is.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Batch;
+use super::ahead::{Chunking, ReadAhead};
 use super::alignment::Alignments;
 use super::bam::{self, Bam};
 use super::fastx::Fastx;
 use super::parser::{ReadParser, RecordId};
 use super::sam::{self, Sam};
-use crate::io::Input;
+use crate::io::fault::Parsed;
+use crate::io::{Chunker, Input};
 use crate::{Error, Result};
 
 /// How many bytes decide the format.
-const SAMPLE: usize = 4096;
+pub const SAMPLE: usize = 4096;
 
 /// An open read file.
 pub struct ReadFile {
@@ -20,24 +23,58 @@ pub struct ReadFile {
     /// `None` after the last record.
     parser: Option<Box<dyn ReadParser>>,
     id: RecordId,
+    has_alignments: bool,
+    batch_size: usize,
 }
 
 impl ReadFile {
-    /// Tells the format of `input` from its content. Only CRAM uses the `reference`.
-    pub fn new(mut input: Input, reference: Option<&Path>) -> Result<Self> {
-        let name = input.name.clone();
-        let head = input.sniff(SAMPLE);
-        let parser: Box<dyn ReadParser> = match head[..] {
-            [b'C', b'R', b'A', b'M', 1..=4, ..] => open_cram(input, reference)?,
-            _ if head.starts_with(bam::MAGIC) => Box::new(Alignments::new(Bam::new(input)?)),
-            _ if sam::is_sam(&head) => Box::new(Alignments::new(Sam::new(input))),
-            _ => Box::new(Fastx::new(input)),
+    /// Tells the format from the `head` of the content. Only alignments use the `reference`.
+    pub fn new(
+        name: String,
+        (chunker, head): (Chunker, Vec<u8>),
+        mut chunking: Chunking,
+        ahead: &Arc<ReadAhead>,
+        reference: Option<&Path>,
+    ) -> Result<Self> {
+        let is_cram = matches!(head[..], [b'C', b'R', b'A', b'M', 1..=4, ..]);
+        let is_bam = head.starts_with(bam::MAGIC);
+        let has_alignments = is_cram || is_bam || sam::is_sam(&head);
+        chunking.parse = !has_alignments;
+        if is_cram {
+            // Its chunks are taken by a thread that has no turns.
+            chunking.depth = 0;
+        }
+        let feed = ahead.feed(chunker, chunking);
+        let parser: Box<dyn ReadParser> = if has_alignments {
+            let input = Input::decoded(name.clone(), Box::new(feed));
+            if is_cram {
+                open_cram(input, reference)?
+            } else if is_bam {
+                let records = Bam::new(input, reference.is_some())?;
+                Box::new(Alignments::new(records, reference))
+            } else {
+                Box::new(Alignments::new(Sam::new(input), reference))
+            }
+        } else {
+            Box::new(Fastx::new(name.clone(), feed))
         };
         Ok(Self {
             name,
             parser: Some(parser),
             id: RecordId::default(),
+            has_alignments,
+            batch_size: chunking.batch_size,
         })
+    }
+
+    /// Whether it is SAM, BAM or CRAM.
+    pub fn has_alignments(&self) -> bool {
+        self.has_alignments
+    }
+
+    /// The size of batch that suits its chunks.
+    pub fn batch_size(&self) -> usize {
+        self.batch_size
     }
 
     /// What messages call the file.
@@ -50,19 +87,28 @@ impl ReadFile {
         let Some(parser) = &mut self.parser else {
             return Ok(());
         };
-        self.id.record += parser.read_in_place(batch);
-        while !batch.is_full() {
-            self.id.record += 1;
-            self.id.set_name(b"");
-            let more = parser.read(batch, &mut self.id).map_err(|fault| {
-                let line = parser.line().map(|line| format!(", line {line}"));
-                let (id, line) = (&self.id, line.unwrap_or_default());
-                Error::input(&self.name, format_args!("{id}{line}: {fault}"))
-            })?;
-            if !more {
-                self.parser = None;
-                break;
+        let id = &mut self.id;
+        let mut fill = || {
+            while !batch.is_full() {
+                id.record += 1;
+                id.set_name(b"");
+                if let adopted @ 1.. = parser.adopt(batch)? {
+                    id.record += adopted - 1;
+                    break;
+                }
+                if !parser.read(batch, id)? {
+                    return Ok(false);
+                }
             }
+            Parsed::Ok(true)
+        };
+        let more = fill().map_err(|fault| {
+            let line = parser.line().map(|line| format!(", line {line}"));
+            let line = line.unwrap_or_default();
+            Error::input(&self.name, format_args!("{id}{line}: {fault}"))
+        })?;
+        if !more {
+            self.parser = None;
         }
         Ok(())
     }
@@ -71,12 +117,12 @@ impl ReadFile {
 #[cfg(feature = "htslib")]
 fn open_cram(input: Input, reference: Option<&Path>) -> Result<Box<dyn ReadParser>> {
     let records = super::cram::Cram::new(input, reference)?;
-    Ok(Box::new(Alignments::new(records)))
+    Ok(Box::new(Alignments::new(records, reference)))
 }
 
 #[cfg(not(feature = "htslib"))]
 fn open_cram(input: Input, _: Option<&Path>) -> Result<Box<dyn ReadParser>> {
     let cause = "this build cannot read CRAM: install graphseed with `--features htslib`, \
-                 or pipe the file through `samtools fastq`";
+                 or pipe the file through `samtools view -u -T REFERENCE FILE`";
     Err(Error::input(input.name, cause))
 }

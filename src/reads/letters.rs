@@ -76,9 +76,6 @@ pub fn check_sequence(bytes: &[u8]) -> Parsed {
         Some(b'0'..=b'9') => Err(Fault::invalid(
             "the sequence has digits: remove any position numbers; colour space is not supported",
         )),
-        Some(b'=') => Err(Fault::invalid(
-            "the sequence has `=` in place of the reference's bases, which are not in the file",
-        )),
         Some(&byte) => Err(unexpected(byte, "sequence")),
     }
 }

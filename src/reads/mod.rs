@@ -2,16 +2,19 @@
 //!
 //! `docs/reads.md` says what is accepted and what is refused.
 
+mod ahead;
 mod alignment;
 mod bam;
 mod batch;
 #[cfg(feature = "htslib")]
 mod cram;
+mod equals;
 mod fastx;
 mod file;
-mod four_line;
 mod letters;
 mod limits;
+mod mates;
+mod ordinary;
 mod pairs;
 mod parser;
 mod reader;
@@ -19,5 +22,6 @@ mod sam;
 #[cfg(test)]
 mod tests;
 
+pub use ahead::SerialTimes;
 pub use batch::Batch;
 pub use reader::{BatchReader, Pairing, ReadOptions};

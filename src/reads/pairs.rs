@@ -1,149 +1,228 @@
 //! Bringing mates together, from two files or one.
+//!
+//! A turn only counts off as many reads from each file. Their names are compared, and they are
+//! copied side by side, after it.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use super::Batch;
+use super::ahead::ReadAhead;
 use super::file::ReadFile;
-use crate::io::fault::Fault;
+use super::mates::{LoneMates, suffixes};
 use crate::{Error, Result};
-
-/// Small, so that the two files are read in step: one program may be writing both into pipes.
-const LOOKAHEAD: usize = 8 << 10;
 
 /// The pairs of one interleaved file, or of two files.
 pub struct Pairs {
     first: MateFile,
     second: Option<MateFile>,
-    /// The first mate's name, kept while the second is read.
-    name: Vec<u8>,
+    /// Only interleaved alignments may have any: a filter or a region often takes one mate away.
+    lone: Option<LoneMates>,
+}
+
+/// Reads that have been counted off: `count` pairs, or one read without a `second`.
+pub struct PairRun {
+    first: ReadAt,
+    second: Option<ReadAt>,
+    count: usize,
 }
 
 impl Pairs {
     pub fn new(first: ReadFile, second: Option<ReadFile>) -> Self {
         Self {
+            lone: (second.is_none() && first.has_alignments()).then(LoneMates::default),
             first: MateFile::new(first),
             second: second.map(MateFile::new),
-            name: Vec::new(),
         }
     }
 
-    /// Fills an empty batch. It stays empty only at the end of the files.
-    pub fn fill(&mut self, batch: &mut Batch) -> Result<()> {
-        while !batch.is_full() && self.read_pair(batch)? {}
+    /// Adds runs with at least `size` bytes of text, or all that are left.
+    pub fn cut(&mut self, size: usize, runs: &mut Vec<PairRun>, ahead: &ReadAhead) -> Result<()> {
+        let mut text = 0;
+        while text <= size {
+            let run = match &mut self.second {
+                Some(second) => from_two(&mut self.first, second, ahead)?,
+                None => interleaved(&mut self.first, &mut self.lone, ahead)?,
+            };
+            let Some(run) = run else { break };
+            let mates = run.second.iter().chain([&run.first]);
+            text += run.count * mates.map(ReadAt::mean_text).sum::<usize>();
+            runs.push(run);
+        }
         Ok(())
     }
+}
 
-    fn read_pair(&mut self, batch: &mut Batch) -> Result<bool> {
-        let first = &mut self.first;
-        if !first.advance()? {
-            if let Some(second) = &mut self.second
-                && second.advance()?
-            {
-                return Err(second.lacks_mate(second.name(), first));
-            }
-            return Ok(false);
-        }
-        first.name().clone_into(&mut self.name);
-        let sequence = batch.store(first.sequence());
-        let sequence = sequence.map_err(|fault| first.error(&self.name, fault))?;
-
-        let has_mate = self.second.as_mut().unwrap_or(first).advance()?;
-        let second = self.second.as_ref().unwrap_or(first);
-        if !has_mate {
-            return Err(first.lacks_mate(&self.name, second));
-        }
-        let Some(suffixes) = suffixes(&self.name, second.name()) else {
-            return Err(self.out_of_step());
-        };
-        let mut push = || {
-            let name = batch.store_name(&self.name, suffixes[0])?;
-            batch.push(name, sequence.clone());
-            let name = batch.store_name(second.name(), suffixes[1])?;
-            let sequence = batch.store(second.sequence())?;
-            batch.push(name, sequence);
-            Ok(true)
-        };
-        push().map_err(|fault: Fault| second.error(second.name(), fault))
-    }
-
-    fn out_of_step(&self) -> Error {
-        let name = String::from_utf8_lossy(&self.name);
-        let (side, other) = match &self.second {
-            Some(second) => (
+fn from_two(
+    first: &mut MateFile,
+    second: &mut MateFile,
+    ahead: &ReadAhead,
+) -> Result<Option<PairRun>> {
+    match (first.ready(ahead)?, second.ready(ahead)?) {
+        (0, 0) => Ok(None),
+        (_, 0) => Err(first.next.lacks_mate(&second.next)),
+        (0, _) => Err(second.next.lacks_mate(&first.next)),
+        (left, right) => {
+            let count = left.min(right);
+            let (first, second) = (first.take(count), Some(second.take(count)));
+            Ok(Some(PairRun {
+                first,
                 second,
-                format!("{} has {name} here", self.first.file.name()),
-            ),
-            None => (
-                &self.first,
-                format!("it follows {name} (`samtools collate` brings aligned mates together)"),
-            ),
+                count,
+            }))
+        }
+    }
+}
+
+fn interleaved(
+    file: &mut MateFile,
+    lone: &mut Option<LoneMates>,
+    ahead: &ReadAhead,
+) -> Result<Option<PairRun>> {
+    let ready = file.ready(ahead)?;
+    if ready == 0 {
+        return Ok(None);
+    }
+    let first = file.take(1);
+    // The last read of a batch has its mate in the next.
+    let mut count = (ready / 2).max(1).min(file.ready(ahead)?);
+    if lone.is_some() {
+        let are_mates = |pair| suffixes(first.name(2 * pair), file.next.name(2 * pair)).is_some();
+        count = (0..count).take_while(|&pair| are_mates(pair)).count();
+    }
+    if count == 0 {
+        match lone.as_mut().map(|lone| lone.meets_mate(first.name(0))) {
+            None => return Err(first.lacks_mate(&first)),
+            Some(true) => {
+                let cause = "mates are out of step: its mate came earlier \
+                             (`samtools collate -Ou FILE` brings them together)";
+                return Err(first.error(0, cause));
+            }
+            Some(false) => {}
+        }
+    }
+    let second = (count > 0).then(|| file.take(2 * count - 1));
+    let count = count.max(1);
+    Ok(Some(PairRun {
+        first,
+        second,
+        count,
+    }))
+}
+
+impl PairRun {
+    /// Adds the reads to `batch`, unless their names show that they are out of step.
+    pub fn join(self, batch: &mut Batch, ahead: &ReadAhead) -> Result<()> {
+        let Self {
+            first,
+            second,
+            count,
+        } = self;
+        let Some(second) = second else {
+            batch.lone_mates += 1;
+            first.copy(0, b"", batch)?;
+            first.release(ahead);
+            return Ok(());
         };
-        side.error(side.name(), format_args!("mates are out of step: {other}"))
+        let one_file = Arc::ptr_eq(&first.file, &second.file);
+        for read in (0..count).map(|pair| pair << usize::from(one_file)) {
+            let Some(suffixes) = suffixes(first.name(read), second.name(read)) else {
+                let name = String::from_utf8_lossy(first.name(read));
+                let other = match one_file {
+                    true => format!("it follows {name}"),
+                    false => format!("{} has {name} here", first.file),
+                };
+                return Err(second.error(read, format_args!("mates are out of step: {other}")));
+            };
+            first.copy(read, suffixes[0], batch)?;
+            second.copy(read, suffixes[1], batch)?;
+        }
+        first.release(ahead);
+        second.release(ahead);
+        Ok(())
     }
 }
 
-/// What to add to two names to tell them apart, or `None` if they are not those of mates.
-fn suffixes(first: &[u8], second: &[u8]) -> Option<[&'static [u8]; 2]> {
-    if first == second {
-        return Some([b"/1", b"/2"]);
-    }
-    let ((&a, stem), (&b, other_stem)) = (first.split_last()?, second.split_last()?);
-    let numbered = matches!(
-        (stem.last()?, a.min(b), a.max(b)),
-        // The second mate is `/3` where an index read was `/2`.
-        (b'/' | b'.' | b'_', b'1', b'2') | (b'/', b'1', b'3')
-    );
-    (numbered && stem == other_stem).then_some([b"", b""])
+/// A read in a file. Methods that take a number `read` act on the one that is so many further on.
+#[derive(Clone)]
+struct ReadAt {
+    file: Arc<str>,
+    batch: Arc<Batch>,
+    /// Its rank in the batch, and the number of reads before the batch.
+    index: usize,
+    before: u64,
 }
 
-/// A file, one read at a time.
+impl ReadAt {
+    fn name(&self, read: usize) -> &[u8] {
+        self.batch.name(self.index + read)
+    }
+
+    /// The bytes that a read of the batch takes, on average.
+    fn mean_text(&self) -> usize {
+        self.batch.text().len() / self.batch.len()
+    }
+
+    fn copy(&self, read: usize, suffix: &[u8], batch: &mut Batch) -> Result<()> {
+        let copied = batch.push_copy(&self.batch, self.index + read, suffix);
+        copied.map_err(|fault| self.error(read, fault))
+    }
+
+    /// Hands the batch back, if nothing else refers to it.
+    fn release(self, ahead: &ReadAhead) {
+        if let Some(batch) = Arc::into_inner(self.batch) {
+            ahead.recycle(batch);
+        }
+    }
+
+    fn error(&self, read: usize, cause: impl Display) -> Error {
+        let number = self.before + (self.index + read + 1) as u64;
+        let name = String::from_utf8_lossy(self.name(read));
+        Error::input(&self.file, format_args!("read {number} ({name}): {cause}"))
+    }
+
+    fn lacks_mate(&self, ended: &Self) -> Error {
+        self.error(0, format_args!("has no mate: {} has ended", ended.file))
+    }
+}
+
+/// A file whose reads are counted off.
 struct MateFile {
     file: ReadFile,
-    lookahead: Batch,
-    /// The current read's index in `lookahead`, and its number in the file.
-    index: usize,
-    number: u64,
+    next: ReadAt,
 }
 
 impl MateFile {
     fn new(file: ReadFile) -> Self {
-        Self {
-            file,
-            lookahead: Batch::with_size(LOOKAHEAD),
+        let next = ReadAt {
+            file: file.name().into(),
+            batch: Arc::default(),
             index: 0,
-            number: 0,
+            before: 0,
+        };
+        Self { file, next }
+    }
+
+    /// How many reads can be taken at once. There are none only at the end of the file.
+    fn ready(&mut self, ahead: &ReadAhead) -> Result<usize> {
+        if self.next.index == self.next.batch.len() {
+            let mut batch = ahead.spare_batch(self.file.batch_size());
+            self.file.fill(&mut batch)?;
+            let next = ReadAt {
+                file: self.next.file.clone(),
+                batch: Arc::new(batch),
+                index: 0,
+                before: self.next.before + self.next.index as u64,
+            };
+            std::mem::replace(&mut self.next, next).release(ahead);
         }
+        Ok(self.next.batch.len() - self.next.index)
     }
 
-    fn advance(&mut self) -> Result<bool> {
-        self.index += 1;
-        if self.index >= self.lookahead.len() {
-            self.index = 0;
-            self.lookahead.clear();
-            self.file.fill(&mut self.lookahead)?;
-        }
-        let found = !self.lookahead.is_empty();
-        self.number += u64::from(found);
-        Ok(found)
-    }
-
-    fn name(&self) -> &[u8] {
-        self.lookahead.name(self.index)
-    }
-
-    fn sequence(&self) -> &[u8] {
-        self.lookahead.sequence(self.index)
-    }
-
-    /// An error in the last read, which is called `name`.
-    fn error(&self, name: &[u8], cause: impl Display) -> Error {
-        let (number, name) = (self.number, String::from_utf8_lossy(name));
-        let cause = format_args!("read {number} ({name}): {cause}");
-        Error::input(self.file.name(), cause)
-    }
-
-    fn lacks_mate(&self, name: &[u8], ended: &Self) -> Error {
-        let file = ended.file.name();
-        self.error(name, format_args!("has no mate: {file} has ended"))
+    /// Moves past `count` reads, and returns the first.
+    fn take(&mut self, count: usize) -> ReadAt {
+        let first = self.next.clone();
+        self.next.index += count;
+        first
     }
 }

@@ -7,9 +7,9 @@ use crate::io::fault::Parsed;
 
 /// The parser of one format.
 pub trait ReadParser: Send {
-    /// Starts an empty batch with as many records as need no copying, and returns their number.
-    fn read_in_place(&mut self, _batch: &mut Batch) -> u64 {
-        0
+    /// Adds the records that come next if they were parsed ahead, and returns their number.
+    fn adopt(&mut self, _batch: &mut Batch) -> Parsed<u64> {
+        Ok(0)
     }
 
     /// Reads a record and adds the reads that are then ready, or returns false at the end.

@@ -3,6 +3,7 @@
 use noodles::sam;
 
 use super::alignment::{Alignment, AlignmentParser, Bases};
+use super::equals::AlignedAt;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
 use super::parser::RecordId;
@@ -95,6 +96,21 @@ impl AlignmentParser for Sam {
         let name = record.name().map_or(letters::UNNAMED, |name| name);
         let bases = Bases::Letters(sequence);
         Ok(Some(Alignment { name, flags, bases }))
+    }
+
+    fn aligned_at(&self) -> Parsed<Option<AlignedAt>> {
+        let record = &self.record;
+        let (Some(contig), Some(start)) =
+            (record.reference_sequence_name(), record.alignment_start())
+        else {
+            return Ok(None);
+        };
+        let cigar: Result<_, _> = record.cigar().iter().collect();
+        Ok(Some(AlignedAt {
+            contig: contig.to_vec(),
+            start: start?.get() as u64 - 1,
+            cigar: cigar.map_err(|_| Fault::invalid("the CIGAR is malformed"))?,
+        }))
     }
 
     fn line(&self) -> Option<u64> {

@@ -45,8 +45,13 @@ impl SeedJob<'_> {
             .chain(&self.building.vcfs);
         let inputs: Vec<_> = others.map(PathBuf::as_path).chain([self.index]).collect();
         io::check_one_standard_input(&inputs)?;
-        let reader = BatchReader::open(self.reads, &self.reading)?;
+        let mut reader = BatchReader::open(self.reads, &self.reading)?;
         let mut outputs = Outputs::create(self.output, self.summary, self.report, &inputs)?;
+        if self.seeding.max_hits == 0 && matches!(self.format, SeedFormat::Gaf | SeedFormat::Paf) {
+            (self.progress.warn)(
+                "with --max-hits 0 no seed is written, since GAF and PAF have a line for each position: for seeds without positions, use --format tsv or jsonl",
+            );
+        }
         let (index, built) = self.open_index()?;
         inspect(&index, built)?;
         let reference = self.reference(&index)?;
@@ -60,7 +65,8 @@ impl SeedJob<'_> {
             progress: self.progress,
         };
         let mut tally = self.wants_figures().then(|| Tally::new(&reference));
-        let totals = writing.run(reader, &mut outputs.seeds, tally.as_mut())?;
+        let write = |bytes: &[u8]| outputs.seeds.put(bytes);
+        let totals = writing.run(&mut reader, write, tally.as_mut())?;
         if let Some(tally) = tally {
             let inputs = Inputs::new(self.index, self.reads);
             let summary = Summary::new(inputs, self.seeding.clone(), totals, &tally);

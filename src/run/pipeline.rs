@@ -1,58 +1,55 @@
 //! Reading, working and writing in input order, on a fixed number of threads.
 //!
-//! No thread has a role. Each reads a batch when the reader is free, works on it while it is still
-//! in that core's cache, and hands in the output. Whoever hands in the output that is due writes
-//! it, along with any later ones that were waiting for it. So the thread count bounds all work,
-//! and the time goes to whichever stage needs it.
+//! No thread has a role. Each reads a batch, works on it, and hands in the output. Whoever hands in
+//! the output that is due writes it, along with any later ones that were waiting for it. So the
+//! thread count bounds all work, and the time goes to whichever stage needs it.
 //!
 //! A batch is read only once an output buffer is free. The buffers go round a bounded channel,
 //! which is how a slow consumer holds the reader back.
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex};
 use std::thread;
 
 use crossbeam_channel::{Receiver, Sender};
 
+use crate::threads::lock;
 use crate::{Error, Result};
 
 /// Lets a thread go on to its next batch while its last output waits for a slower thread's.
 const BUFFERS_PER_THREAD: usize = 2;
 
-/// Turns every batch into bytes, and writes them in the order of the batches.
+/// Turns every batch into an output, and writes those in the order of the batches.
 ///
-/// - `read` refills a batch, and returns false at the end of the input.
+/// - `read` refills a batch and numbers it, counting from 0, or returns `None` at the end.
 /// - `start` makes the state of one thread. The states are returned, in no particular order.
-/// - `work` appends a batch's output to an empty buffer, which it may pass to [`Sink::flush`].
-/// - `write` gets each piece of output that is not empty.
+/// - `work` puts a batch's output in a buffer, which it may pass to [`Sink::flush`].
+/// - `write` gets each buffer, and leaves it as `work` wants to find it.
 ///
 /// The calling thread is one of the `threads`.
 ///
 /// # Errors
 ///
 /// The error, or panic, of the earliest batch that had one. All batches before it are written.
-pub fn run<B: Default, S: Send>(
+pub fn run<B: Default, S: Send, O: Default + Send>(
     threads: usize,
-    read: impl FnMut(&mut B) -> Result<bool> + Send,
+    read: impl Fn(&mut B) -> Option<(u64, Result<()>)> + Sync,
     start: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, &B, &mut Vec<u8>, &Sink) -> Result<()> + Sync,
-    mut write: impl FnMut(&[u8]) -> Result<()> + Send,
+    work: impl Fn(&mut S, &mut B, &mut O, &Sink<O>) -> Result<()> + Sync,
+    mut write: impl FnMut(&mut O) -> Result<()> + Send,
 ) -> Result<Vec<S>> {
-    let source = Mutex::new(Intake {
-        read: Some(read),
-        batches: 0,
-    });
     let writer = &OrderedWriter::new(threads.max(1) * BUFFERS_PER_THREAD, &mut write);
 
     let take_turns = || {
         let (mut state, mut batch) = (start(), B::default());
         while let Some(mut output) = writer.spare_buffer() {
-            let Some((number, read)) = lock(&source).next(&mut batch) else {
+            let Some((number, read)) = read(&mut batch) else {
                 break;
             };
             let sink = Sink { writer, number };
-            let done = read.and_then(|()| catch(|| work(&mut state, &batch, &mut output, &sink)));
+            let done =
+                read.and_then(|()| catch(|| work(&mut state, &mut batch, &mut output, &sink)));
             writer.hand_in(number, done.map(|()| output));
         }
         Ok(state)
@@ -75,74 +72,47 @@ pub fn run<B: Default, S: Send>(
 }
 
 /// A way out for the output of a batch that is not finished.
-pub struct Sink<'a> {
-    writer: &'a dyn Flush,
+pub struct Sink<'a, O> {
+    writer: &'a dyn Flush<O>,
     number: u64,
 }
 
-impl Sink<'_> {
-    /// Waits until all earlier batches are written, then writes `output` and empties it.
+impl<O> Sink<'_, O> {
+    /// Waits until all earlier batches are written, then writes `output`.
     ///
     /// It fails if the run has failed. The worker should pass that error on.
-    pub fn flush(&self, output: &mut Vec<u8>) -> Result<()> {
-        self.writer.flush(self.number, output)?;
-        output.clear();
-        Ok(())
+    pub fn flush(&self, output: &mut O) -> Result<()> {
+        self.writer.flush(self.number, output)
     }
 }
 
 /// Keeps the writer's type out of [`Sink`].
-trait Flush {
-    fn flush(&self, number: u64, output: &[u8]) -> Result<()>;
+trait Flush<O> {
+    fn flush(&self, number: u64, output: &mut O) -> Result<()>;
 }
 
-/// Numbers the batches as they are read.
-struct Intake<R> {
-    /// `None` after the end or an error.
-    read: Option<R>,
-    batches: u64,
-}
-
-impl<R> Intake<R> {
-    /// A failure to read gets a number too, so that it is reported in its turn.
-    fn next<B>(&mut self, batch: &mut B) -> Option<(u64, Result<()>)>
-    where
-        R: FnMut(&mut B) -> Result<bool>,
-    {
-        let mut read = self.read.take()?;
-        let outcome = catch(|| read(batch));
-        match outcome {
-            Ok(true) => self.read = Some(read),
-            Ok(false) => return None,
-            Err(_) => {}
-        }
-        self.batches += 1;
-        Some((self.batches - 1, outcome.map(drop)))
-    }
-}
-
-struct OrderedWriter<W> {
+struct OrderedWriter<O, W> {
     write: Mutex<W>,
-    queue: Mutex<Backlog>,
+    queue: Mutex<Backlog<O>>,
     /// Signals a change of `due` or `error`.
     progress: Condvar,
-    spares: Receiver<Vec<u8>>,
+    spares: Receiver<O>,
 }
 
-struct Backlog {
+struct Backlog<O> {
     /// The first batch that is not wholly written.
     due: u64,
-    waiting: BTreeMap<u64, Result<Vec<u8>>>,
+    waiting: BTreeMap<u64, Result<O>>,
     /// Dropped once the run is bound to fail, which wakes those who wait for a buffer.
-    recycle: Option<Sender<Vec<u8>>>,
+    recycle: Option<Sender<O>>,
     error: Option<Error>,
 }
 
-impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
+impl<O: Default, W: FnMut(&mut O) -> Result<()>> OrderedWriter<O, W> {
     fn new(buffers: usize, write: W) -> Self {
         // First in, first out: every buffer is in use all along, so a stall takes no more memory.
         let (recycle, spares) = crossbeam_channel::bounded(buffers);
-        while recycle.try_send(Vec::new()).is_ok() {}
+        while recycle.try_send(O::default()).is_ok() {}
         Self {
             write: Mutex::new(write),
             queue: Mutex::new(Backlog {
@@ -156,14 +126,14 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
         }
     }
 
-    /// Waits for an empty buffer. `None` means that no more batches are wanted.
-    fn spare_buffer(&self) -> Option<Vec<u8>> {
+    /// Waits for a free buffer. `None` means that no more batches are wanted.
+    fn spare_buffer(&self) -> Option<O> {
         let buffer = self.spares.recv().ok()?;
         lock(&self.queue).recycle.is_some().then_some(buffer)
     }
 
     /// Takes the outcome of a batch, and writes all that is then due.
-    fn hand_in(&self, number: u64, outcome: Result<Vec<u8>>) {
+    fn hand_in(&self, number: u64, outcome: Result<O>) {
         let mut queue = lock(&self.queue);
         if outcome.is_err() {
             queue.recycle = None;
@@ -172,11 +142,10 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
         // While one thread writes, the due batch is not in `waiting`, so the others pass by.
         while let Some(outcome) = queue.take_due() {
             drop(queue);
-            let mut buffer = match outcome.and_then(|bytes| self.write(&bytes).map(|()| bytes)) {
+            let buffer = match outcome.and_then(|mut it| self.write(&mut it).map(|()| it)) {
                 Ok(buffer) => buffer,
                 Err(error) => return self.stop(error),
             };
-            buffer.clear();
             queue = lock(&self.queue);
             queue.due += 1;
             if let Some(recycle) = &queue.recycle {
@@ -187,11 +156,8 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
         }
     }
 
-    fn write(&self, bytes: &[u8]) -> Result<()> {
-        if bytes.is_empty() {
-            return Ok(());
-        }
-        catch(|| lock(&self.write)(bytes))
+    fn write(&self, output: &mut O) -> Result<()> {
+        catch(|| lock(&self.write)(output))
     }
 
     /// Ends the run. The first error stands.
@@ -203,10 +169,10 @@ impl<W: FnMut(&[u8]) -> Result<()>> OrderedWriter<W> {
     }
 }
 
-impl<W: FnMut(&[u8]) -> Result<()>> Flush for OrderedWriter<W> {
-    fn flush(&self, number: u64, output: &[u8]) -> Result<()> {
+impl<O: Default, W: FnMut(&mut O) -> Result<()>> Flush<O> for OrderedWriter<O, W> {
+    fn flush(&self, number: u64, output: &mut O) -> Result<()> {
         let stopped = || Error::Internal("the run has stopped".into());
-        let is_early = |queue: &mut Backlog| queue.due != number && queue.error.is_none();
+        let is_early = |queue: &mut Backlog<O>| queue.due != number && queue.error.is_none();
         let queue = self.progress.wait_while(lock(&self.queue), is_early);
         let failed = queue.map_or(true, |queue| queue.error.is_some());
         if failed {
@@ -219,16 +185,11 @@ impl<W: FnMut(&[u8]) -> Result<()>> Flush for OrderedWriter<W> {
     }
 }
 
-impl Backlog {
-    fn take_due(&mut self) -> Option<Result<Vec<u8>>> {
+impl<O> Backlog<O> {
+    fn take_due(&mut self) -> Option<Result<O>> {
         let outcome = self.waiting.remove(&self.due);
         outcome.filter(|_| self.error.is_none())
     }
-}
-
-/// Locks through poison: a panic has become the run's error, and the other threads must get out.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Runs `step`, with a panic as an error.
@@ -263,30 +224,30 @@ mod tests {
         threads: usize,
         visit: impl Fn(Phase, u8) -> Result<()> + Sync,
     ) -> (Vec<u8>, Result<usize>) {
-        let (mut numbers, mut written) = (0..BATCHES, Vec::new());
+        let (numbers, mut written) = (Mutex::new(0..BATCHES), Vec::new());
         let read = |batch: &mut u8| {
-            let Some(number) = numbers.next() else {
-                return Ok(false);
-            };
-            *batch = number;
-            visit(Phase::Read, number).map(|()| true)
+            *batch = lock(&numbers).next()?;
+            Some((u64::from(*batch), catch(|| visit(Phase::Read, *batch))))
         };
-        let work = |count: &mut usize, &number: &u8, output: &mut Vec<u8>, sink: &Sink| {
-            visit(Phase::Work, number)?;
-            *count += 1;
-            for _ in 0..3 {
-                output.push(number);
-                if number % 5 == 0 {
-                    sink.flush(output)?;
-                } else if number % 3 == 0 {
-                    thread::yield_now();
+        let work =
+            |count: &mut usize, &mut number: &mut u8, output: &mut Vec<u8>, sink: &Sink<_>| {
+                visit(Phase::Work, number)?;
+                *count += 1;
+                for _ in 0..3 {
+                    output.push(number);
+                    if number % 5 == 0 {
+                        sink.flush(output)?;
+                    } else if number % 3 == 0 {
+                        thread::yield_now();
+                    }
                 }
+                Ok(())
+            };
+        let write = |bytes: &mut Vec<u8>| {
+            if let Some(&number) = bytes.first() {
+                visit(Phase::Write, number)?;
             }
-            Ok(())
-        };
-        let write = |bytes: &[u8]| {
-            visit(Phase::Write, bytes[0])?;
-            written.extend_from_slice(bytes);
+            written.append(bytes);
             Ok(())
         };
         let counts = run(threads, read, || 0, work, write);
@@ -352,8 +313,8 @@ mod tests {
     #[test]
     fn a_panic_while_starting_is_an_error() {
         let start = || panic!("no state");
-        let work = |_: &mut (), _: &(), _: &mut Vec<u8>, _: &Sink| Ok(());
-        let error = run(3, |_| Ok(true), start, work, |_| Ok(())).unwrap_err();
+        let work = |_: &mut (), _: &mut (), _: &mut (), _: &Sink<_>| Ok(());
+        let error = run(3, |_| None, start, work, |_| Ok(())).unwrap_err();
         assert!(error.to_string().ends_with("no state"));
     }
 

@@ -1,10 +1,8 @@
 //! Seeding batches of reads into an output.
 
-use std::io::Write;
-
-use super::pipeline;
+use super::pipeline::{self, Sink};
 use crate::index::Index;
-use crate::io::{Compression, Output};
+use crate::io::Compression;
 use crate::output::{SeedFormat, SeedWriter, Tally, Totals};
 use crate::progress::Progress;
 use crate::reads::{Batch, BatchReader};
@@ -36,20 +34,14 @@ struct ThreadState<'a> {
 }
 
 impl<'a> Writing<'a> {
-    /// Seeds all reads of `reader` into `output`, which is left for the caller to finish. The
-    /// seeds are added to `tally`, which must be empty.
+    /// Seeds all reads of `reader`, and passes the output to `write` piece by piece. The seeds are
+    /// added to `tally`, which must be empty.
     pub fn run(
         &self,
-        mut reader: BatchReader,
-        output: &mut Output,
+        reader: &mut BatchReader,
+        mut write: impl FnMut(&[u8]) -> Result<()> + Send,
         mut tally: Option<&mut Tally<'a>>,
     ) -> Result<Totals> {
-        let name = output.name().to_owned();
-        let mut write = |bytes: &[u8]| {
-            output
-                .write_all(bytes)
-                .map_err(|error| Error::io(&name, error))
-        };
         let names = self.index.view().graph.names;
         let writer = || SeedWriter::new(self.format, names, self.reference, self.options.reseed);
         let mut header = writer().header().to_vec();
@@ -65,7 +57,7 @@ impl<'a> Writing<'a> {
             uncompressed: Vec::new(),
         };
         let work =
-            |worker: &mut ThreadState, batch: &Batch, out: &mut Vec<u8>, sink: &pipeline::Sink| {
+            |worker: &mut ThreadState, batch: &mut Batch, out: &mut Vec<u8>, sink: &Sink<_>| {
                 let dropped = worker
                     .seeder
                     .search((0..batch.len()).map(|read| batch.sequence(read)));
@@ -88,13 +80,10 @@ impl<'a> Writing<'a> {
                 counter.inc(batch.len() as u64);
                 self.compress(out, &mut worker.uncompressed)
             };
-        let workers = pipeline::run(
-            threads::resolve(self.threads),
-            |batch| reader.fill(batch),
-            start,
-            work,
-            &mut write,
-        )?;
+        let threads = threads::resolve(self.threads);
+        reader.share_among(threads);
+        let drain = |out: &mut Vec<u8>| write(out).map(|()| out.clear());
+        let workers = pipeline::run(threads, |batch| reader.next(batch), start, work, drain)?;
         write(self.compression.map_or(&[], Compression::trailer))?;
 
         let mut totals = Totals::default();

@@ -116,7 +116,7 @@ impl Summary {
     }
 
     pub fn json(&self) -> Value {
-        json!({
+        let mut json = json!({
             "version": env!("CARGO_PKG_VERSION"),
             "index": self.inputs.index,
             "read_files": self.inputs.reads,
@@ -139,7 +139,11 @@ impl Summary {
             "seed_counts": self.counts.json("seeds"),
             "percent_covered": self.coverage.json("reads"),
             "reference": self.reference.as_ref().map(reference_json),
-        })
+        });
+        if self.totals.lone_mates > 0 {
+            json["lone_mates"] = self.totals.lone_mates.into();
+        }
+        json
     }
 }
 
