@@ -85,9 +85,9 @@ fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
 /// The first byte chooses a valid index, and the rest are [`Edit`]s to it. Raw files would seldom
 /// get past the header.
 pub fn index(bytes: &[u8]) -> bool {
-    static SUBJECTS: LazyLock<[Sections; 2]> = LazyLock::new(subjects);
+    static SUBJECTS: LazyLock<[Sections; 3]> = LazyLock::new(subjects);
     let (&choice, edits) = bytes.split_first().unwrap_or((&0, &[]));
-    let mut sections = SUBJECTS[usize::from(choice % 2)].clone();
+    let mut sections = SUBJECTS[usize::from(choice % 3)].clone();
     for &edit in edits.as_chunks().0 {
         Edit(edit).apply(&mut sections);
     }
@@ -108,17 +108,22 @@ pub fn index(bytes: &[u8]) -> bool {
     true
 }
 
-/// The example at the least order, so that matches go past it, and a thinned graph: the example
-/// beside a twin, which has names that are no numbers and some unknown bases.
-fn subjects() -> [Sections; 2] {
+/// The example at the least order, so that matches go past it; the example in a compact index; and a
+/// thinned graph: the example beside a twin, which has names that are no numbers and some unknown bases.
+fn subjects() -> [Sections; 3] {
     let twin = |line: &str| match Vec::from_iter(line.split('\t'))[..] {
         ["S", name, bases] => format!("S\tt{name}\t{}\n", bases.replace("AAAA", "ANNA")),
         ["L", from, out, to, into, _] => format!("L\tt{from}\t{out}\tt{to}\t{into}\t0M\n"),
         _ => String::new(),
     };
     let twins = GFA.to_owned() + &String::from_iter(GFA.lines().map(twin));
-    let subjects = [(GFA, 16, 4096, false), (&twins, 256, 1, true)];
-    subjects.map(|(gfa, order, max_walks, thinned)| {
+    let (usual, compact) = (BuildOptions::default, BuildOptions::compact);
+    let subjects = [
+        (GFA, 16, 4096, usual(), false),
+        (GFA, 64, 4096, compact(), false),
+        (&twins, 256, 1, usual(), true),
+    ];
+    subjects.map(|(gfa, order, max_walks, others, thinned)| {
         let folder = tempfile::tempdir().unwrap();
         let [graph, index] = ["graph", "index"].map(|name| folder.path().join(name));
         std::fs::write(&graph, gfa).unwrap();
@@ -126,7 +131,7 @@ fn subjects() -> [Sections; 2] {
             order,
             max_walks,
             threads: 1,
-            ..BuildOptions::default()
+            ..others
         };
         let summary = crate::build(graph, &index, &options).unwrap();
         assert_eq!(summary.thinned_regions > 0, thinned);

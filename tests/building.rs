@@ -2,6 +2,7 @@
 
 mod common;
 
+use common::random::{Graph, Rng, fastq};
 use common::{Folder, testdata};
 
 #[test]
@@ -31,4 +32,43 @@ fn the_example_of_thinning_holds() {
         .run("index g.gfa -o g.gsi --order 16 --max-walks 4")
         .success();
     assert_eq!(["AAC", "CAA", "ACC", "CCA"].map(seeds_of), [whole; 4]);
+}
+
+#[test]
+fn a_compact_index_is_smaller_and_gives_the_same_seeds() {
+    let (folder, rng) = (Folder::new(), &mut Rng::with_seed(1));
+    let graph = Graph::random(rng, 30_000);
+    folder.write("g.gfa", graph.gfa());
+    folder.write("r.fq", fastq(&graph.reads(rng, 100, 400, 0.03)));
+    folder.run("index g.gfa -o usual.gsi").success();
+    folder.run("index g.gfa -o small.gsi --compact").success();
+    folder.run("check small.gsi").success();
+    assert!(4 * folder.read("small.gsi").len() < 3 * folder.read("usual.gsi").len());
+    for flags in ["", "--reseed", "--reseed -l 8", "--format jsonl"] {
+        let seeds = |source| folder.run(&format!("seed {source} r.fq {flags}")).success();
+        let usual = seeds("usual.gsi");
+        assert!(usual.lines().count() >= 100);
+        assert!(seeds("small.gsi") == usual && seeds("g.gfa --compact") == usual);
+    }
+}
+
+#[test]
+fn flags_win_over_compact() {
+    let folder = Folder::with_example();
+    for (flags, order, period) in [
+        ("--compact", 64, 32),
+        ("--order 256 --compact", 256, 32),
+        ("--compact --sample-period 1", 64, 1),
+    ] {
+        folder
+            .run(&format!("index example.gfa -o small.gsi {flags}"))
+            .success();
+        let stats = folder.run("stats small.gsi --json").success();
+        let stats: serde_json::Value = serde_json::from_str(&stats).unwrap();
+        let figures = ["order", "sample_period", "compact"].map(|key| stats[key].as_u64());
+        assert_eq!(figures, [order, period, 1].map(Some));
+        folder.run("seed small.gsi example.fq --compact").success();
+    }
+    let run = folder.run("seed example.gsi example.fq --compact");
+    run.usage_error(&["--compact"]);
 }

@@ -126,6 +126,24 @@ fn a_flipped_bit_in_any_section_or_padding_is_refused_by_name() {
 }
 
 #[test]
+fn a_flipped_bit_in_a_packed_line_is_refused_by_name() {
+    let (folder, rng) = (Folder::with_example(), &mut Rng::with_seed(7));
+    folder
+        .run("index example.gfa -o compact.gsi --compact")
+        .success();
+    let mut index = folder.read("compact.gsi");
+    let sections = layout(&index).1;
+    let packed = sections
+        .iter()
+        .find(|section| section.name.contains("lf.packed"));
+    index[rng.usize(packed.unwrap().body.clone())] ^= 1;
+    folder.write("bad.gsi", index);
+    folder
+        .run("seed bad.gsi example.fq")
+        .failure(&["lf.packed", "damaged"]);
+}
+
+#[test]
 fn a_flipped_bit_in_the_header_is_refused() {
     let (subject, rng) = (Subject::new(), &mut Rng::with_seed(3));
     for byte in (0..24).chain((24..subject.header.end).step_by(23)) {

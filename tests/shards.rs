@@ -39,6 +39,7 @@ fn the_parts_of_a_graph_merge_exactly() {
     let graph = Graph::random(&mut Rng::with_seed(2), 30_000);
     folder.write("graph.gfa", graph.gfa());
     assert_eq!(compare_builds(&folder, "graph.gfa"), 0);
+    assert_eq!(compare_builds(&folder, "graph.gfa --compact"), 0);
 }
 
 #[test]
@@ -125,6 +126,7 @@ fn a_part_of_another_build_is_named_wherever_it_stands() {
         ("base.gfa --shard 2/3", "another graph"),
         ("path.gfa --shard 2/3", "another graph"),
         ("example.gfa --shard 2/4", "number of shards"),
+        ("example.gfa --shard 2/3 --compact", "with --compact"),
         ("example.gfa --shard 2/3 --order 64", "--order 64"),
         ("example.gfa --shard 2/3 --max-walks 99", "--max-walks 99"),
         (

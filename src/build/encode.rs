@@ -6,8 +6,8 @@ use super::join::{Branch, Column, Trie};
 use super::leaves::flags;
 use super::words::log4;
 use crate::index::counts::{self, CountsWriter};
-use crate::index::lcp::{self, LcpWriter};
-use crate::index::lf::{self, LINE_NODES, Lf, LfWriter};
+use crate::index::lcp::{self, Coding, LcpWriter};
+use crate::index::lf::{self, LINE_NODES, Lf, LfWriter, Line, Overflow, PackedLine};
 use crate::index::samples::{self, SamplesWriter};
 use crate::index::view::{INDEX_FACTS, IndexFacts};
 use crate::index::{filter, table};
@@ -24,8 +24,11 @@ pub fn encode(
     trie: &Trie,
     filter: impl FnOnce() -> Result<(u64, Blob)> + Send,
 ) -> Result<Sections> {
-    // Nibbles then reach from a few bases below the typical key to ten above it.
-    let lcp_floor = log4(graph.text_len).saturating_sub(3);
+    let coding = lcp_coding(graph);
+    let filter = || match graph.compact {
+        0 => filter(),
+        _ => Ok((0, Blob::of::<u64>(&job.scratch, &[])?)),
+    };
     let ((edges, filter), (lcp, (counts, samples))) = rayon::join(
         || rayon::join(|| encode_edges(job, graph, trie), filter),
         || {
@@ -35,14 +38,15 @@ pub fn encode(
                     || encode_samples(job, graph, trie),
                 )
             };
-            rayon::join(|| encode_lcp(job, trie, lcp_floor as u8), others)
+            rayon::join(|| encode_lcp(job, trie, coding), others)
         },
     );
     let ((edges, lf), (filter_k, filter)) = (edges?, filter?);
     let facts = IndexFacts {
         nodes: trie.nodes(),
         edges,
-        lcp_floor,
+        lcp_floor: coding.floor.into(),
+        lcp_sparse: coding.sparse.into(),
         filter_k,
     };
     let facts = (INDEX_FACTS, Blob::of(&job.scratch, &[facts])?);
@@ -55,6 +59,17 @@ pub fn encode(
         lcp?,
     ]
     .concat())
+}
+
+fn lcp_coding(graph: &GraphFacts) -> Coding {
+    let sparse = graph.compact != 0;
+    let floor = match sparse {
+        // What seeds of the default length need stays, and so does the reach.
+        true => (graph.order - 2).min(18),
+        // Codes then go from a few bases below the typical key to ten above it.
+        false => log4(graph.text_len).saturating_sub(3),
+    } as u8;
+    Coding { floor, sparse }
 }
 
 fn inconsistent(source: &str) -> Error {
@@ -165,16 +180,50 @@ fn encode_edges(job: &Job, graph: &GraphFacts, trie: &Trie) -> Result<(u64, Sect
     }
     let lines = lines.finish()?;
     let table = encode_table(job, graph, trie.nodes(), &lines, &writer)?;
-    let sections = vec![
-        (lf::LINES, lines),
+    let mut sections = match graph.compact {
+        0 => vec![(lf::LINES, lines)],
+        _ => pack_lines(job, lines, &writer.overflow)?,
+    };
+    sections.extend([
         (
             lf::SUPERBLOCKS,
             Blob::of(&job.scratch, &writer.superblocks)?,
         ),
         (lf::OVERFLOWS, Blob::of(&job.scratch, &writer.overflow)?),
         (table::ENTRIES, table),
-    ];
+    ]);
     Ok((edges, sections))
+}
+
+/// Packs the plain `lines` in pairs, unless so many pairs are irregular that nothing is saved.
+fn pack_lines(job: &Job, lines: Blob, overflow: &[Overflow]) -> Result<Sections> {
+    const PAIR: usize = size_of::<[Line; 2]>();
+    const CHUNK: u64 = 1 << 20;
+    let (mut packed, mut plain) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
+    let mut chunk = Vec::new();
+    for start in (0..lines.len).step_by(CHUNK as usize) {
+        chunk.clear();
+        lines.append(start..lines.len.min(start + CHUNK), &mut chunk)?;
+        chunk.resize(chunk.len().next_multiple_of(PAIR), 0);
+        for pair in chunk.chunks(PAIR) {
+            let line = PackedLine::new(&bytemuck::pod_read_unaligned(pair), overflow);
+            let line = line.unwrap_or_else(|| {
+                let rank = plain.len() / size_of::<Line>() as u64;
+                plain.buffer.extend_from_slice(pair);
+                PackedLine::irregular(rank)
+            });
+            packed.buffer.extend_from_slice(bytemuck::bytes_of(&line));
+        }
+        packed.spill()?;
+        plain.spill()?;
+    }
+    if packed.len() + plain.len() >= lines.len {
+        return Ok(vec![(lf::LINES, lines)]);
+    }
+    Ok(vec![
+        (lf::PACKED, packed.finish()?),
+        (lf::LINES, plain.finish()?),
+    ])
 }
 
 fn encode_table(
@@ -189,6 +238,7 @@ fn encode_table(
     let lines = Passing::new(&lines.file).map_err(|error| job.scratch.error(error))?;
     let lf = Lf {
         nodes,
+        packed: &[],
         lines: bytemuck::cast_slice(lines.bytes()),
         superblocks: &writer.superblocks,
         overflow: &writer.overflow,
@@ -202,19 +252,19 @@ fn encode_table(
     Blob::of(&job.scratch, &table)
 }
 
-fn encode_lcp(job: &Job, trie: &Trie, floor: u8) -> Result<Sections> {
-    let (mut nibbles, mut escapes) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
-    let (mut writer, mut lcp) = (LcpWriter::new(trie.nodes(), floor), Vec::new());
-    writer.extend(&[0], &mut nibbles.buffer, &mut escapes.buffer);
+fn encode_lcp(job: &Job, trie: &Trie, coding: Coding) -> Result<Sections> {
+    let (mut codes, mut escapes) = (Stage::new(&job.scratch)?, Stage::new(&job.scratch)?);
+    let (mut writer, mut lcp) = (LcpWriter::new(trie.nodes(), coding), Vec::new());
+    writer.extend(&[0], &mut codes.buffer, &mut escapes.buffer);
     for branch in &trie.branches {
         branch.read(Column::Lcp, &mut lcp)?;
-        writer.extend(&lcp, &mut nibbles.buffer, &mut escapes.buffer);
-        nibbles.spill()?;
+        writer.extend(&lcp, &mut codes.buffer, &mut escapes.buffer);
+        codes.spill()?;
         escapes.spill()?;
     }
-    let (directory, minima) = writer.finish(&mut nibbles.buffer, &mut escapes.buffer);
+    let (directory, minima) = writer.finish(&mut codes.buffer, &mut escapes.buffer);
     Ok(vec![
-        (lcp::NIBBLES, nibbles.finish()?),
+        (lcp::CODES, codes.finish()?),
         (lcp::ESCAPES, escapes.finish()?),
         (lcp::DIRECTORY, Blob::of(&job.scratch, &directory)?),
         (lcp::MINIMA, Blob::of(&job.scratch, &minima)?),

@@ -25,6 +25,9 @@ pub struct BuildOptions {
     /// One position in this many is stored, a power of two up to 256. Less is faster and larger.
     /// The default is 8.
     pub sample_period: usize,
+    /// Whether to leave out what only buys speed, and to store the rest more densely. The seeds are
+    /// the same. [`Self::compact()`] sets this, and also chooses the order and the sample period.
+    pub compact: bool,
     /// A bound on what the build adds to the resident size of the process, in bytes. The default is
     /// three quarters of what the machine or its cgroup allows.
     pub max_memory: Option<u64>,
@@ -42,6 +45,7 @@ impl Default for BuildOptions {
             max_walks: 16_384,
             exact: false,
             sample_period: 8,
+            compact: false,
             max_memory: None,
             temp_dir: None,
             threads: 0,
@@ -50,6 +54,17 @@ impl Default for BuildOptions {
 }
 
 impl BuildOptions {
+    /// The options for a small index: order 64, sample period 32, and [`compact`](field@Self::compact).
+    /// Outside thinned regions its seeds are those of the default. Fields that you set afterwards win.
+    pub fn compact() -> Self {
+        Self {
+            order: 64,
+            sample_period: 32,
+            compact: true,
+            ..Self::default()
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let fault = if !ORDERS.contains(&self.order) {
             format!(

@@ -145,6 +145,12 @@ impl Part {
                 ("--sample-period", facts.graph.sample_period),
             ]
         };
+        let compact = |part: &Self| ["without", "with"][usize::from(part.facts.graph.compact != 0)];
+        if compact(self) != compact(first) {
+            let (ours, theirs) = (compact(self), compact(first));
+            let cause = format!("built {ours} --compact, but {} {theirs} it", first.name());
+            return Err(Error::index(self.name(), cause));
+        }
         let mut pairs = options(self.facts).into_iter().zip(options(first.facts));
         let cause = match pairs.find(|(ours, theirs)| ours != theirs) {
             Some(((option, ours), (_, theirs))) => format!(

@@ -38,6 +38,7 @@ pub fn write(
         links: graph.links.len() as u64,
         paths: graph.paths.len() as u64,
         first_name,
+        compact: job.options.compact.into(),
     };
     let name_bounds = IntPacker::pack(names.len() as u64, name_bounds.iter().copied());
     let arrays: [(Tag, &[u8]); _] = [

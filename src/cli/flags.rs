@@ -102,20 +102,27 @@ pub struct Building {
     /// Store one position in N, a power of two. Less is faster and larger [default: 8]
     #[arg(long, value_name = "N", value_parser = sample_period, help_heading = "Building")]
     sample_period: Option<usize>,
+    /// Make a smaller index, which seeds more slowly. The order is then 64 and the sample period 32, unless they are given
+    #[arg(long, help_heading = "Building")]
+    compact: bool,
     #[command(flatten)]
     pub resources: Resources,
 }
 
 impl Building {
     pub fn options(&self, threads: &Threads) -> BuildOptions {
-        let defaults = self.resources.options(threads);
+        let defaults = match self.compact {
+            true => BuildOptions::compact(),
+            false => BuildOptions::default(),
+        };
         BuildOptions {
             vcfs: self.vcfs.clone(),
             order: self.order.unwrap_or(defaults.order),
             max_walks: self.max_walks.unwrap_or(defaults.max_walks),
             exact: self.exact,
             sample_period: self.sample_period.unwrap_or(defaults.sample_period),
-            ..defaults
+            compact: self.compact,
+            ..self.resources.options(threads)
         }
     }
 
@@ -130,6 +137,7 @@ impl Building {
                 "--max-walks",
                 self.max_walks.is_some_and(|walks| walks != facts.max_walks),
             ),
+            ("--compact", self.compact && facts.compact == 0),
             ("--exact", self.exact && !view.graph.regions.is_empty()),
             (
                 "--sample-period",

@@ -35,8 +35,7 @@ impl View<'_> {
     fn check(&self) -> Result<(), String> {
         self.graph.check()?;
         ensure(self.lcp.minima_agree(), lcp::MINIMA)?;
-        let edges = self.lf.lines.iter().map(|line| line.edge_count());
-        ensure(edges.sum::<u64>() == self.facts.edges, lf::LINES)?;
+        ensure(self.lf.edge_count() == self.facts.edges, lf::LINES)?;
         let last = Node(self.lf.nodes - 1);
         let is_sampled = u64::from(self.lf.is_sampled(last));
         let sampled = self.lf.sample_rank(last).wrapping_add(is_sampled);

@@ -19,9 +19,11 @@ mod range;
 pub mod samples;
 pub mod stats;
 pub mod table;
+mod tree;
 pub mod view;
 
 pub use file::{Index, OpenOptions};
 pub use graph_view::GraphView;
 pub use range::NodeRange;
+pub use tree::Prefix;
 pub use view::{MAX_SAMPLE_PERIOD, ORDERS, View};

@@ -76,8 +76,12 @@ impl Index {
 
     /// The range of the longest prefix of the pattern that matches more nodes than `range`, and
     /// that prefix's length. The root has no parent.
+    ///
+    /// A [compact](crate::BuildOptions::compact()) index searches for a parent of up to 18 bases,
+    /// which takes some microseconds. The same goes for [`depth`](Self::depth) and
+    /// [`children`](Self::children).
     pub fn parent(&self, range: NodeRange) -> Option<(NodeRange, usize)> {
-        let (parent, depth) = cpu::run!(Cpu::best(), || self.view().lcp.parent(range),);
+        let (parent, depth) = cpu::run!(Cpu::best(), || self.view().parent(range),);
         (range != self.root()).then_some((parent, depth as usize))
     }
 
@@ -89,14 +93,13 @@ impl Index {
         if range == self.root() {
             return 0;
         }
-        self.view().lcp.depth(range) as usize
+        self.view().depth(range) as usize
     }
 
     /// The children of `range` in the suffix tree, in order. A single node has none.
     pub fn children(&self, range: NodeRange) -> impl Iterator<Item = NodeRange> {
         let range = self.view().lf.range(range.start, range.end - 1);
         self.view()
-            .lcp
             .children(range)
             .filter(|child| child.end > Node(1))
     }

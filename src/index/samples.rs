@@ -113,28 +113,36 @@ impl Locator {
             }
             self.found
                 .resize(done + self.walking.len(), NodeValues::default());
-            let (mut left, mut steps) = (self.walking.len(), 0);
-            while left > 0 && steps < samples.period {
-                self.walking[..left]
-                    .iter()
-                    .for_each(|&(node, _)| lf.prefetch(node));
-                let mut kept = 0;
-                for i in 0..left {
-                    let (node, place) = self.walking[i];
-                    if lf.is_sampled(node) {
-                        // Until the walks are over, an entry holds the sample's rank.
-                        let entry = lf.sample_rank(node);
-                        self.found[place] = NodeValues { entry, steps };
-                    } else {
-                        self.walking[kept] = (lf.step_back(node), place);
-                        kept += 1;
-                    }
-                }
-                (left, steps) = (kept, steps + 1);
-            }
+            lf.specialized(
+                #[inline(always)]
+                |lf| self.walk(lf, samples.period),
+            );
             for values in &mut self.found[done..] {
                 values.entry = samples.entries.get(values.entry);
             }
+        }
+    }
+
+    /// Takes each walking node back to its sample, and leaves the sample's rank as its entry.
+    #[inline(always)]
+    fn walk(&mut self, lf: &Lf, period: u64) {
+        let (mut left, mut steps) = (self.walking.len(), 0);
+        while left > 0 && steps < period {
+            for &(node, _) in &self.walking[..left] {
+                lf.prefetch(node);
+            }
+            let mut kept = 0;
+            for i in 0..left {
+                let (node, place) = self.walking[i];
+                if lf.is_sampled(node) {
+                    let entry = lf.sample_rank(node);
+                    self.found[place] = NodeValues { entry, steps };
+                } else {
+                    self.walking[kept] = (lf.step_back(node), place);
+                    kept += 1;
+                }
+            }
+            (left, steps) = (kept, steps + 1);
         }
     }
 }

@@ -14,7 +14,7 @@ const REGION_COLUMNS: [&str; 6] = [
 ];
 
 pub struct Stats {
-    figures: [(&'static str, u64); 13],
+    figures: Vec<(&'static str, u64)>,
     /// Sections with one prefix, and their bytes.
     components: Vec<(String, u64)>,
     nodes: u64,
@@ -58,7 +58,10 @@ impl Stats {
                 ("sampled_nodes", view.samples.entries.len()),
                 ("thinned_regions", view.graph.regions.len() as u64),
                 ("bytes", index.bytes()),
-            ],
+            ]
+            .into_iter()
+            .chain((graph.compact != 0).then_some(("compact", 1)))
+            .collect(),
             components,
             nodes: view.facts.nodes,
             regions: regions.collect(),
@@ -70,13 +73,14 @@ impl Stats {
     }
 
     pub fn table(&self) -> String {
-        let figures = self.figures.map(|(key, value)| format!("{key}\t{value}\n"));
+        let figure = |(key, value): &(&str, u64)| format!("{key}\t{value}\n");
+        let figures: String = self.figures.iter().map(figure).collect();
         let total = self.components.iter().map(|component| component.1).sum();
         let row = |(name, bytes): &(String, u64)| {
             format!("{name}\t{bytes}\t{:.2}\n", self.bits_per_node(*bytes))
         };
         let rows: String = self.components.iter().map(row).collect();
-        let (figures, total) = (figures.concat(), row(&("total".into(), total)));
+        let total = row(&("total".into(), total));
         format!("{figures}\ncomponent\tbytes\tbits_per_node\n{rows}{total}")
     }
 
@@ -88,7 +92,7 @@ impl Stats {
     }
 
     pub fn json(&self) -> Value {
-        let mut json = Value::from_iter(self.figures);
+        let mut json = Value::from_iter(self.figures.iter().copied());
         let size = |bytes| json!({"bytes": bytes, "bits_per_node": self.bits_per_node(bytes)});
         let component = |(name, bytes): &(String, u64)| (name.clone(), size(*bytes));
         json["components"] = self.components.iter().map(component).collect();

@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::counts::Counts;
 use super::filter::Filter;
-use super::lcp::Lcp;
+use super::lcp::{Coding, Lcp};
 use super::lf::Lf;
 use super::samples::Samples;
 use super::table::Table;
@@ -32,6 +32,17 @@ pub struct IndexFacts {
     pub edges: u64,
     pub lcp_floor: u64,
     pub filter_k: u64,
+    /// One if the LCP array is sparse.
+    pub lcp_sparse: u64,
+}
+
+impl IndexFacts {
+    pub fn lcp_coding(&self) -> Coding {
+        Coding {
+            floor: self.lcp_floor as u8,
+            sparse: self.lcp_sparse != 0,
+        }
+    }
 }
 
 /// Everything in an index file, in place.
@@ -63,7 +74,7 @@ impl<'a> View<'a> {
             facts,
             lf: Lf::open(file, facts.nodes)?,
             samples: Samples::open(file, options.sample_period)?,
-            lcp: Lcp::open(file, facts.nodes, facts.lcp_floor as u8)?,
+            lcp: Lcp::open(file, facts.nodes, facts.lcp_coding())?,
             counts: Counts::open(file, facts.nodes)?,
             table: Table::open(file, options.table_k)?,
             filter: Filter::open(file, facts.filter_k)?,

@@ -44,11 +44,17 @@ impl<'a> SectionReader<'a, '_> {
         Ints::parse(self.array(tag)?).ok_or_else(|| misfit(tag))
     }
 
-    /// The record that a section begins with. A later release may add fields after it.
+    /// Like [`Self::array`], for a section that may be absent.
+    pub fn array_or_empty<T: Pod>(&self, tag: Tag) -> Result<&'a [T], String> {
+        self.contents.find(tag).map_or(Ok(&[]), |_| self.array(tag))
+    }
+
+    /// The record that a section begins with. A later release may add fields after it, and those
+    /// that an earlier release did not write are zero.
     pub fn record<T: Pod>(&self, tag: Tag) -> Result<T, String> {
-        let bytes = self.array(tag)?.get(..size_of::<T>());
-        bytes
-            .map(bytemuck::pod_read_unaligned)
-            .ok_or_else(|| misfit(tag))
+        let (mut record, bytes) = (T::zeroed(), self.array(tag)?);
+        let len = size_of::<T>().min(bytes.len());
+        bytemuck::bytes_of_mut(&mut record)[..len].copy_from_slice(&bytes[..len]);
+        Ok(record)
     }
 }

@@ -1,6 +1,7 @@
 //! Seeded property tests: the index and every search path against brute force.
 
 mod brute;
+mod compact;
 mod construction;
 mod generate;
 mod queries;
@@ -44,6 +45,7 @@ fn random_options(rng: &mut Rng) -> BuildOptions {
     BuildOptions {
         order: [16, 16, 17, 20, 24, 33, 64, 256][rng.usize(..8)],
         sample_period: 1 << rng.u32(..7),
+        compact: rng.u8(..3) == 0,
         threads: rng.usize(1..3),
         ..BuildOptions::default()
     }

@@ -58,6 +58,7 @@ fn shifted_lf(lf: &Lf<'static>) -> Lf<'static> {
     let superblock = [a + SHIFT, c + SHIFT, g + SHIFT, t + SHIFT, sampled + SHIFT];
     Lf {
         nodes: SHIFT + lf.nodes,
+        packed: &[],
         lines: bytemuck::cast_slice(lines),
         superblocks: vec![superblock; (SHIFT >> 16) as usize + 1].leak(),
         overflow: lf.overflow,
@@ -82,10 +83,10 @@ fn shifted_samples(samples: &Samples) -> Samples<'static> {
 }
 
 fn shifted_lcp(view: &View) -> Lcp<'static> {
-    let (nodes, floor) = (view.lf.nodes, view.facts.lcp_floor as u8);
+    let (nodes, coding) = (view.lf.nodes, view.facts.lcp_coding());
     let values: Vec<u8> = (0..nodes).map(|node| view.lcp.get(node)).collect();
     let (mut writer, mut nibbles, mut escapes) =
-        (lcp::LcpWriter::new(nodes, floor), Vec::new(), Vec::new());
+        (lcp::LcpWriter::new(nodes, coding), Vec::new(), Vec::new());
     writer.extend(&values, &mut nibbles, &mut escapes);
     let (directory, minima) = writer.finish(&mut nibbles, &mut escapes);
     let (mut tree, mut zeros, mut level) = (
@@ -113,7 +114,7 @@ fn shifted_lcp(view: &View) -> Lcp<'static> {
             .iter()
             .map(|rank| SHIFT + rank),
     );
-    Lcp::new(SHIFT + nodes, floor, arrays, directory, tree.leak()).unwrap()
+    Lcp::new(SHIFT + nodes, coding, arrays, directory, tree.leak()).unwrap()
 }
 
 fn shifted(view: &View<'static>) -> View<'static> {
@@ -154,7 +155,9 @@ fn shifted(view: &View<'static>) -> View<'static> {
 fn an_index_moved_past_four_billion_gives_the_same_seeds() {
     for_cases(4, |rng| {
         let model = Model::random(rng);
-        let near = Box::leak(Box::new(index(&model.gfa(), &random_options(rng)))).view();
+        let mut options = random_options(rng);
+        options.compact = false;
+        let near = Box::leak(Box::new(index(&model.gfa(), &options))).view();
         let far = shifted(near);
         let reads: Vec<_> = (0..50).map(|_| model.read(rng)).collect();
         for plain in [false, true, false, true] {

@@ -8,7 +8,7 @@
 use super::matches::Matches;
 use super::strands::{Fragment, Query};
 use crate::index::samples::Locator;
-use crate::index::{NodeRange, View};
+use crate::index::{NodeRange, Prefix, View};
 use crate::position::Site;
 use crate::store::text::Walker;
 
@@ -17,12 +17,26 @@ use crate::store::text::Walker;
 pub struct Longest {
     pub nodes: NodeRange,
     pub len: u64,
+    /// Its first 32 bases.
+    bases: u64,
 }
 
 impl Longest {
     pub fn empty(view: &View) -> Self {
         let nodes = view.lf.root();
-        Self { nodes, len: 0 }
+        Self {
+            nodes,
+            len: 0,
+            bases: 0,
+        }
+    }
+
+    /// Cuts the match, which is not empty, to its longest prefix that has more nodes.
+    #[inline(always)]
+    pub fn shorten(&mut self, view: &View) {
+        let (bases, len) = (self.bases, self.len - 1);
+        let (parent, depth) = view.parent_of_match(self.nodes, Prefix { bases, len });
+        (self.nodes, self.len) = (parent, depth.min(len));
     }
 
     /// Moves one offset to the left, where the read has `base`. Returns whether the match grew.
@@ -35,16 +49,17 @@ impl Longest {
                 Some(nodes) => break nodes,
                 None if self.len == 0 => return false,
                 None => {
-                    let (parent, depth) = view.lcp.parent(self.nodes);
-                    (self.nodes, self.len, grew) = (parent, depth.min(self.len - 1), false);
+                    self.shorten(view);
+                    grew = false;
                 }
             }
         };
+        self.bases = u64::from(base) << 62 | self.bases >> 2;
         if self.len < view.reach() {
             self.len += 1;
             ending.extend((self.len == view.reach()).then_some(self.nodes));
         } else if view.lcp.parent_depth(self.nodes) == view.reach() {
-            let (going_on, all) = (self.nodes, view.lcp.parent(self.nodes).0);
+            let (going_on, all) = (self.nodes, view.parent(self.nodes).0);
             ending.push(NodeRange::new(all.start, going_on.start));
             ending.push(NodeRange::new(going_on.end, all.end));
             self.nodes = all;

@@ -190,13 +190,10 @@ impl Scan {
         {
             return Some(prefix);
         }
-        while prefix.len > min_length {
-            prefix.len = view.lcp.parent_depth(prefix.nodes).min(prefix.len - 1);
-            if prefix.len >= min_length {
-                prefix.nodes = view.lcp.parent(prefix.nodes).0;
-                if view.counts.count(prefix.nodes) > self.seed.count {
-                    return Some(prefix);
-                }
+        while prefix.len > min_length && view.lcp.parent_depth(prefix.nodes) >= min_length {
+            prefix.shorten(view);
+            if prefix.len >= min_length && view.counts.count(prefix.nodes) > self.seed.count {
+                return Some(prefix);
             }
         }
         None

@@ -22,6 +22,8 @@ pub struct GraphFacts {
     pub paths: u64,
     /// The name of segment 0, if the names are not listed.
     pub first_name: u64,
+    /// One if the index leaves out what only buys speed.
+    pub compact: u64,
 }
 
 /// A connected set of thinned segments.

@@ -104,8 +104,10 @@ impl Stepper {
 
     /// Takes every search one step on.
     pub fn step(&mut self, cpu: Cpu, lf: &Lf) {
-        // A copy, so that the loops can keep it in registers.
-        cpu::run!(cpu, || self.step_both(&{ *lf }));
+        cpu::run!(cpu, || lf.specialized(
+            #[inline(always)]
+            |lf| self.step_both(lf)
+        ));
     }
 
     /// Each queue is refilled from its start while it is read, and the wide one is read from a
