@@ -10,7 +10,7 @@ use crate::Result;
 use crate::index::Index;
 use crate::io::Scratch;
 use crate::output::SeedFormat;
-use crate::progress::Progress;
+use crate::progress::{Progress, Shown};
 use crate::reads::{BatchReader, SerialTimes};
 use crate::run::writing::Writing;
 use crate::seed::SeedOptions;
@@ -43,7 +43,7 @@ pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -
         compression: None,
         threads: 1,
         progress: Progress {
-            visible: false,
+            shown: Shown::Never,
             warn: &|_| {},
         },
     };
