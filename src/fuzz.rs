@@ -38,11 +38,7 @@ pub fn gfa(bytes: &[u8]) -> bool {
 }
 
 fn load(bytes: Vec<u8>) -> Result<Graph> {
-    let options = LoadOptions {
-        vcfs: &[],
-        scratch: &SCRATCH,
-        progress: Progress::SILENT,
-    };
+    let options = LoadOptions::new(&SCRATCH);
     Ok(crate::load::load(
         Input::new("fuzz", Cursor::new(bytes))?,
         &options,

@@ -14,6 +14,12 @@ pub const MAX_WALKS: u64 = 1 << 40;
 pub struct BuildOptions {
     /// VCF or BCF files with variants of the graph, which must then be a FASTA file.
     pub vcfs: Vec<PathBuf>,
+    /// Whether to skip and count the VCF records whose REF disagrees with the FASTA. By default
+    /// the first is an error.
+    pub skip_wrong_ref: bool,
+    /// Whether the segments of a GBZ file are its nodes, under their ids, as vg has them. By
+    /// default, nodes that were cut from one segment are joined under its name.
+    pub node_ids: bool,
     /// The longest key, from 16 to 256 (the default). Outside thinned regions it changes size and
     /// speed, never the seeds.
     pub order: usize,
@@ -41,6 +47,8 @@ impl Default for BuildOptions {
     fn default() -> Self {
         Self {
             vcfs: Vec::new(),
+            skip_wrong_ref: false,
+            node_ids: false,
             order: *ORDERS.end(),
             max_walks: 16_384,
             exact: false,

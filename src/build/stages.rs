@@ -138,6 +138,8 @@ impl Job<'_> {
         let (graph, warnings) = self.memory.load(|size| {
             let options = LoadOptions {
                 vcfs: &self.options.vcfs,
+                skip_wrong_ref: self.options.skip_wrong_ref,
+                node_ids: self.options.node_ids,
                 scratch: &self.scratch,
                 progress: self.progress,
             };

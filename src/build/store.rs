@@ -9,7 +9,7 @@ use crate::io::container::Tag;
 use crate::io::sections::misfit;
 use crate::io::{Blob, Sections, Stage};
 use crate::store::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
-use crate::store::graph::PATHS;
+use crate::store::graph::{NODE_IDS, PATHS};
 use crate::store::names::StoredNames;
 use crate::store::text::{pieces, sites};
 use crate::store::{names, packed};
@@ -58,6 +58,9 @@ pub fn write(
     let mut sections = Sections::new();
     for (tag, bytes) in arrays {
         sections.push((tag, Blob::of(scratch, bytes)?));
+    }
+    if job.options.node_ids {
+        sections.push((NODE_IDS, Blob::of(scratch, &[0u8; 0])?));
     }
     let bounds = Ints::parse(&name_bounds).expect("they were just packed");
     let names = StoredNames {

@@ -90,6 +90,12 @@ pub struct Building {
     /// Variants of the graph, which is then a FASTA file; VCF or BCF, and may be repeated
     #[arg(long = "vcf", value_name = "FILE", help_heading = "Building")]
     pub vcfs: Vec<PathBuf>,
+    /// Skip and count VCF records whose REF disagrees with the FASTA, instead of failing
+    #[arg(long, requires = "vcfs", help_heading = "Building")]
+    skip_wrong_ref: bool,
+    /// Use a GBZ's node ids, not the names of the segments they were cut from, so that vg reads the GAF against that GBZ
+    #[arg(long, help_heading = "Building")]
+    node_ids: bool,
     /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256]
     #[arg(long, value_name = "K", value_parser = between(*ORDERS.start(), *ORDERS.end()), help_heading = "Building")]
     order: Option<usize>,
@@ -117,6 +123,8 @@ impl Building {
         };
         BuildOptions {
             vcfs: self.vcfs.clone(),
+            skip_wrong_ref: self.skip_wrong_ref,
+            node_ids: self.node_ids,
             order: self.order.unwrap_or(defaults.order),
             max_walks: self.max_walks.unwrap_or(defaults.max_walks),
             exact: self.exact,
@@ -132,6 +140,7 @@ impl Building {
         let differs = |wish: Option<usize>, fact| wish.is_some_and(|wish| wish as u64 != fact);
         let flags = [
             ("--vcf", !self.vcfs.is_empty()),
+            ("--node-ids", self.node_ids && !view.graph.has_node_ids),
             ("--order", differs(self.order, facts.order)),
             (
                 "--max-walks",

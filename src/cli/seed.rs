@@ -107,7 +107,8 @@ impl Args {
     fn inspect(&self, index: &Index, built: bool) -> Result<()> {
         if !built && let Some(flag) = self.building.conflict_with(index) {
             return Err(Error::Options(format!(
-                "{flag} is for building, but {} is an index that was built otherwise",
+                "{flag} is for building, but {} is an index that was built otherwise; give the graph in its place, \
+                 or run `graphseed index` on the graph with that flag",
                 self.index.display()
             )));
         }

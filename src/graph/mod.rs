@@ -2,6 +2,7 @@
 //!
 //! This is the model alone. `load` fills it from a file, and `store` keeps it in an index.
 
+pub mod label;
 pub mod limits;
 mod model;
 pub mod names;

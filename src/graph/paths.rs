@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::limits::{MAX_OFFSET, MAX_PATH_STEPS};
+pub use super::label::Label;
+use super::limits::MAX_PATH_STEPS;
 use super::passages::Cutter;
 use crate::Result;
 use crate::io::fault::{Fault, refuse};
 use crate::io::grow::Grow;
-use crate::io::{decimal, memory};
+use crate::io::memory;
 use crate::position::Handle;
 use crate::varint::{MAX_DELTA_BYTES, push_delta, take_delta};
 
@@ -45,21 +46,6 @@ pub struct Path {
     pub steps: Range<usize>,
 }
 
-/// What a path is called.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Label {
-    /// The name of a P line.
-    Named(String),
-    /// The fields of a W line.
-    Walk {
-        sample: String,
-        haplotype: u64,
-        contig: String,
-        start: Option<u64>,
-        end: Option<u64>,
-    },
-}
-
 /// Where a segment comes from, according to rGFA.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Origin {
@@ -74,53 +60,6 @@ pub struct Origin {
 
 /// What the allocator is taken to add to a name.
 const STRING_OVERHEAD: u64 = 48;
-
-impl Label {
-    /// The label of the part of this path that covers `range` of its bases.
-    pub fn part(&self, range: Range<u64>) -> Self {
-        let mut part = self.clone();
-        match &mut part {
-            Self::Named(name) => {
-                let (whole, offset) = split_subrange(name);
-                *name = format!("{whole}[{}-{}]", offset + range.start, offset + range.end);
-            }
-            Self::Walk { start, end, .. } => {
-                let offset = start.unwrap_or(0);
-                (*start, *end) = (Some(offset + range.start), Some(offset + range.end));
-            }
-        }
-        part
-    }
-
-    /// The name of the whole sequence, as `sample#haplotype#contig` for a walk, and where in that
-    /// sequence the path starts.
-    pub fn locus(&self) -> (String, u64) {
-        match self {
-            Self::Named(name) => {
-                let (whole, offset) = split_subrange(name);
-                (whole.to_owned(), offset)
-            }
-            Self::Walk {
-                sample,
-                haplotype,
-                contig,
-                start,
-                ..
-            } => (format!("{sample}#{haplotype}#{contig}"), start.unwrap_or(0)),
-        }
-    }
-}
-
-/// Takes apart `name[start-end]` or `name[start]`, which is how vg names a part of a path.
-fn split_subrange(name: &str) -> (&str, u64) {
-    let split = || {
-        let (whole, range) = name.strip_suffix(']')?.rsplit_once('[')?;
-        let (start, end) = range.split_once('-').unwrap_or((range, "0"));
-        let start = decimal(end.as_bytes()).and(decimal(start.as_bytes()))?;
-        (start <= MAX_OFFSET).then_some((whole, start))
-    };
-    split().unwrap_or((name, 0))
-}
 
 impl Paths {
     pub fn len(&self) -> usize {
@@ -239,19 +178,8 @@ mod tests {
         for step in steps {
             paths.push_step(&mut path, step).unwrap();
         }
-        paths.end(path, Label::Named("p".into())).unwrap();
+        paths.end(path, Label::plain("p".into())).unwrap();
         assert!(paths.steps(&paths.list[0]).eq(steps));
         assert_eq!(paths.steps.len(), 4 + 2 * MAX_DELTA_BYTES);
-    }
-
-    #[test]
-    fn a_part_of_a_part_keeps_its_offset() {
-        let part = Label::Named("chr1[100]".into()).part(5..9);
-        assert_eq!(part, Label::Named("chr1[105-109]".into()));
-        assert_eq!(part.locus(), ("chr1".into(), 105));
-        assert_eq!(
-            Label::Named("gene[a]".into()).locus(),
-            ("gene[a]".into(), 0)
-        );
     }
 }

@@ -18,20 +18,21 @@ pub fn load(
 ) -> Result<(Graph, Vec<String>)> {
     let format = FileKind::of(&mut input)?;
     let name = input.name.clone();
-    let read = match format {
-        FileKind::Gfa => gfa::read,
-        FileKind::Fasta => fasta::read,
-        FileKind::Gbz => gbz::read,
-        other => return Err(other.not_a_graph(&name)),
-    };
-    if format != FileKind::Fasta && !options.vcfs.is_empty() {
-        return Err(Error::input(
-            name,
-            "--vcf needs a FASTA reference, but this is not FASTA",
-        ));
+    if !matches!(format, FileKind::Gfa | FileKind::Fasta | FileKind::Gbz) {
+        return Err(format.not_a_graph(&name));
+    } else if format != FileKind::Fasta && !options.vcfs.is_empty() {
+        let cause = "--vcf needs a FASTA reference, but this is not FASTA";
+        return Err(Error::input(name, cause));
+    } else if format != FileKind::Gbz && options.node_ids {
+        let cause = "--node-ids needs a GBZ file, but this is not GBZ";
+        return Err(Error::input(name, cause));
     }
     let reading = input.meter(options.progress, "reading the graph");
-    let outcome = read(input, size);
+    let outcome = match format {
+        FileKind::Gbz => gbz::read(input, options.node_ids, size),
+        FileKind::Fasta => fasta::read(input, size),
+        _ => gfa::read(input, size),
+    };
     drop(reading);
     let (mut graph, warnings) = outcome.map_err(|fault| {
         if fault.is_shortage() {

@@ -56,6 +56,7 @@ impl Census {
     }
 
     pub fn gfa_line(&mut self, first: u8) -> Result<(), Fault> {
+        self.fields.allow_spaces(b"S");
         match first {
             b'S' => {
                 self.fields.chunk()?;
@@ -67,7 +68,7 @@ impl Census {
                 }
             }
             b'L' => self.size.links += 1,
-            b'P' | b'W' => {
+            b'P' | b'W' | b'Z' => {
                 self.size.other_bytes += GraphSize::LABEL_BYTES;
                 self.steps()?;
             }

@@ -58,6 +58,20 @@ impl FastaParser {
         if name.is_empty() {
             refuse!("the record has no name");
         }
+        let mut has_links = false;
+        while !self.fields.line_ended() {
+            let mut words = self.fields.chunk()?.0.split(|&byte| byte == b' ');
+            has_links |= words.any(|word| matches!(word, [b'L', b':', b'+' | b'-', b':', ..]));
+        }
+        if has_links {
+            let cause = "BCALM records, read as plain FASTA: the links in their headers are lost, \
+                         and no seed crosses one";
+            self.builder.warnings.note(cause, Quoted(&name));
+        } else if is_fastg(&name) {
+            let cause = "FASTG records, read as plain FASTA: the links in their headers are lost, \
+                         no seed crosses one, and each strand is a segment of its own";
+            self.builder.warnings.note(cause, Quoted(&name));
+        }
         self.record = Some(name);
         Ok(())
     }
@@ -108,6 +122,14 @@ impl FastaParser {
     }
 }
 
+/// FASTG names a record `edge:successor,successor;`, with `'` after a reversed edge. Amplicon tools
+/// end names with `;` too, but after `key=value`.
+fn is_fastg(name: &[u8]) -> bool {
+    let is_edge = name.starts_with(b"EDGE_") || name.starts_with(b"NODE_");
+    matches!(name, [edges @ .., b';'] if !edges.iter().any(|byte| b";=".contains(byte))
+        && (is_edge || edges.contains(&b':') || edges.ends_with(b"'")))
+}
+
 #[cfg(test)]
 mod tests {
     use crate::load::testing::{error, exported, load_text};
@@ -123,6 +145,21 @@ mod tests {
              S S0#1#X T SN:Z:S0#1#X SO:i:0 SR:i:0\n"
         );
         assert_eq!(warnings, ["graph: empty records, left out: 1 (\"empty\")"]);
+    }
+
+    #[test]
+    fn links_in_headers_get_a_warning() {
+        for (header, format) in [
+            ("EDGE_1_length_1_cov_3;", Some("FASTG")),
+            ("a:b',c;", Some("FASTG")),
+            ("0 LN:i:1 KC:i:3 L:-:12:+", Some("BCALM")),
+            ("otu1;tax=d:Bacteria;", None),
+            ("HLA-A*01:01 L:1", None),
+        ] {
+            let (_, warnings) = load_text(&format!(">{header}\nA\n")).unwrap();
+            let lost = warnings.iter().find(|warning| warning.contains("lost"));
+            assert_eq!(lost.map(|warning| &warning["graph: ".len()..][..5]), format);
+        }
     }
 
     #[test]

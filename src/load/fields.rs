@@ -11,6 +11,8 @@ pub struct Fields {
     line_ended: bool,
     /// Whether the last line ended with CR, so that an LF belongs to it.
     after_cr: bool,
+    /// Whether spaces separate the fields of this line, as tabs do.
+    spaced: bool,
     /// The byte and the line of the last [`Self::mark_progress`].
     progress: (u64, u64),
 }
@@ -23,6 +25,7 @@ impl Fields {
             line: 0,
             line_ended: true,
             after_cr: false,
+            spaced: false,
             progress: (0, 0),
         }
     }
@@ -55,6 +58,7 @@ impl Fields {
         if self.text.peek(3)?.starts_with(BYTE_ORDER_MARK) {
             self.text.take(BYTE_ORDER_MARK.len());
         }
+        self.spaced = false;
         self.check_progress()?;
         let first = self.text.peek(1)?.first().copied();
         if first.is_some() {
@@ -65,6 +69,17 @@ impl Fields {
             refuse!("more than {MAX_IDLE_LINES} lines in a row add nothing to the graph");
         }
         Ok(first)
+    }
+
+    /// At the start of a line: if that is one of `kinds` and a space, with no tab after it, then
+    /// spaces separate the fields of this line. Tells whether they do.
+    #[inline]
+    pub fn allow_spaces(&mut self, kinds: &[u8]) -> bool {
+        if let [kind, b' ', rest @ ..] = self.text.unread() {
+            let next = rest.iter().find(|&&byte| byte != b' ');
+            self.spaced = kinds.contains(kind) && !next.is_some_and(|&byte| ends_field(byte));
+        }
+        self.spaced
     }
 
     /// The next field, without the spaces around it.
@@ -89,7 +104,34 @@ impl Fields {
         if self.line_ended {
             return Ok((&[], None));
         }
-        let len = loop {
+        if self.spaced {
+            return self.until_spaced(&stops);
+        }
+        let len = self.measure_until(stops)?;
+        let (text, delimiter) = self.advance(len);
+        Ok((text, delimiter.filter(|&byte| !ends_field(byte))))
+    }
+
+    #[cold]
+    fn until_spaced(&mut self, stops: &dyn Fn(u8) -> bool) -> Result<(&[u8], Option<u8>), Fault> {
+        self.skip_spaces()?;
+        let len = self.measure_until(|byte| byte == b' ' || stops(byte))?;
+        let (text, delimiter) = self.advance(len);
+        Ok((text, delimiter.filter(|&byte| stops(byte))))
+    }
+
+    #[cold]
+    fn skip_spaces(&mut self) -> Result<(), Fault> {
+        while self.text.peek(1)?.starts_with(b" ") {
+            self.text.take(1);
+            self.check_progress()?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn measure_until(&mut self, stops: impl Fn(u8) -> bool) -> Result<usize, Fault> {
+        loop {
             let unread = self.text.unread();
             let found = unread
                 .iter()
@@ -99,11 +141,9 @@ impl Fields {
                 refuse!("a name or field is longer than {MAX_NAME_LEN} bytes");
             }
             if found.is_some() || !self.read_more()? {
-                break len;
+                return Ok(len);
             }
-        };
-        let (text, delimiter) = self.advance(len);
-        Ok((text, delimiter.filter(|&byte| !ends_field(byte))))
+        }
     }
 
     /// The next piece of a field of any length, and whether the field goes on. The first piece
@@ -118,10 +158,17 @@ impl Fields {
 
     #[inline]
     fn measure_chunk(&mut self) -> Result<(usize, bool), Fault> {
+        if self.spaced && !self.line_ended {
+            self.skip_spaces()?;
+        }
         while !self.line_ended {
             let unread = self.text.unread();
             let len = unread.len();
-            if let Some(len) = memchr::memchr3(b'\t', b'\n', b'\r', unread) {
+            let end = match self.spaced {
+                false => memchr::memchr3(b'\t', b'\n', b'\r', unread),
+                true => (unread.iter()).position(|&byte| byte == b' ' || ends_field(byte)),
+            };
+            if let Some(len) = end {
                 return Ok((len, false));
             } else if len > MAX_NAME_LEN || !self.read_more()? {
                 return Ok((len, len > MAX_NAME_LEN));

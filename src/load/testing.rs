@@ -32,15 +32,8 @@ fn load_and_count(
 ) -> Result<(Graph, Vec<String>)> {
     let input = Input::new("graph", Cursor::new(bytes.to_vec()))?;
     let scratch = &Scratch::new(None)?;
-    load(
-        input,
-        &LoadOptions {
-            vcfs,
-            scratch,
-            progress: crate::progress::Progress::SILENT,
-        },
-        size,
-    )
+    let defaults = LoadOptions::new(scratch);
+    load(input, &LoadOptions { vcfs, ..defaults }, size)
 }
 
 pub fn load_text(text: &str) -> Result<(Graph, Vec<String>)> {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::fields::push_number;
+use super::gfa_names::{PathNames, escape_name, escape_value};
 use crate::graph::paths::{Label, Origin, Path};
 use crate::graph::{Link, Paths};
 use crate::position::Handle;
@@ -78,11 +79,12 @@ impl GfaSource for crate::graph::Graph {
 }
 
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
-/// graph.
+/// graph, but for names that GFA does not allow.
 pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<()> {
     let mut writer = Writer {
         graph,
         paths,
+        path_names: PathNames::new(paths.list.iter().map(|path| &path.label)),
         text: Vec::new(),
         out,
     };
@@ -97,8 +99,8 @@ pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::
     for link in graph.links() {
         writer.link(link.from, link.to)?;
     }
-    for path in &paths.list {
-        writer.path(path)?;
+    for (rank, path) in paths.list.iter().enumerate() {
+        writer.path(rank, path)?;
     }
     writer.out.write_all(&writer.text)?;
     writer.out.flush()
@@ -107,6 +109,7 @@ pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::
 struct Writer<'a, G, W> {
     graph: &'a G,
     paths: &'a Paths,
+    path_names: PathNames,
     text: Vec<u8>,
     out: W,
 }
@@ -120,14 +123,17 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
             .any(|path| matches!(path.label, Label::Walk { .. }));
         write!(self.text, "H\tVN:Z:1.{}", u8::from(has_walks))?;
         if !paths.reference_samples.is_empty() {
-            write!(self.text, "\tRS:Z:{}", paths.reference_samples)?;
+            self.tag("RS", &paths.reference_samples);
         }
         writeln!(self.text)
     }
 
     fn segment(&mut self, segment: usize, origin: Option<&Origin>) -> io::Result<()> {
         self.text.extend(b"S\t");
+        let start = self.text.len();
         self.graph.push_name(segment, &mut self.text);
+        self.path_names.note_segment(&self.text[start..]);
+        escape_name(&mut self.text, start);
         self.text.push(b'\t');
         let len = self.graph.segment_len(segment);
         for start in (0..len).step_by(BATCH) {
@@ -142,8 +148,8 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
             name, offset, rank, ..
         }) = origin
         {
-            let name = &self.paths.stable_names[name as usize];
-            write!(self.text, "\tSN:Z:{name}\tSO:i:{offset}\tSR:i:{rank}")?;
+            self.tag("SN", &self.paths.stable_names[name as usize]);
+            write!(self.text, "\tSO:i:{offset}\tSR:i:{rank}")?;
         }
         writeln!(self.text)
     }
@@ -151,25 +157,33 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
     fn link(&mut self, from: Handle, to: Handle) -> io::Result<()> {
         self.text.extend(b"L\t");
         for end in [from, to] {
-            self.graph.push_name(end.segment(), &mut self.text);
+            self.segment_name(end);
             self.text.extend([b'\t', sign(end), b'\t']);
         }
         self.text.extend(b"0M\n");
         self.write_if_full()
     }
 
-    fn path(&mut self, path: &Path) -> io::Result<()> {
+    fn path(&mut self, rank: usize, path: &Path) -> io::Result<()> {
         let (graph, paths) = (self.graph, self.paths);
-        match &path.label {
-            Label::Named(name) => {
-                write!(self.text, "P\t{name}")?;
+        let lengths = || (paths.steps(path)).map(|step| graph.segment_len(step.segment()));
+        match &self
+            .path_names
+            .distinct(&path.label, rank, || lengths().sum())
+        {
+            Label::Named(name, subrange) => {
+                self.text.push(b'P');
+                self.name(name);
                 for (index, step) in paths.steps(path).enumerate() {
                     self.text.push(if index == 0 { b'\t' } else { b',' });
-                    graph.push_name(step.segment(), &mut self.text);
+                    self.segment_name(step);
                     self.text.push(sign(step));
                     self.write_if_full()?;
                 }
                 self.text.extend(b"\t*");
+                if subrange.is_some_and(|subrange| subrange.stem == name.len()) {
+                    self.text.extend(b"\tpn:i:1");
+                }
             }
             Label::Walk {
                 sample,
@@ -180,18 +194,42 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
             } => {
                 let [start, end] =
                     [start, end].map(|at| at.map_or("*".into(), |at| at.to_string()));
-                write!(
-                    self.text,
-                    "W\t{sample}\t{haplotype}\t{contig}\t{start}\t{end}\t"
-                )?;
+                self.text.push(b'W');
+                self.name(sample);
+                write!(self.text, "\t{haplotype}")?;
+                self.name(contig);
+                write!(self.text, "\t{start}\t{end}\t")?;
                 for step in paths.steps(path) {
                     self.text.push(if step.is_reverse() { b'<' } else { b'>' });
-                    graph.push_name(step.segment(), &mut self.text);
+                    self.segment_name(step);
                     self.write_if_full()?;
                 }
             }
         }
         writeln!(self.text)
+    }
+
+    #[inline]
+    fn segment_name(&mut self, handle: Handle) {
+        let start = self.text.len();
+        self.graph.push_name(handle.segment(), &mut self.text);
+        escape_name(&mut self.text, start);
+    }
+
+    /// Adds a field. A GBZ may have empty names.
+    fn name(&mut self, name: &str) {
+        self.text.push(b'\t');
+        let start = self.text.len();
+        self.text
+            .extend(if name.is_empty() { "_" } else { name }.bytes());
+        escape_name(&mut self.text, start);
+    }
+
+    fn tag(&mut self, key: &str, value: &str) {
+        self.text.extend(["\t", key, ":Z:"].concat().bytes());
+        let start = self.text.len();
+        self.text.extend(value.bytes());
+        escape_value(&mut self.text, start);
     }
 
     fn write_if_full(&mut self) -> io::Result<()> {

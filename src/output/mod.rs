@@ -4,6 +4,7 @@ mod fields;
 mod files;
 mod gaf;
 mod gfa;
+mod gfa_names;
 mod jsonl;
 mod paf;
 mod report;

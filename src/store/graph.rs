@@ -19,6 +19,8 @@ use crate::io::sections::{SectionReader, ensure, misfit};
 use crate::monotone::Bytes;
 
 pub const PATHS: Tag = Tag::new("graph.paths");
+/// Empty. It is there if the segments are the nodes of a GBZ, by request.
+pub const NODE_IDS: Tag = Tag::new("graph.node_ids");
 /// These two are in format 1 only.
 pub const OLD_UNKNOWN: Tag = Tag::new("graph.unknown");
 pub const OLD_LINKS: Tag = Tag::new("graph.links");
@@ -33,6 +35,7 @@ pub struct StoredGraph<'a> {
     pub regions: &'a [Region],
     /// Those of the declared reference, if the file has them.
     pub coordinates: Option<Coordinates<'a>>,
+    pub has_node_ids: bool,
     paths: &'a [u8],
     segments: OnceLock<Result<SegmentArrays, String>>,
     links: OnceLock<Result<LinkArrays, String>>,
@@ -56,6 +59,7 @@ impl<'a> StoredGraph<'a> {
             names: StoredNames::open(file, facts.first_name, facts.segments)?,
             regions: file.array(REGIONS)?,
             coordinates: Coordinates::open(file)?,
+            has_node_ids: file.has(NODE_IDS),
             paths: file.array(PATHS)?,
             segments: OnceLock::new(),
             links: OnceLock::new(),

@@ -32,6 +32,9 @@
 //!    - a number: `SR`.
 //! 4. The number of paths, and for each:
 //!    - for a P line, the number 0 and its name as a string;
+//!    - for a P line whose name is not read by vg's brackets alone (not in format 1), the number 2,
+//!      its name as a string, and as numbers the bytes of it that name the whole sequence and the
+//!      path's start in that;
 //!    - for a W line, the number 1, the sample as a string, the haplotype as a number, the
 //!      sequence name as a string, and the start and the end, each as a number that is 0 for `*`
 //!      and otherwise 1 more than the value;
@@ -41,6 +44,7 @@
 
 use std::io::{self, Read, Write};
 
+use crate::graph::label::Subrange;
 use crate::graph::limits::MAX_OFFSET;
 use crate::graph::paths::{Label, Origin, Path, Paths};
 use crate::graph::{Graph, Link};
@@ -179,7 +183,13 @@ fn take_label(bytes: &mut &[u8]) -> Option<Label> {
             .map(|code| code.checked_sub(1))
     };
     match varint::take(bytes)? {
-        0 => Some(Label::Named(take_string(bytes)?)),
+        0 => Some(Label::Named(take_string(bytes)?, None)),
+        2 => {
+            let (name, stem) = (take_string(bytes)?, take_u32(bytes)? as usize);
+            let start = varint::take(bytes).filter(|&start| start <= MAX_OFFSET)?;
+            (name.is_char_boundary(stem))
+                .then_some(Label::Named(name, Some(Subrange { stem, start })))
+        }
         1 => Some(Label::Walk {
             sample: take_string(bytes)?,
             haplotype: varint::take(bytes)?,
@@ -269,7 +279,13 @@ impl<W: Write> Section<W> {
 
     fn label(&mut self, label: &Label) -> io::Result<()> {
         match label {
-            Label::Named(name) => {
+            Label::Named(name, Some(subrange)) => {
+                self.number(2)?;
+                self.string(name)?;
+                self.number(subrange.stem as u64)?;
+                self.number(subrange.start)
+            }
+            Label::Named(name, None) => {
                 self.number(0)?;
                 self.string(name)
             }

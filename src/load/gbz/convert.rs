@@ -3,28 +3,38 @@
 use std::io::Read;
 use std::ops::Range;
 
-use ::gbz::{FullPathName, GBWT, GBZ, Orientation};
+use ::gbz::{GBWT, GBZ, Orientation};
 use simple_sds::serialize::Serialize;
 
+use super::labels::{labels, printable};
 use super::layout::{self, damaged};
 use super::panics;
 use crate::graph::paths::{GENERIC_SAMPLE, Label};
 use crate::graph::{Graph, GraphSize};
 use crate::io::fault::{Fault, Warnings};
-use crate::io::grow::filled;
+use crate::io::grow::{Grow, filled};
 use crate::io::{Input, memory};
 use crate::load::builder::Builder;
 use crate::load::split;
 use crate::position::Handle;
 
-pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
-    let (mut graph, mut warnings) = panics::contain(|| convert(input.reader, size))
+/// With `node_ids`, the nodes are the segments even if the file has a translation.
+pub fn read(
+    input: Input,
+    node_ids: bool,
+    size: &mut GraphSize,
+) -> Result<(Graph, Warnings), Fault> {
+    let (mut graph, mut warnings) = panics::contain(|| convert(input.reader, node_ids, size))
         .unwrap_or_else(|| Err(damaged("its parts contradict each other")))?;
-    split::at_missing_links(&mut graph, &mut warnings)?;
+    split::at_gaps(&mut graph, &Default::default(), &mut warnings)?;
     Ok((graph, warnings))
 }
 
-fn convert(reader: impl Read, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
+fn convert(
+    reader: impl Read,
+    node_ids: bool,
+    size: &mut GraphSize,
+) -> Result<(Graph, Warnings), Fault> {
     let (bytes, loaded_bytes) = layout::checked_copy(reader, size)?;
     memory::admit_and_try(loaded_bytes)?;
     let gbz = GBZ::load(&mut &bytes[..]).map_err(damaged)?;
@@ -37,7 +47,7 @@ fn convert(reader: impl Read, size: &mut GraphSize) -> Result<(Graph, Warnings),
         nodes,
         builder: Builder::new(),
     };
-    converter.segments()?;
+    converter.segments(node_ids)?;
     converter.links()?;
     converter.paths()?;
     converter.builder.finish()
@@ -59,9 +69,9 @@ struct Converter<'a> {
 }
 
 impl Converter<'_> {
-    fn segments(&mut self) -> Result<(), Fault> {
+    fn segments(&mut self, node_ids: bool) -> Result<(), Fault> {
         let gbz = self.gbz;
-        match gbz.segment_iter() {
+        match gbz.segment_iter().filter(|_| !node_ids) {
             Some(mut segments) => {
                 segments.try_for_each(|segment| self.segment(segment.name, segment.nodes))
             }
@@ -129,6 +139,7 @@ impl Converter<'_> {
     fn paths(&mut self) -> Result<(), Fault> {
         // Damage can close a path into a cycle.
         let mut steps_left = AsRef::<GBWT>::as_ref(self.gbz).len();
+        let mut lengths = Vec::new();
         for id in 0..self.gbz.paths() {
             let (mut path, mut bases) = (self.builder.paths.begin(), 0);
             for (node, orientation) in self
@@ -145,52 +156,23 @@ impl Converter<'_> {
                     bases += self.builder.segment_len(step.segment());
                 }
             }
-            let label = self.label(id, bases);
-            self.builder.paths.end(path, label)?;
+            lengths.try_push(bases)?;
+            self.builder.paths.end(path, Label::plain(String::new()))?;
         }
 
         let paths = &mut self.builder.paths;
-        paths.reference_samples = printable(self.gbz.reference_sample_names(false).join(" "));
+        let labels = labels(self.gbz, &lengths)?.into_iter().zip(lengths);
+        for (path, (label, _)) in paths.list.iter_mut().zip(labels.filter(|pair| pair.1 > 0)) {
+            path.label = label;
+        }
+        paths.reference_samples = printable(&self.gbz.reference_sample_names(false).join(" "));
         let has_generic = paths
             .list
             .iter()
-            .any(|path| matches!(path.label, Label::Named(_)));
+            .any(|path| matches!(path.label, Label::Named(..)));
         if paths.reference_samples.is_empty() && has_generic && self.gbz.has_metadata() {
             paths.reference_samples = GENERIC_SAMPLE.into();
         }
         Ok(())
     }
-
-    fn label(&self, id: usize, bases: u64) -> Label {
-        let name = self
-            .gbz
-            .metadata()
-            .and_then(|metadata| FullPathName::from_metadata(metadata, id));
-        let Some(FullPathName {
-            sample,
-            contig,
-            haplotype,
-            fragment,
-        }) = name
-        else {
-            return Label::Named(format!("path_{id}"));
-        };
-        let (sample, contig, start) = (printable(sample), printable(contig), fragment as u64);
-        match (sample.as_str(), start) {
-            (GENERIC_SAMPLE, 0) => Label::Named(contig),
-            (GENERIC_SAMPLE, _) => Label::Named(contig).part(start..start + bases),
-            _ => Label::Walk {
-                sample,
-                haplotype: haplotype as u64,
-                contig,
-                start: Some(start),
-                end: Some(start + bases),
-            },
-        }
-    }
-}
-
-/// GBZ names can hold what would break a line of GFA or PAF.
-fn printable(name: String) -> String {
-    name.replace(char::is_control, "_")
 }

@@ -7,8 +7,7 @@ use crate::load::testing::{counted, exported, load_with};
 
 /// A file of version 1 with nodes 1 to 5. No path visits node 3.
 fn file(has_translation: bool) -> Vec<u8> {
-    let mut builder = GBWTBuilder::new(true, true, 100);
-    for (nodes, name) in [
+    let paths = vec![
         (&[8, 10][..], FullPathName::generic("gene")),
         (
             &[2, 4, 8, 10],
@@ -18,7 +17,13 @@ fn file(has_translation: bool) -> Vec<u8> {
             &[2, 4, 11, 9, 11, 9],
             FullPathName::haplotype("one", "chr1", 2, 0),
         ),
-    ] {
+    ];
+    file_with(paths, has_translation)
+}
+
+fn file_with(paths: Vec<(&[usize], FullPathName)>, has_translation: bool) -> Vec<u8> {
+    let mut builder = GBWTBuilder::new(true, true, 100);
+    for (nodes, name) in paths {
         builder.insert(nodes, Some(name)).unwrap();
     }
     let mut gbwt = builder.build().unwrap();
@@ -75,6 +80,25 @@ fn without_a_translation_nodes_are_segments() {
     let text = exported(&load_with(&file(false), &[]).unwrap().0);
     assert!(text.contains("S 1 GATT\nS 2 AC\nS 4 CCNG\nS 5 T\nL 1 + 2 + 0M\n"));
     assert!(text.ends_with("W one 2 chr1 0 16 >1>2<5<4<5<4\n"));
+}
+
+#[test]
+fn names_give_each_path_its_place() {
+    let names = [
+        FullPathName::haplotype("a", "c", u32::MAX as usize, 0),
+        FullPathName::haplotype("numbered", "c", 1, 2),
+        FullPathName::haplotype("numbered", "c", 1, 0),
+        FullPathName::haplotype("offsets", "c", 1, 0),
+        FullPathName::haplotype("offsets", "c", 1, 10),
+        FullPathName::haplotype("b", "c[100-111]", 0, 0),
+        FullPathName::haplotype("d", "c:201-211", 0, 0),
+    ];
+    let paths = names.map(|name| (&[2, 4, 8, 10][..], name));
+    let (graph, _) = load_with(&file_with(paths.into(), false), &[]).unwrap();
+    let text = exported(&graph).replace(" >1>2>4>5\nW", ",");
+    let places = "W a 0 c 0 11, numbered 1 c 11 22, numbered 1 c 0 11, offsets 1 c 0 11, \
+                  offsets 1 c 10 21, b 0 c 100 111, d 0 c 200 211";
+    assert!(text.contains(places), "{text}");
 }
 
 #[test]

@@ -1,8 +1,11 @@
 //! Reads GFA 1.0, 1.1, 1.2 and rGFA in one pass, with the lines in any order.
 
+mod meanings;
 mod mentions;
 mod parser;
+mod syntax;
 #[cfg(test)]
 mod tests;
+mod walks;
 
 pub use parser::read;

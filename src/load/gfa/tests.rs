@@ -40,14 +40,15 @@ fn paths_are_split_at_missing_links_and_jumps() {
         "S 1 AC\nS 2 G\nS 3 TTT\nL 1 + 2 + 0M\nJ 2 + 3 + 9\nP whole 1+,2+ *\nP none * *\n\
          P p 1+,2+;3+ 0M,9J\nW s 1 c 100 106 >3<2<1\nP odd 1+,2+ 2M\n",
     );
-    let paths = "P whole 1+,2+ *\nP p[0-3] 1+,2+ *\nP p[3-6] 3+ *\n\
+    let paths = "P whole 1+,2+ *\nP p[0-3] 1+,2+ *\nP p[12-15] 3+ *\n\
                  W s 1 c 100 103 >3\nW s 1 c 103 106 <2<1\nP odd 1+,2+ *\n";
     assert!(text.ends_with(paths), "{text}");
     let causes = [
         "jumps",
         "without steps",
         "overlaps",
-        "split: 2 (first: \"p\" after 3 bases)",
+        "jumps in paths, where they are split: 1 (\"p\" after 3 bases)",
+        "missing links",
     ];
     assert_eq!(warnings.len(), causes.len());
     assert!(
@@ -107,14 +108,18 @@ fn errors_name_the_line_and_the_cause() {
         ("S 1 * LN:i:4", "line 1: the segment has no sequence"),
         ("S 1 A-C", "line 1: the sequence contains \"-\""),
         ("S a>b A", "line 1: the name \"a>b\" contains '>'"),
-        ("H VN:Z:2.0", "line 1: this is GFA 2"),
+        ("S 1 A\nS 2", "line 2: the line ends before"),
+        ("S 1  LN:i:4", "line 1: the segment has no sequence"),
+        ("S 1 A\nL 1 + 1 + x", "line 2: the link has \"x\" where 0M"),
+        ("S 1 A\nQ q >1>q\nZ s 0 c * * >q", "contains itself"),
+        ("S 1 A\nQ q >1\nL q + 1 + *", "a link ends at a rule"),
+        ("S 1 A\nQ 1 >1", "line 2: there is already a segment named"),
         ("S 1 4 ACGT", "line 1: this is GFA 2"),
         ("H VN:Z:1.0", "graph: the graph has no segments"),
     ] {
         let error = error(&text.replace(' ', "\t"));
         assert!(error.contains(message), "{error}");
     }
-    assert!(error("S\t1\tA\nL 1 + 1 + *").contains("line 2: GFA fields must be separated by tabs"));
 }
 
 #[test]
@@ -190,5 +195,96 @@ fn an_endless_link_is_refused_long_before_memory_runs_out() {
     assert!(
         message.contains("line 8388866: there are more than 8388864 links"),
         "{message}"
+    );
+}
+
+/// The lines of an export that start with one of `kinds`.
+fn lines_of(text: &str, kinds: &str) -> Vec<String> {
+    let (text, _) = reread(text);
+    let wanted = |line: &&str| kinds.contains(&line[..1]);
+    text.lines().filter(wanted).map(String::from).collect()
+}
+
+#[test]
+fn links_and_paths_go_through_empty_segments() {
+    let text = "L a + e + *\nL e + f - *\nL f - f - *\nL b - f + *\nL e + c + *\nS e  LN:i:0\n\
+                S a A\nS f * LN:i:0\nS b C\nS c G\nS lone \nP none e+;f- *\n\
+                P p e+;a+,e+,f-,b+;e+,c+ *,*,*,*,5J,*\n";
+    assert_eq!(
+        lines_of(text, "SLP"),
+        [
+            "S a A",
+            "S b C",
+            "S c G",
+            "L a + b + 0M",
+            "L a + c + 0M",
+            "P p[0-2] a+,b+ *",
+            "P p[7-8] c+ *"
+        ]
+    );
+}
+
+#[test]
+fn rules_are_expanded_in_either_direction_wherever_they_are_defined() {
+    let text = "Z s 1 c 0 4 <outer>1\nQ outer >1<inner\nS 1 A\nS 2 C\nS 3 G\nQ inner >2>3\n\
+                W s 2 c 0 2 >inner\nL 2 + 3 + *\nL 3 + 1 - *\nL 1 - 1 + *\nZ own\nQ own use\n";
+    let walks = ["W s 1 c 0 4 >2>3<1>1", "W s 2 c 0 2 >2>3"];
+    assert_eq!(lines_of(text, "W"), walks);
+}
+
+#[test]
+fn a_jump_keeps_its_distance_and_splits_a_path_beside_a_link() {
+    let text = "S a AC\nS b GGG\nL a + b + 0M\nJ b - a - 100\nP given a+;b+ 10J\n\
+                P stated a+;b+ *\nP linked a+,b+ *\nP back:10-14 a+;b+ -1J\nP none b+;a+ .\n";
+    let names = lines_of(text, "P").join(" ").replace("P ", "");
+    assert_eq!(
+        names.replace(" a+ *", "").replace(" b+ *", ""),
+        "given[0-2] given[12-15] stated[0-2] stated[102-105] linked a+,b+ * \
+         back[10-12] back[11-14] none[0-3] none[3-5]"
+    );
+}
+
+#[test]
+fn subranges_count_in_walks_and_stable_names_but_not_in_a_records_name() {
+    let text = "S a AC SN:Z:c[100-200] SO:i:5 SR:i:0\nS c[7] G SN:Z:c[7] SO:i:0 SR:i:0\n\
+                W s 4294967295 c[30] 0 2 >a\nW s 1 c:11-12 * * >a\nW s 2 c:1-9 0 2 >a\n";
+    assert_eq!(
+        lines_of(text, "SW"),
+        [
+            "S a AC SN:Z:c SO:i:105 SR:i:0",
+            "S c[7] G SN:Z:c[7] SO:i:0 SR:i:0",
+            "W s 0 c 30 32 >a",
+            "W s 1 c 10 12 >a",
+            "W s 2 c:1-9 0 2 >a"
+        ]
+    );
+}
+
+#[test]
+fn slips_with_one_reading_are_taken_with_a_warning() {
+    let tidy = "H\tRS:Z:r s\nS\t1\tAC\nS\t2\tG\nL\t1\t+\t2\t-\t0M\nP\tp\t1+,2-\t*\n";
+    let tidy = exported(&load_text(tidy).unwrap().0);
+    for header in ["H VN:Z:1.0 RS:Z:r s", "H\tVN:Z:2.0 RS:Z:r s\tCL:Z:a b"] {
+        let text = format!("{header}\nS 1  AC LN:i:2 \nS 2\tG\nL 1 + 2 - OM\nP p 1+,2- *");
+        let (graph, warnings) = load_text(&text).unwrap();
+        assert_eq!(exported(&graph), tidy);
+        assert!(warnings[0].contains("spaces for tabs") && warnings[1].contains("slip for 0M"));
+    }
+}
+
+#[test]
+fn an_export_has_only_names_that_gfa_allows() {
+    let text =
+        "S 1 AC\nS *\u{e9}+,x G\nP 1 1+ *\nP p 1+ *\nP p 1+ *\nP p 1+ *\nP q[5] 1+ * pn:i:1\n";
+    assert_eq!(
+        lines_of(text, "SP")[1..],
+        [
+            "S %2A%C3%A9+%2Cx G",
+            "P 1[0-2] 1+ *",
+            "P p 1+ *",
+            "P p[0-2] 1+ *",
+            "P p.4[0-2] 1+ *",
+            "P q[5] 1+ * pn:i:1"
+        ]
     );
 }

@@ -77,6 +77,7 @@ struct FileState {
 
 pub struct Collector<'a> {
     reference: &'a Graph,
+    pub skip_wrong_ref: bool,
     contigs: NameTable,
     samples: NameTable,
     alleles: Alleles,
@@ -104,6 +105,7 @@ impl<'a> Collector<'a> {
         }
         Ok(Self {
             reference,
+            skip_wrong_ref: false,
             contigs,
             samples: NameTable::default(),
             alleles: Alleles {
@@ -190,7 +192,14 @@ impl<'a> Collector<'a> {
         }
         if let Err(fault) = check_reference(self.reference, site, contig) {
             if !site.is_only_symbolic() || site.position > self.reference.segment_len(contig) {
-                return Err(fault);
+                if !self.skip_wrong_ref {
+                    return Err(fault);
+                }
+                self.warn(
+                    "records whose REF disagrees with the FASTA, skipped",
+                    Locus(site),
+                );
+                return Ok(());
             }
             let cause = "symbolic alleles whose padding base disagrees with the FASTA, used anyway";
             self.warn(cause, Locus(site));

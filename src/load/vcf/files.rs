@@ -22,6 +22,7 @@ pub fn build(
     let in_fasta = |fault: Fault| fault.in_file(fasta);
     *size = GraphSize::of(reference);
     let mut collector = Collector::new(reference, options.scratch, size).map_err(in_fasta)?;
+    collector.skip_wrong_ref = options.skip_wrong_ref;
     for path in options.vcfs {
         collect(path, options, &mut collector, messages)?;
     }

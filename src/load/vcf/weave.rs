@@ -197,6 +197,6 @@ impl WovenContig {
         for &step in &self.backbone {
             builder.paths.push_step(&mut path, step)?;
         }
-        builder.paths.end(path, Label::Named(name))
+        builder.paths.end(path, Label::plain(name))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use crate::graph::label::{split_brackets, split_colon};
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
 use crate::position::Handle;
 use crate::{Error, Result};
@@ -96,7 +97,7 @@ fn declared(paths: &Paths) -> Sources<'_> {
             .reference_samples
             .split_whitespace()
             .any(|sample| match &path.label {
-                Label::Named(name) => sample == GENERIC_SAMPLE || is_under(name, sample),
+                Label::Named(name, _) => sample == GENERIC_SAMPLE || is_under(name, sample),
                 Label::Walk { sample: own, .. } => own == sample,
             })
     };
@@ -109,31 +110,37 @@ fn declared(paths: &Paths) -> Sources<'_> {
 
 /// What `names` ask for. A name that no path answers to is looked up in the rGFA tags.
 fn named<'a>(paths: &'a Paths, names: &[String]) -> Result<Sources<'a>> {
-    let loci: Vec<_> = paths.list.iter().map(|path| path.label.locus().0).collect();
-    let (mut walks, mut stable_names) = (BTreeSet::new(), BTreeSet::new());
+    let loci: Vec<_> = paths.list.iter().map(|path| path.label.locus()).collect();
+    let stable_name = |origin: &Origin| &paths.stable_names[origin.name as usize];
+    let select = |answers: &dyn Fn(&str, u64) -> bool, whole_name: &str| {
+        let walks = Vec::from_iter((0..loci.len()).filter(|&index| {
+            answers(&loci[index].0, loci[index].1)
+                || matches!(&paths.list[index].label, Label::Named(own, _) if own == whole_name)
+        }));
+        let origins = Vec::from_iter((0..paths.origins.len()).filter(|&index| {
+            let origin = &paths.origins[index];
+            walks.is_empty() && answers(stable_name(origin), origin.offset)
+        }));
+        Some((walks, origins)).filter(|found| found.0.len() + found.1.len() > 0)
+    };
+    let (mut walks, mut origins) = (BTreeSet::new(), BTreeSet::new());
     for name in names {
-        let answers = |&index: &usize| {
-            is_under(&loci[index], name)
-                || matches!(&paths.list[index].label, Label::Named(own) if own == name)
+        // A name with a subrange stands for the parts that the loader has made of it.
+        let parts = || {
+            let from_one = || split_colon(name).map(|(s, at)| (s, at.start.max(1) - 1..at.end));
+            let (whole, range) = split_brackets(name).or_else(from_one)?;
+            select(&|own, start| own == whole && range.contains(&start), name)
         };
-        let own_walks: Vec<_> = (0..loci.len()).filter(answers).collect();
-        if own_walks.is_empty() {
-            let answers = |&index: &usize| is_under(&paths.stable_names[index], name);
-            let own: Vec<_> = (0..paths.stable_names.len()).filter(answers).collect();
-            if own.is_empty() {
-                return Err(unknown(name, loci.iter().chain(&paths.stable_names)));
-            }
-            stable_names.extend(own);
-        }
-        walks.extend(own_walks);
+        let Some(found) = select(&|own, _| is_under(own, name), name).or_else(parts) else {
+            let known = loci.iter().map(|locus| &locus.0);
+            return Err(unknown(name, known.chain(&paths.stable_names)));
+        };
+        walks.extend(found.0);
+        origins.extend(found.1);
     }
-    let origins = paths
-        .origins
-        .iter()
-        .filter(|origin| stable_names.contains(&(origin.name as usize)));
     Ok((
         walks.into_iter().map(|index| &paths.list[index]).collect(),
-        origins.collect(),
+        (origins.into_iter().map(|index| &paths.origins[index])).collect(),
     ))
 }
 
@@ -150,7 +157,7 @@ fn are_one_haplotype(paths: &[&Path]) -> bool {
             Label::Walk {
                 sample, haplotype, ..
             } => Some((sample, *haplotype)),
-            Label::Named(_) => None,
+            Label::Named(..) => None,
         }
     }
     paths
@@ -161,18 +168,28 @@ fn are_one_haplotype(paths: &[&Path]) -> bool {
 fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> Error {
     const SHOWN: usize = 5;
     let known: BTreeSet<_> = known.map(String::as_str).collect();
-    let shown = known
-        .iter()
-        .take(SHOWN)
-        .copied()
-        .collect::<Vec<_>>()
-        .join(", ");
+    let mut ranked = Vec::from_iter(known.iter().map(|&own| (likeness(name, own), own)));
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let shown = Vec::from_iter(ranked.iter().take(SHOWN).map(|pair| pair.1)).join(", ");
     let choices = match known.len() {
         0 => "the graph has no paths".into(),
         1..=SHOWN => format!("the graph has {shown}"),
-        count => format!("the graph has {shown} and {} more", count - SHOWN),
+        count => format!("of the graph's {count} names, the most like it are {shown}"),
     };
     Error::Options(format!(
         "--reference-path: no path or sample is named {name:?}; {choices}"
     ))
+}
+
+/// How like the `wanted` name a `known` one is, ignoring case. What counts most is the run of its
+/// PanSN fields that is fewest edits away, so `chr6` and `GRCh38` are both like `grch38#0#chr6`.
+fn likeness(wanted: &str, known: &str) -> f64 {
+    const COMPARED: usize = 100;
+    let [wanted, known] =
+        [wanted, known].map(|name| String::from_iter(name.to_lowercase().chars().take(COMPARED)));
+    let like = |text: &str| strsim::normalized_levenshtein(&wanted, text);
+    let fields: Vec<_> = known.splitn(4, '#').collect();
+    let runs = (1..=fields.len()).flat_map(|len| fields.windows(len));
+    let best = runs.map(|run| like(&run.join("#"))).fold(0.0, f64::max);
+    best + like(&known) / 8.0 + f64::from(u8::from(known.contains(&wanted))) / 2.0
 }

@@ -49,10 +49,7 @@ fn the_reference_is_what_is_chosen_or_else_declared() {
     assert_eq!(contigs(&fasta, &[]).unwrap(), "x=3 y=1");
 
     let error = contigs(&indexed(GRAPH), &["pla"]).unwrap_err().to_string();
-    assert!(
-        error.ends_with("the graph has a#0#chr1, b#1#chr1, b#2#chr1, plain"),
-        "{error}"
-    );
+    assert!(error.contains("the graph has plain, "), "{error}");
 }
 
 #[test]
@@ -161,4 +158,24 @@ fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut items: Vec<_> = items.into_iter().collect();
     items.sort();
     items
+}
+
+#[test]
+fn an_unknown_name_is_answered_with_the_most_like() {
+    let path = |name: String| format!("P {name} 1+ *\n");
+    let others = (0..20).map(|sample| format!("HG{sample}#1#JAH0{sample}"));
+    let paths: String = others.chain(["grch38#chr6:7-8".into()]).map(path).collect();
+    let index = indexed(&format!("S 1 A\n{paths}"));
+    for wanted in ["GRCh38", "chr6", "grch38#0#chr6", "grch37"] {
+        let error = contigs(&index, &[wanted]).unwrap_err().to_string();
+        assert!(error.contains("like it are grch38#chr6, "), "{error}");
+    }
+}
+
+#[test]
+fn a_name_with_a_subrange_selects_its_parts() {
+    let index = indexed("S 1 AC\nS 2 G\nP c:11-13 1+,2+ *\nP c[50] 1+ *\nW s 0 d[5] 0 2 >1\n");
+    for (name, expected) in [("c:11-13", "c=13"), ("c", "c=52"), ("s#0#d[5]", "d=7")] {
+        assert_eq!(contigs(&index, &[name]).unwrap(), expected);
+    }
 }

@@ -1,0 +1,80 @@
+//! The small pieces of a GFA line: tags, names, numbers and overlaps.
+
+use crate::graph::limits::MAX_OFFSET;
+use crate::io::decimal;
+use crate::io::fault::{Fault, Quoted, refuse};
+use crate::load::fields::Fields;
+
+/// A tag's key and value.
+type KeyAndValue<'a> = (&'a [u8], &'a [u8]);
+
+/// Takes the next field. One that is no tag, or is too long to be one of ours, gives nothing.
+pub fn tag(fields: &mut Fields) -> Result<Option<KeyAndValue<'_>>, Fault> {
+    Ok(fields.field_if_short()?.and_then(split_tag))
+}
+
+pub fn split_tag(field: &[u8]) -> Option<KeyAndValue<'_>> {
+    match field {
+        [_, _, b':', _, b':', value @ ..] => Some((&field[..2], value)),
+        _ => None,
+    }
+}
+
+/// Passes a name that can be written out again.
+pub fn printable(name: &[u8]) -> Result<&[u8], Fault> {
+    if name.iter().any(u8::is_ascii_control) {
+        refuse!("the name {} has a control character", Quoted(name));
+    }
+    Ok(name)
+}
+
+pub fn text(fields: &mut Fields, what: &str) -> Result<String, Fault> {
+    match fields.field()? {
+        b"" => refuse!("the {what} is missing"),
+        text => Ok(String::from_utf8_lossy(printable(text)?).into_owned()),
+    }
+}
+
+/// A number of a W line. gbwtgraph writes 2^64 - 1 for none.
+pub fn number(fields: &mut Fields, what: &str) -> Result<Option<u64>, Fault> {
+    let field = fields.field()?;
+    match decimal(field) {
+        Some(number @ ..=MAX_OFFSET) => Ok(Some(number)),
+        None if matches!(field, b"*" | b"18446744073709551615") => Ok(None),
+        _ => refuse!(
+            "the walk's {what} is {}, not * or a number up to 2^60",
+            Quoted(field)
+        ),
+    }
+}
+
+/// Whether an overlap is absent, or a CIGAR of length zero.
+pub fn is_blunt(overlap: &[u8]) -> bool {
+    overlap.iter().all(|byte| b"0M*IDNSHPX=".contains(byte))
+}
+
+/// Passes an overlap that can only be a slip for `0M`, and refuses any other.
+pub fn check_slip(overlap: &[u8]) -> Result<(), Fault> {
+    let quoted = Quoted(overlap);
+    if overlap.iter().all(|byte| b"0OoMm.".contains(byte)) {
+        Ok(())
+    } else if overlap[0].is_ascii_digit() && overlap.last().is_some_and(u8::is_ascii_uppercase) {
+        refuse!(
+            "the link has the overlap {quoted}, and only 0M and * are supported; remove the \
+             overlaps with GetBlunted: `get_blunted -i graph.gfa > blunt.gfa`"
+        )
+    } else {
+        refuse!("the link has {quoted} where 0M or * should be")
+    }
+}
+
+/// Whether an overlap in a P line adds nothing to what its links and jumps say.
+pub fn is_blunt_or_jump(overlap: &[u8]) -> bool {
+    let overlap = overlap.trim_ascii();
+    is_blunt(overlap) || overlap == b"." || overlap.ends_with(b"J")
+}
+
+/// The distance of a jump, which may be negative.
+pub fn distance(text: &[u8]) -> Option<i64> {
+    str::from_utf8(text).ok()?.parse().ok()
+}

@@ -1,0 +1,177 @@
+//! Reads the lines of a GFA that have steps: paths (P), walks (W and Z) and rules (Q).
+
+use super::mentions::Mentions;
+use super::syntax::{distance, is_blunt_or_jump, number, tag, text};
+use crate::graph::label::{Label, haplotype_number};
+use crate::graph::limits::MAX_NAME_LEN;
+use crate::graph::paths::OpenPath;
+use crate::io::fault::{Fault, Quoted, refuse};
+use crate::io::grow::Grow;
+use crate::load::builder::Builder;
+use crate::load::fields::Fields;
+use crate::load::split::PathJump;
+use crate::position::Handle;
+
+/// Reads one line, after its first field.
+pub struct WalkLine<'a> {
+    pub fields: &'a mut Fields,
+    pub builder: &'a mut Builder,
+    pub mentions: &'a mut Mentions,
+    pub jumps: &'a mut Vec<PathJump>,
+}
+
+impl WalkLine<'_> {
+    pub fn path(mut self) -> Result<(), Fault> {
+        let name = text(self.fields, "path's name")?;
+        let (mut path, mut step, mut steps) = (self.builder.paths.begin(), Vec::new(), 0);
+        let first_jump = self.jumps.len();
+        loop {
+            let (text, separator) = self.fields.until(|byte| byte == b',' || byte == b';')?;
+            step.extend(text);
+            match (step.trim_ascii(), separator) {
+                ([name @ .., sign @ (b'+' | b'-')], _) => {
+                    let line = self.fields.line();
+                    let handle = self.mentions.handle(name, *sign == b'-', line)?;
+                    self.fields.mark_progress();
+                    self.builder.paths.push_step(&mut path, handle)?;
+                    step.clear();
+                    steps += 1;
+                    if separator == Some(b';') {
+                        self.jumps.try_push(PathJump {
+                            path: self.builder.paths.list.len(),
+                            step: steps,
+                            distance: None,
+                        })?;
+                    }
+                }
+                (b"" | b"*", None) => {}
+                // Only after a sign is it a separator. Elsewhere it is part of the name.
+                (_, Some(byte)) if step.len() < MAX_NAME_LEN => step.push(byte),
+                (step, _) => refuse!("the step {} does not end with + or -", Quoted(step)),
+            }
+            if separator.is_none() {
+                break;
+            }
+        }
+        self.jumps
+            .pop_if(|jump| (jump.path, jump.step) == (self.builder.paths.list.len(), steps));
+        self.overlaps(first_jump)?;
+        let mut is_plain = false;
+        while !self.fields.line_ended() {
+            is_plain |= matches!(tag(self.fields)?, Some((b"pn", b"1")));
+        }
+        let label = match is_plain {
+            true => Label::plain(name),
+            false => Label::Named(name, None),
+        };
+        self.end(path, label)
+    }
+
+    /// Takes the distances of the jumps from `first` on from the path's overlaps.
+    fn overlaps(&mut self, first: usize) -> Result<(), Fault> {
+        let mut are_blunt = true;
+        let (mut step, mut goes_on) = (0, true);
+        for jump in &mut self.jumps[first..] {
+            while goes_on && step < jump.step {
+                let (overlap, comma) = self.fields.until(|byte| byte == b',')?;
+                are_blunt &= is_blunt_or_jump(overlap);
+                (step, goes_on) = (step + 1, comma.is_some());
+                if step == jump.step {
+                    jump.distance = overlap.trim_ascii().strip_suffix(b"J").and_then(distance);
+                }
+            }
+        }
+        while goes_on {
+            let overlaps;
+            (overlaps, goes_on) = self.fields.chunk()?;
+            are_blunt &= overlaps.split(|&byte| byte == b',').all(is_blunt_or_jump);
+        }
+        if !are_blunt {
+            self.warn("paths with overlaps that their links do not have, read without them");
+        }
+        Ok(())
+    }
+
+    pub fn walk(mut self) -> Result<(), Fault> {
+        let label = self.label()?;
+        self.labelled_walk(label)
+    }
+
+    /// A Z line is a W line that uses rules. GFA leaves the letter free for other uses, too.
+    pub fn compressed_walk(mut self) -> Result<(), Fault> {
+        match self.label() {
+            Err(Fault::Invalid(_)) => self.warn("Z lines that are not walks, ignored"),
+            label => self.labelled_walk(label?)?,
+        }
+        Ok(())
+    }
+
+    fn label(&mut self) -> Result<Label, Fault> {
+        Ok(Label::Walk {
+            sample: text(self.fields, "walk's sample")?,
+            haplotype: number(self.fields, "haplotype")?.map_or(0, haplotype_number),
+            contig: text(self.fields, "walk's sequence name")?,
+            start: number(self.fields, "start")?,
+            end: number(self.fields, "end")?,
+        })
+    }
+
+    fn labelled_walk(&mut self, label: Label) -> Result<(), Fault> {
+        let (before, arrow) = self.fields.until(is_arrow)?;
+        if !matches!(before.trim_ascii(), b"" | b"*") {
+            refuse!("the walk starts with {}, not with > or <", Quoted(before));
+        }
+        let (mut path, paths) = (self.builder.paths.begin(), &mut self.builder.paths);
+        let push = |_: &mut Mentions, step| paths.push_step(&mut path, step);
+        steps(self.fields, self.mentions, arrow, push)?;
+        self.end(path, label)
+    }
+
+    pub fn rule(mut self) -> Result<(), Fault> {
+        let name = self.fields.field()?.to_vec();
+        let (b"", arrow @ Some(_)) = self.fields.until(is_arrow)? else {
+            self.warn("Q lines that are not rules, ignored");
+            return Ok(());
+        };
+        let push = |mentions: &mut Mentions, step| mentions.meanings.rule_steps.try_push(step);
+        steps(self.fields, self.mentions, arrow, push)?;
+        let rule = self.mentions.meanings.end_rule()?;
+        self.mentions.define(&name, rule)
+    }
+
+    fn end(&mut self, path: OpenPath, label: Label) -> Result<(), Fault> {
+        if path.is_empty() {
+            self.warn("paths without steps, left out");
+        }
+        self.builder.paths.end(path, label)
+    }
+
+    fn warn(&mut self, cause: &'static str) {
+        let line = self.fields.line();
+        (self.builder.warnings).note(cause, format_args!("line {line}"));
+    }
+}
+
+/// Reads steps such as `>1<2`, whose first `arrow` has been taken.
+#[inline]
+fn steps(
+    fields: &mut Fields,
+    mentions: &mut Mentions,
+    mut arrow: Option<u8>,
+    mut push: impl FnMut(&mut Mentions, Handle) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let line = fields.line();
+    while let Some(direction) = arrow {
+        let name;
+        (name, arrow) = fields.until(is_arrow)?;
+        let step = mentions.handle(name.trim_ascii(), direction == b'<', line)?;
+        fields.mark_progress();
+        push(mentions, step)?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn is_arrow(byte: u8) -> bool {
+    byte == b'>' || byte == b'<'
+}

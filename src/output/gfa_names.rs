@@ -1,0 +1,78 @@
+//! Names as GFA allows them. The loaders take more than it does.
+
+use rustc_hash::FxHashSet;
+
+use crate::graph::label::Label;
+
+/// Percent-encodes the bytes of `text[start..]` that a name cannot have: all but printable ASCII,
+/// `*` or `=` at its start, and a separator of steps after a sign.
+#[inline]
+pub fn escape_name(text: &mut Vec<u8>, start: usize) {
+    if !text[start..].iter().all(u8::is_ascii_alphanumeric) {
+        escape(text, start, |last, byte| match (last, byte) {
+            (None, b'*' | b'=') | (Some(b'+' | b'-'), b',' | b';') => false,
+            _ => byte.is_ascii_graphic(),
+        });
+    }
+}
+
+/// The same for the value of a tag, which may be any printable ASCII and spaces.
+pub fn escape_value(text: &mut Vec<u8>, start: usize) {
+    escape(text, start, |_, byte| (b' '..=b'~').contains(&byte));
+}
+
+fn escape(text: &mut Vec<u8>, start: usize, is_allowed: impl Fn(Option<u8>, u8) -> bool) {
+    let mut last = None;
+    for byte in text.split_off(start) {
+        match is_allowed(last.replace(byte), byte) {
+            true => text.push(byte),
+            false => text.extend(format!("%{byte:02X}").bytes()),
+        }
+    }
+}
+
+/// Keeps the names of P lines apart from each other and from those of segments, as GFA demands.
+#[derive(Default)]
+pub struct PathNames {
+    /// The names that the paths come with.
+    wanted: FxHashSet<Vec<u8>>,
+    taken: FxHashSet<Vec<u8>>,
+}
+
+impl PathNames {
+    pub fn new<'a>(labels: impl Iterator<Item = &'a Label>) -> Self {
+        let mut names = Self::default();
+        for label in labels {
+            if let Label::Named(name, _) = label {
+                names.wanted.insert(name.clone().into());
+            }
+        }
+        names
+    }
+
+    /// Notes the name of a segment, if a path could come to have it.
+    #[inline]
+    pub fn note_segment(&mut self, name: &[u8]) {
+        if !self.wanted.is_empty() && (name.ends_with(b"]") || self.wanted.contains(name)) {
+            self.taken.insert(name.to_vec());
+        }
+    }
+
+    /// The label to write for the path of this `rank`. If its name is taken, it becomes the part
+    /// of itself that is all of it, `name[0-length]`, and failing that `name.rank[0-length]`.
+    pub fn distinct(&mut self, label: &Label, rank: usize, length: impl Fn() -> u64) -> Label {
+        let mut new = label.clone();
+        let (mut whole, start) = label.locus();
+        while let Label::Named(name, _) = &new
+            && ((new != *label && self.wanted.contains(name.as_bytes()))
+                || !self.taken.insert(name.clone().into()))
+        {
+            new = Label::Named(format!("{whole}[{start}-{}]", start + length()), None);
+            whole = format!("{whole}.{}", rank + 1);
+            if new == *label {
+                new = Label::Named(format!("{whole}[{start}-{}]", start + length()), None);
+            }
+        }
+        new
+    }
+}
