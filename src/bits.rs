@@ -85,6 +85,11 @@ impl<'a> Ints<'a> {
         self.len
     }
 
+    /// All that [`Self::parse`] was given.
+    pub fn bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
     /// Entry `i`. Past the end, it is some value of the same width.
     #[inline(always)]
     pub fn get(&self, i: u64) -> u64 {

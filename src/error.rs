@@ -68,8 +68,11 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn io(file: impl fmt::Display, source: std::io::Error) -> Self {
+        // A writer passes on the failure of what it writes from.
         let file = file.to_string();
-        Self::Io { file, source }
+        source
+            .downcast()
+            .unwrap_or_else(|source| Self::Io { file, source })
     }
 
     pub(crate) fn input(file: impl fmt::Display, cause: impl fmt::Display) -> Self {

@@ -253,8 +253,8 @@ fn describe(index: &Index) {
     let stats = Stats::new(index);
     drop((stats.table(), stats.region_table(), stats.json()));
     let graph = &index.view().graph;
-    if let (Ok(links), Ok(paths)) = (graph.checked_links(), graph.paths()) {
-        crate::output::write_gfa(&(graph.names, links), &paths, io::sink()).unwrap();
+    if let (Ok(links), Ok(paths)) = (graph.checked_links(), graph.paths("index")) {
+        crate::output::write_gfa(&(graph.names, links), &paths, io::sink()).ok();
     }
 }
 

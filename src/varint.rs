@@ -25,9 +25,6 @@ pub fn take(bytes: &mut &[u8]) -> Option<u64> {
     None
 }
 
-/// The most bytes that [`push_delta`] appends.
-pub const MAX_DELTA_BYTES: usize = 5;
-
 /// Makes a small difference a small number: 0, -1, 1 and -2 become 0, 1, 2 and 3.
 #[inline(always)]
 pub fn zigzag(difference: i64) -> u64 {

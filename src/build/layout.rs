@@ -4,6 +4,7 @@
 //! that thinning kept. A link between neighbours in the row costs nothing. Any other becomes a jump.
 
 use super::thin::Unfolding;
+use crate::Result;
 use crate::bits::{self, IntPacker, Ints};
 use crate::dna::{self, Packed};
 use crate::graph::Graph;
@@ -20,6 +21,16 @@ pub struct TextArrays {
 }
 
 impl TextArrays {
+    pub fn copy(text: Text) -> Self {
+        Self {
+            len: text.len,
+            bases: text.bases.to_vec(),
+            stops: text.stops.to_vec(),
+            jump_directory: text.jump_directory.bytes().to_vec(),
+            jumps: text.jumps.bytes().to_vec(),
+        }
+    }
+
     /// The view, unless the arrays came from a damaged file.
     pub fn view(&self) -> Option<Text<'_>> {
         Some(Text {
@@ -56,11 +67,28 @@ pub struct Layout {
 const PACKED_HERE: &str = "the layout packed this array itself";
 
 impl Layout {
-    pub fn new(graph: &Graph, unfolding: &Unfolding) -> Self {
-        let arranged = Arrangement::new(graph, unfolding);
+    /// Lays out the segments in the order `arranged`, and then the copies of `unfolding`.
+    pub fn new(graph: &Graph, unfolding: &Unfolding, arranged: Vec<Handle>) -> Self {
+        let mut handles = arranged;
+        let walks = unfolding.walks.iter();
+        handles.extend(walks.flat_map(|walk| unfolding.copied(walk)));
+        let arranged = Arrangement::new(graph, unfolding, handles);
+        let unknown = arranged.unknown_sites();
+        let arrays = arranged.text(&unknown);
+        Self::around(arrays, &arranged, unknown)
+    }
+
+    /// The layout that gave a stored text, whose pieces spell `handles`.
+    pub fn restore(graph: &Graph, handles: Vec<Handle>, arrays: TextArrays) -> Self {
+        // The walks that thinning kept matter only for the edges, which the text has.
+        let unfolding = Unfolding::default();
+        let arranged = Arrangement::new(graph, &unfolding, handles);
+        Self::around(arrays, &arranged, arranged.unknown_sites())
+    }
+
+    fn around(arrays: TextArrays, arranged: &Arrangement, unknown: Vec<u64>) -> Self {
+        let (graph, mut barren) = (arranged.graph, unknown);
         let (forward, pieces) = (arranged.len / 2, arranged.handles.len() as u64);
-        let mut barren = arranged.unknown_sites();
-        let arrays = arranged.text(&barren);
         let families = arranged.families(&mut barren);
         let mut piece_marks = bits::zeros(forward);
         for &start in &arranged.starts[..arranged.handles.len()] {
@@ -127,7 +155,7 @@ impl Layout {
 }
 
 /// The order of the segments: along the paths, which reads mostly follow, then along links.
-fn arrange(graph: &Graph) -> Vec<Handle> {
+pub fn arrange(graph: &Graph) -> Result<Vec<Handle>> {
     let segments = graph.segment_count();
     let (mut order, mut placed) = (Vec::with_capacity(segments), vec![false; segments]);
     let mut place = |handle: Handle| {
@@ -135,9 +163,14 @@ fn arrange(graph: &Graph) -> Vec<Handle> {
         order.extend(new.then_some(handle));
         new
     };
-    for step in graph.paths.all_steps() {
-        place(step);
-    }
+    graph
+        .paths
+        .walks
+        .first_steps(graph.paths.list.len(), &mut |steps| {
+            for &step in steps {
+                place(step);
+            }
+        })?;
     let mut next: Vec<Handle> = (0..2 * segments as u32).map(Handle).collect();
     for link in graph.links.iter().rev() {
         next[link.to.flip().0 as usize] = link.from.flip();
@@ -149,7 +182,7 @@ fn arrange(graph: &Graph) -> Vec<Handle> {
             handle = next[handle.0 as usize];
         }
     }
-    order
+    Ok(order)
 }
 
 /// The pieces in their order, and the site at which each starts.
@@ -163,18 +196,11 @@ struct Arrangement<'a> {
 }
 
 impl<'a> Arrangement<'a> {
-    fn new(graph: &'a Graph, unfolding: &'a Unfolding) -> Self {
-        let mut handles = arrange(graph);
-        let mut piece_of = vec![0; handles.len()];
-        for (handle, piece) in handles.iter().zip(0..) {
+    fn new(graph: &'a Graph, unfolding: &'a Unfolding, handles: Vec<Handle>) -> Self {
+        let mut piece_of = vec![0; graph.segment_count()];
+        for (handle, piece) in handles[..graph.segment_count()].iter().zip(0..) {
             piece_of[handle.segment()] = piece;
         }
-        handles.extend(
-            unfolding
-                .walks
-                .iter()
-                .flat_map(|walk| unfolding.copied(walk)),
-        );
         let mut starts = Vec::with_capacity(handles.len() + 1);
         let mut forward = 0;
         for handle in &handles {

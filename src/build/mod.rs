@@ -1,6 +1,7 @@
 //! From a graph to its index. [`stages`] runs these steps, and `docs/architecture.md` draws them:
 //!
 //! 1. [`thin`] drops walks where there are too many, and [`layout`] makes the text.
+//!    The graph's [`haplotypes`] are compressed beside it.
 //! 2. [`buckets`] sorts all sites by the first bases of their walks, their [`words`].
 //! 3. [`subtrees`] turns each bucket into nodes, with [`refine`] and [`leaves`].
 //! 4. [`join`] puts the subtrees of all shards into one trie, and [`encode`] writes its sections.
@@ -8,6 +9,7 @@
 mod buckets;
 mod encode;
 mod filter;
+mod haplotypes;
 mod job;
 mod join;
 mod layout;
@@ -21,8 +23,10 @@ mod stages;
 mod store;
 mod subtrees;
 mod thin;
+mod upgrade;
 mod words;
 
 pub use job::Job;
 pub use options::{BuildOptions, MAX_WALKS};
 pub use stages::{BuildSummary, build};
+pub use upgrade::upgrade;

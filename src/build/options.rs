@@ -20,6 +20,9 @@ pub struct BuildOptions {
     /// Whether the segments of a GBZ file are its nodes, under their ids, as vg has them. By
     /// default, nodes that were cut from one segment are joined under its name.
     pub node_ids: bool,
+    /// Whether to store only the paths of the reference that the graph declares. Such an index
+    /// cannot give support or carriers. Thinning still keeps every haplotype.
+    pub no_haplotypes: bool,
     /// The longest key, from 16 to 256 (the default). Outside thinned regions it changes size and
     /// speed, never the seeds.
     pub order: usize,
@@ -49,6 +52,7 @@ impl Default for BuildOptions {
             vcfs: Vec::new(),
             skip_wrong_ref: false,
             node_ids: false,
+            no_haplotypes: false,
             order: *ORDERS.end(),
             max_walks: 16_384,
             exact: false,

@@ -28,6 +28,8 @@ pub struct PartFacts {
     /// From 0.
     pub shard: u64,
     pub shards: u64,
+    /// 1 if it was built with `--no-haplotypes`.
+    pub no_haplotypes: u64,
     /// A hash of the graph's sections.
     pub fingerprint: u64,
     pub graph: GraphFacts,
@@ -140,6 +142,7 @@ impl Part {
         let options = |facts: PartFacts| {
             [
                 ("a number of shards of", facts.shards),
+                ("--no-haplotypes set to", facts.no_haplotypes),
                 ("--order", facts.graph.order),
                 ("--max-walks", facts.graph.max_walks),
                 ("--sample-period", facts.graph.sample_period),

@@ -9,9 +9,10 @@ use std::sync::Mutex;
 
 use super::job::Job;
 use super::join::Trie;
+use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
-use super::{encode, filter, store, subtrees, thin};
+use super::{encode, filter, haplotypes, store, subtrees, thin};
 use crate::graph::Graph;
 use crate::index::{Index, OpenOptions};
 use crate::io::container::Kind;
@@ -21,6 +22,8 @@ use crate::io::{self, Input, Output, Sections};
 use crate::load::LoadOptions;
 use crate::progress::{Progress, Shown};
 use crate::store::facts::{REGIONS, Region};
+use crate::store::haplotypes::Kept;
+use crate::store::reference::keep_declared;
 use crate::store::text::sites;
 use crate::{Error, Result, threads};
 
@@ -36,6 +39,17 @@ pub struct BuildSummary {
     pub thinned_bases: u64,
     /// The size of the file.
     pub bytes: u64,
+}
+
+impl BuildSummary {
+    pub(super) fn of(regions: &[Region], bytes: u64) -> Self {
+        Self {
+            warnings: Vec::new(),
+            thinned_regions: regions.len() as u64,
+            thinned_bases: regions.iter().map(|region| region.bases).sum(),
+            bytes,
+        }
+    }
 }
 
 /// Indexes the graph in a GFA, GBZ or FASTA file. The index file appears whole or not at all.
@@ -152,17 +166,44 @@ impl Job<'_> {
         Ok(graph)
     }
 
-    fn part(&self, graph: Graph, shard: (usize, usize)) -> Result<Part> {
-        let (mut layout, regions) = thin::lay_out(self, &graph)?;
-        let (graph_facts, sections) = store::write(self, &graph, &layout, &regions)?;
+    fn part(&self, mut graph: Graph, shard: (usize, usize)) -> Result<Part> {
+        let laid_out = thin::lay_out(self, &graph)?;
+        let kept = if self.options.no_haplotypes {
+            keep_declared(&mut graph.paths);
+            Kept::Reference
+        } else {
+            Kept::All
+        };
+        self.refine(graph, laid_out, kept, shard)
+    }
+
+    /// The part of one `shard` of a graph that is laid out, and has `kept` these paths.
+    pub(super) fn refine(
+        &self,
+        mut graph: Graph,
+        (mut layout, regions): (Layout, Vec<Region>),
+        kept: Kept,
+        shard: (usize, usize),
+    ) -> Result<Part> {
+        let (graph_facts, mut sections) = store::write(self, &graph, &layout, &regions)?;
+        let fingerprint = store::fingerprint(&sections);
+        // Only the first shard's part carries the graph, so the others need no haplotypes.
+        let ranking = (shard.0 == 0).then(|| haplotypes::rank(self, &graph, layout.pieces()));
+        let paths = std::mem::take(&mut graph.paths);
         drop(graph);
         layout.shrink();
+        io::memory::release();
+        if let Some(ranking) = ranking {
+            sections.extend(haplotypes::write(self, &paths, &ranking?, kept)?);
+        }
+        drop(paths);
         io::memory::release();
         let facts = PartFacts {
             release: part::release(),
             shard: shard.0 as u64,
             shards: shard.1 as u64,
-            fingerprint: store::fingerprint(&sections),
+            no_haplotypes: self.options.no_haplotypes.into(),
+            fingerprint,
             graph: graph_facts,
         };
         let threads = rayon::current_num_threads();
@@ -175,7 +216,7 @@ impl Job<'_> {
     }
 
     /// The sections of the index, from the parts of all shards in order.
-    fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
+    pub(super) fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
         let _step = self.progress.step("encoding");
         io::memory::release();
         let (facts, graph) = (parts[0].facts.graph, std::mem::take(&mut parts[0].graph));
@@ -189,7 +230,7 @@ impl Job<'_> {
         Ok([graph, nodes].concat())
     }
 
-    fn write(
+    pub(super) fn write(
         &self,
         kind: Kind,
         sections: Sections,
@@ -205,15 +246,11 @@ impl Job<'_> {
     }
 }
 
-fn summarize(graph: &Sections) -> Result<BuildSummary> {
+pub(super) fn summarize(graph: &Sections) -> Result<BuildSummary> {
     let regions = graph.iter().find(|(tag, _)| *tag == REGIONS);
     let regions: Vec<Region> = regions
         .map(|(_, blob)| blob.load())
         .transpose()?
         .unwrap_or_default();
-    Ok(BuildSummary {
-        thinned_regions: regions.len() as u64,
-        thinned_bases: regions.iter().map(|region| region.bases).sum(),
-        ..BuildSummary::default()
-    })
+    Ok(BuildSummary::of(&regions, 0))
 }

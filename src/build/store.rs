@@ -7,12 +7,12 @@ use crate::bits::{IntPacker, Ints};
 use crate::graph::{Graph, Names};
 use crate::io::container::Tag;
 use crate::io::sections::misfit;
-use crate::io::{Blob, Sections, Stage};
+use crate::io::{Blob, Sections};
 use crate::store::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
-use crate::store::graph::{NODE_IDS, PATHS};
+use crate::store::graph::NODE_IDS;
+use crate::store::names;
 use crate::store::names::StoredNames;
 use crate::store::text::{pieces, sites};
-use crate::store::{names, packed};
 use crate::{Error, Result};
 
 /// Writes everything that does not depend on refinement.
@@ -36,7 +36,7 @@ pub fn write(
         bases: graph.bases.len(),
         segments: graph.segment_count() as u64,
         links: graph.links.len() as u64,
-        paths: graph.paths.len() as u64,
+        paths: graph.paths.list.len() as u64,
         first_name,
         compact: job.options.compact.into(),
     };
@@ -75,9 +75,6 @@ pub fn write(
         layout.pieces(),
         names,
     )?);
-    let mut paths = Stage::new(scratch)?;
-    packed::encode_paths(graph, &mut paths).map_err(|error| scratch.error(error))?;
-    sections.push((PATHS, paths.finish()?));
     Ok((facts, sections))
 }
 

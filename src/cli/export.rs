@@ -3,9 +3,11 @@ use std::path::PathBuf;
 
 use super::console::{say, write_result};
 use super::flags::Opening;
-use crate::Result;
 use crate::io::Compression;
 use crate::output::write_gfa;
+use crate::store::StoredGraph;
+use crate::store::haplotypes::{Haplotypes, Kept};
+use crate::{Error, Result};
 
 /// Write the indexed graph as GFA, with its paths and the names that seeds use
 #[derive(clap::Args)]
@@ -16,6 +18,9 @@ pub struct Args {
     /// Where the GFA goes, compressed if it ends in .gz or .zst [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write the haplotypes of a VCF's samples too, as W lines
+    #[arg(long)]
+    haplotypes: bool,
     #[command(flatten)]
     opening: Opening,
 }
@@ -27,7 +32,11 @@ impl Args {
             let index = self.opening.open(&self.index)?;
             let graph = &index.view().graph;
             let links = graph.checked_links().map_err(|cause| index.error(cause))?;
-            let paths = index.paths()?;
+            let mut paths = index.paths()?;
+            if self.haplotypes {
+                check_has_haplotypes(graph)?;
+                paths.list_samples();
+            }
             sizes = (graph.facts.segments, graph.facts.links);
             let write = |out: &mut dyn Write| write_gfa(&(graph.names, links), &paths, out);
             Ok(
@@ -43,4 +52,16 @@ impl Args {
         ));
         Ok(())
     }
+}
+
+fn check_has_haplotypes(graph: &StoredGraph) -> Result<()> {
+    let cause = match graph.haplotypes.as_ref().map(Haplotypes::kept) {
+        Some(Kept::All) => return Ok(()),
+        Some(Kept::Reference) => "was built with --no-haplotypes; build it again without that",
+        Some(Kept::Contigs) | None => {
+            "comes from the first release, which stored no genotypes; leave the flag out for the \
+             paths that it has, or run `graphseed index` on the FASTA and the VCF again"
+        }
+    };
+    Err(Error::Options(format!("--haplotypes: the index {cause}")))
 }

@@ -8,6 +8,7 @@ use super::console::PROGRESS;
 use crate::build::{BuildOptions, MAX_WALKS};
 use crate::index::{Index, MAX_SAMPLE_PERIOD, ORDERS, OpenOptions};
 use crate::progress::{Progress, Shown};
+use crate::store::haplotypes::{Haplotypes, Kept};
 use crate::threads::MAX_THREADS;
 use crate::{Result, SeedOptions};
 
@@ -96,6 +97,9 @@ pub struct Building {
     /// Use a GBZ's node ids, not the names of the segments they were cut from, so that vg reads the GAF against that GBZ
     #[arg(long, help_heading = "Building")]
     node_ids: bool,
+    /// Store only the reference's paths. The index is smaller, but cannot say which haplotypes carry a seed
+    #[arg(long, help_heading = "Building")]
+    no_haplotypes: bool,
     /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256]
     #[arg(long, value_name = "K", value_parser = between(*ORDERS.start(), *ORDERS.end()), help_heading = "Building")]
     order: Option<usize>,
@@ -125,6 +129,7 @@ impl Building {
             vcfs: self.vcfs.clone(),
             skip_wrong_ref: self.skip_wrong_ref,
             node_ids: self.node_ids,
+            no_haplotypes: self.no_haplotypes,
             order: self.order.unwrap_or(defaults.order),
             max_walks: self.max_walks.unwrap_or(defaults.max_walks),
             exact: self.exact,
@@ -138,9 +143,14 @@ impl Building {
     pub fn conflict_with(&self, index: &Index) -> Option<&'static str> {
         let (view, facts) = (index.view(), index.view().graph.facts);
         let differs = |wish: Option<usize>, fact| wish.is_some_and(|wish| wish as u64 != fact);
+        let kept = view.graph.haplotypes.as_ref().map(Haplotypes::kept);
         let flags = [
             ("--vcf", !self.vcfs.is_empty()),
             ("--node-ids", self.node_ids && !view.graph.has_node_ids),
+            (
+                "--no-haplotypes",
+                self.no_haplotypes && kept != Some(Kept::Reference),
+            ),
             ("--order", differs(self.order, facts.order)),
             (
                 "--max-walks",

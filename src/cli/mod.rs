@@ -11,6 +11,7 @@ mod manual;
 mod merge;
 mod seed;
 mod stats;
+mod upgrade;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -37,6 +38,7 @@ enum Command {
     Seed(seed::Args),
     Index(index::Args),
     Merge(merge::Args),
+    Upgrade(upgrade::Args),
     Find(find::Args),
     Stats(stats::Args),
     Export(export::Args),
@@ -53,6 +55,7 @@ impl Command {
             Self::Seed(args) => args.run(),
             Self::Index(args) => args.run(),
             Self::Merge(args) => args.run(),
+            Self::Upgrade(args) => args.run(),
             Self::Find(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Export(args) => args.run(),

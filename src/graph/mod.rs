@@ -2,14 +2,19 @@
 //!
 //! This is the model alone. `load` fills it from a file, and `store` keeps it in an index.
 
+pub mod gbwt;
+pub mod haplotypes;
 pub mod label;
 pub mod limits;
 mod model;
 pub mod names;
 pub mod passages;
+pub mod path_log;
 pub mod paths;
 pub mod sequence;
 mod size;
+mod stable;
+pub mod walks;
 
 pub use model::{Graph, Link};
 pub use names::Names;

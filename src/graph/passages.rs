@@ -20,7 +20,7 @@ impl<'a> Cutter<'a> {
         }
     }
 
-    fn is_inside(&self, step: Handle) -> bool {
+    pub fn is_inside(&self, step: Handle) -> bool {
         self.inside[step.segment()]
     }
 
@@ -81,7 +81,7 @@ mod tests {
                 .paths
                 .list
                 .iter()
-                .map(|path| graph.paths.steps(path).collect());
+                .map(|path| graph.paths.steps(path).into_vec());
             let expected: Vec<_> = walks
                 .flat_map(|walk: Vec<_>| passages_of(&walk, &inside))
                 .collect();

@@ -14,7 +14,7 @@ pub struct GraphSize {
 }
 
 impl GraphSize {
-    /// About what a path or a stable name takes beside its letters and steps.
+    /// About what a path or a stable name takes beside its letters.
     pub const LABEL_BYTES: u64 = size_of::<Path>() as u64 + 64;
 
     pub fn of(graph: &Graph) -> Self {
@@ -23,11 +23,9 @@ impl GraphSize {
             Names::Listed { bytes, bounds } => bytes.len() + size_of_val(&bounds[..]),
         };
         let paths = &graph.paths;
-        let arrays = names
-            + size_of_val(&graph.unknown[..])
-            + paths.origins.len() * size_of::<Origin>()
-            + paths.steps.len();
-        let labels = (paths.list.len() + paths.stable_names.len()) as u64;
+        let arrays =
+            names + size_of_val(&graph.unknown[..]) + paths.origins.len() * size_of::<Origin>();
+        let labels = (paths.all().count() + paths.stable_names.len()) as u64;
         Self {
             bases: graph.bases.len(),
             segments: graph.segment_count() as u64,

@@ -45,7 +45,7 @@ self_cell::self_cell! {
 
 /// An index of a variation graph, with the graph inside. Threads can share one by reference.
 pub struct Index {
-    name: String,
+    pub(super) name: String,
     pub(super) contents: Contents,
     pub(super) file: Arc<Mapped>,
 }
@@ -120,9 +120,23 @@ impl Index {
         self.file.borrow_dependent()
     }
 
+    /// What messages call the file.
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The version of the file's format.
+    pub(crate) fn version(&self) -> u32 {
+        self.contents.version
+    }
+
+    pub(crate) fn as_bytes(&self) -> &[u8] {
+        self.file.borrow_owner()
+    }
+
     /// The size of the file.
     pub(crate) fn bytes(&self) -> u64 {
-        self.file.borrow_owner().len() as u64
+        self.as_bytes().len() as u64
     }
 
     /// The name and size of each section.

@@ -21,7 +21,10 @@ impl Index {
     }
 
     pub(crate) fn paths(&self) -> Result<Paths> {
-        self.view().graph.paths().map_err(|cause| self.error(cause))
+        self.view()
+            .graph
+            .paths(&self.name)
+            .map_err(|cause| self.error(cause))
     }
 
     /// The reference that the paths, PanSN prefixes or samples in `names` make. Without any, it is the

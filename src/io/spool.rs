@@ -36,6 +36,11 @@ impl Spool {
         }
     }
 
+    /// An empty spool in the same directory.
+    pub fn sibling(&self) -> Self {
+        self.scratch.as_ref().map_or_else(Self::default, Self::new)
+    }
+
     pub fn push(&mut self, list: impl IntoIterator<Item = u32>) -> Result<Spooled> {
         let (start, mut last) = (self.buffer.len(), 0);
         for value in list {

@@ -29,9 +29,9 @@ pub fn load(
     }
     let reading = input.meter(options.progress, "reading the graph");
     let outcome = match format {
-        FileKind::Gbz => gbz::read(input, options.node_ids, size),
+        FileKind::Gbz => gbz::read(input, options, size),
         FileKind::Fasta => fasta::read(input, size),
-        _ => gfa::read(input, size),
+        _ => gfa::read(input, options.scratch, size),
     };
     drop(reading);
     let (mut graph, warnings) = outcome.map_err(|fault| {
@@ -44,5 +44,9 @@ pub fn load(
     if !options.vcfs.is_empty() {
         graph = vcf::build(&graph, &name, options, size, &mut messages)?;
     }
+    graph
+        .imply_stable_paths()
+        .map_err(|fault| fault.in_file(&name))?;
+    graph.paths.is_from_fasta = format == FileKind::Fasta;
     Ok((graph, messages))
 }

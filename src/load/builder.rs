@@ -1,6 +1,7 @@
 //! A graph under construction, and the rules that hold whatever format it comes from.
 
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
+use crate::graph::path_log::PathLog;
 use crate::graph::paths::Paths;
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, Link, Names};
@@ -16,7 +17,9 @@ pub struct Builder {
     pub sequence: Sequence,
     /// In any order, and perhaps repeated.
     pub links: Vec<Link>,
+    /// All but the paths themselves, which are in the `log` until the graph is finished.
     pub paths: Paths,
+    pub log: PathLog,
     pub warnings: Warnings,
 }
 
@@ -29,16 +32,13 @@ impl Builder {
             sequence: Sequence::default(),
             links: Vec::new(),
             paths: Paths::default(),
+            log: PathLog::default(),
             warnings: Warnings::default(),
         }
     }
 
     pub fn segment_count(&self) -> usize {
         self.bounds.len() - 1
-    }
-
-    pub fn segment_len(&self, segment: usize) -> u64 {
-        self.bounds[segment + 1] - self.bounds[segment]
     }
 
     /// The number of bases that the next segment has so far.
@@ -59,10 +59,16 @@ impl Builder {
     /// Names the next segment.
     #[inline]
     pub fn name_segment(&mut self, name: &[u8]) -> Result<(), Fault> {
+        self.name_ahead(self.segment_count(), name)
+    }
+
+    /// Names `segment`, the first that has no name, whether or not those before it have bases yet.
+    #[inline]
+    pub fn name_ahead(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
         if decimal(name).is_none() {
             self.check_name(name)?;
         }
-        self.names.push(self.segment_count(), name)
+        self.names.push(segment, name)
     }
 
     /// Seeds are reported by segment name, so a name must not break the formats that hold it.
@@ -120,7 +126,8 @@ impl Builder {
     }
 
     /// The graph so far, as it is.
-    pub fn into_graph(self) -> (Graph, Warnings) {
+    pub fn into_graph(mut self) -> (Graph, Warnings) {
+        self.log.move_into(&mut self.paths);
         let graph = Graph {
             names: self.names,
             bases: self.sequence.bases,
@@ -148,7 +155,6 @@ impl Builder {
         graph.bases.storage().shrink_to_fit();
         graph.bounds.shrink_to_fit();
         graph.unknown.shrink_to_fit();
-        graph.paths.steps.shrink_to_fit();
         graph.paths.origins.shrink_to_fit();
         Ok((graph, warnings))
     }

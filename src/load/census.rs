@@ -109,11 +109,10 @@ impl Census {
         Ok(())
     }
 
-    /// A step mostly takes one byte.
+    /// Steps take no memory, but a line of them is no idle input however long it is.
     fn steps(&mut self) -> Result<(), Fault> {
         while !self.fields.line_ended() && self.fields.offset() < self.end {
-            let steps = |text: &[u8]| text.iter().filter(|byte| b"<>+-".contains(byte)).count();
-            self.size.other_bytes += self.count_in_field(steps)?;
+            self.count_in_field(<[u8]>::len)?;
         }
         Ok(())
     }

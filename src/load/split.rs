@@ -1,12 +1,16 @@
 //! Splits paths where they jump, or cross a link that the graph does not have.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::graph::label::Label;
-use crate::graph::paths::{Path, Paths};
+use crate::graph::path_log::PathLog;
+use crate::graph::paths::Path;
 use crate::graph::{Graph, Link};
-use crate::io::fault::{Fault, Quoted, Warnings};
+use crate::io::Scratch;
+use crate::io::fault::{Fault, Parsed, Quoted, Warnings};
 use crate::io::grow::filled;
+use crate::io::spool::Spool;
 use crate::position::Handle;
 
 /// A place where a P line has `;` between two steps.
@@ -29,48 +33,60 @@ pub struct Jumps {
 
 /// Reads the subranges in the paths' names. Then replaces each path that has gaps by its parts,
 /// labelled with the bases that they cover.
-pub fn at_gaps(graph: &mut Graph, jumps: &Jumps, warnings: &mut Warnings) -> Result<(), Fault> {
+pub fn at_gaps(
+    graph: &mut Graph,
+    jumps: &Jumps,
+    scratch: &Scratch,
+    warnings: &mut Warnings,
+) -> Result<(), Fault> {
     if graph.paths.list.is_empty() {
         return Ok(());
     }
     let mut list = std::mem::take(&mut graph.paths.list);
     let gaps = Gaps::new(graph, jumps)?;
-    let mut all_whole = true;
-    for (rank, path) in list.iter_mut().enumerate() {
-        let mut label = path.label.clone();
-        label.read_subrange(|| gaps.length(rank, path));
-        path.label = label;
-        all_whole = all_whole && gaps.steps(rank, path).all(|(gap, _)| gap.is_none());
-    }
-    if all_whole {
+    let survey = |path: &mut Path| {
+        let (mut length, mut is_whole) = (0, true);
+        gaps.visit(path, |gap, step| {
+            if let Some(gap) = gap {
+                (length, is_whole) = (after_gap(length, gap.distance), false);
+            }
+            length += graph.segment_len(step.segment());
+            Ok(())
+        })?;
+        path.label.read_subrange(|| length);
+        Ok::<_, Fault>(is_whole)
+    };
+    if list
+        .par_iter_mut()
+        .map(survey)
+        .try_reduce(|| true, |a, b| Ok(a && b))?
+    {
         graph.paths.list = list;
         return Ok(());
     }
 
-    let mut new = Paths::default();
-    for (rank, path) in list.iter().enumerate() {
-        let (mut part, mut bases, mut is_whole) = (new.begin(), 0..0, true);
-        for (gap, step) in gaps.steps(rank, path) {
+    let mut new = PathLog::new(Spool::new(scratch));
+    for path in &list {
+        let (mut bases, mut is_whole) = (0..0, true);
+        gaps.visit(path, |gap, step| {
             if let Some(Gap { cause, distance }) = gap {
                 let (name, _) = path.label.locus();
                 let case = format_args!("{} after {} bases", Quoted(name.as_bytes()), bases.end);
                 warnings.note(cause, case);
-                new.end(part, path.label.part(bases.clone()))?;
+                new.end(path.label.part(bases.clone()))?;
                 let start = after_gap(bases.end, distance);
-                (part, bases, is_whole) = (new.begin(), start..start, false);
+                (bases, is_whole) = (start..start, false);
             }
-            new.push_step(&mut part, step)?;
             bases.end += graph.segment_len(step.segment());
-        }
-        let label = if is_whole {
+            new.push(step)
+        })?;
+        new.end(if is_whole {
             path.label.clone()
         } else {
             path.label.part(bases)
-        };
-        new.end(part, label)?;
+        })?;
     }
-    new.steps.shrink_to_fit();
-    (graph.paths.list, graph.paths.steps) = (new.list, new.steps);
+    new.move_into(&mut graph.paths);
     Ok(())
 }
 
@@ -110,15 +126,17 @@ impl<'a> Gaps<'a> {
         })
     }
 
-    /// The steps of the path of this rank, each with the gap before it.
-    fn steps(&self, rank: usize, path: &Path) -> impl Iterator<Item = (Option<Gap>, Handle)> {
+    /// Visits the steps of `path`, each with the gap before it.
+    #[inline]
+    fn visit(&self, path: &Path, mut visit: impl FnMut(Option<Gap>, Handle) -> Parsed) -> Parsed {
         let taken = &self.jumps.taken;
-        let mut taken = &taken[taken.partition_point(|jump| jump.path < rank)..];
+        let mut taken = &taken[taken.partition_point(|jump| jump.path < path.number)..];
         let (mut last, can_jump) = (None, matches!(path.label, Label::Named(..)));
-        (self.graph.paths.steps(path).zip(0..)).map(move |(step, index)| {
+        let mut steps = self.graph.paths.steps(path);
+        while let Some(step) = steps.next()? {
             let mut jumped = None;
             while let [jump, rest @ ..] = taken
-                && (jump.path, jump.step) == (rank, index)
+                && (jump.path, jump.step) == (path.number, steps.taken() - 1)
             {
                 (jumped, taken) = (Some(jump.distance), rest);
             }
@@ -133,16 +151,9 @@ impl<'a> Gaps<'a> {
                 let distance = jumped.flatten().or(stated.copied()).unwrap_or(0);
                 Some(Gap { cause, distance })
             });
-            (gap, step)
-        })
-    }
-
-    /// The bases that a path spans, with those that it jumps over.
-    fn length(&self, rank: usize, path: &Path) -> u64 {
-        self.steps(rank, path).fold(0, |end, (gap, step)| {
-            after_gap(end, gap.map_or(0, |gap| gap.distance))
-                + self.graph.segment_len(step.segment())
-        })
+            visit(gap, step)?;
+        }
+        Ok(())
     }
 
     #[inline]

@@ -166,16 +166,24 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
 
     fn path(&mut self, rank: usize, path: &Path) -> io::Result<()> {
         let (graph, paths) = (self.graph, self.paths);
-        let lengths = || (paths.steps(path)).map(|step| graph.segment_len(step.segment()));
-        match &self
-            .path_names
-            .distinct(&path.label, rank, || lengths().sum())
-        {
+        let length = || {
+            // Damage that cuts this short is reported when the steps are written.
+            let mut bases = 0;
+            let mut add = |step: &Handle| bases += graph.segment_len(step.segment());
+            paths
+                .steps(path)
+                .blocks(|steps| steps.iter().for_each(&mut add))
+                .ok();
+            bases
+        };
+        let mut steps = paths.steps(path);
+        match &self.path_names.distinct(&path.label, rank, length) {
             Label::Named(name, subrange) => {
                 self.text.push(b'P');
                 self.name(name);
-                for (index, step) in paths.steps(path).enumerate() {
-                    self.text.push(if index == 0 { b'\t' } else { b',' });
+                while let Some(step) = steps.next().map_err(io::Error::other)? {
+                    self.text
+                        .push(if steps.taken() == 1 { b'\t' } else { b',' });
                     self.segment_name(step);
                     self.text.push(sign(step));
                     self.write_if_full()?;
@@ -199,7 +207,7 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
                 write!(self.text, "\t{haplotype}")?;
                 self.name(contig);
                 write!(self.text, "\t{start}\t{end}\t")?;
-                for step in paths.steps(path) {
+                while let Some(step) = steps.next().map_err(io::Error::other)? {
                     self.text.push(if step.is_reverse() { b'<' } else { b'>' });
                     self.segment_name(step);
                     self.write_if_full()?;

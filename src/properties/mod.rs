@@ -4,6 +4,7 @@ mod brute;
 mod compact;
 mod construction;
 mod generate;
+mod paths;
 mod queries;
 mod seeding;
 mod thinning;

@@ -6,6 +6,7 @@
 use std::sync::OnceLock;
 
 use super::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
+use super::haplotypes::{self, Haplotypes};
 use super::links::{LinkArrays, Links};
 use super::names::{self, StoredNames};
 use super::packed;
@@ -18,10 +19,10 @@ use crate::io::container::Tag;
 use crate::io::sections::{SectionReader, ensure, misfit};
 use crate::monotone::Bytes;
 
-pub const PATHS: Tag = Tag::new("graph.paths");
 /// Empty. It is there if the segments are the nodes of a GBZ, by request.
 pub const NODE_IDS: Tag = Tag::new("graph.node_ids");
-/// These two are in format 1 only.
+/// These three are in format 1 only.
+pub const OLD_PATHS: Tag = Tag::new("graph.paths");
 pub const OLD_UNKNOWN: Tag = Tag::new("graph.unknown");
 pub const OLD_LINKS: Tag = Tag::new("graph.links");
 
@@ -36,6 +37,8 @@ pub struct StoredGraph<'a> {
     /// Those of the declared reference, if the file has them.
     pub coordinates: Option<Coordinates<'a>>,
     pub has_node_ids: bool,
+    /// Format 1 has none.
+    pub haplotypes: Option<Haplotypes<'a>>,
     paths: &'a [u8],
     segments: OnceLock<Result<SegmentArrays, String>>,
     links: OnceLock<Result<LinkArrays, String>>,
@@ -60,7 +63,8 @@ impl<'a> StoredGraph<'a> {
             regions: file.array(REGIONS)?,
             coordinates: Coordinates::open(file)?,
             has_node_ids: file.has(NODE_IDS),
-            paths: file.array(PATHS)?,
+            haplotypes: None,
+            paths: &[],
             segments: OnceLock::new(),
             links: OnceLock::new(),
             name_table: OnceLock::new(),
@@ -68,9 +72,12 @@ impl<'a> StoredGraph<'a> {
             old_links: &[],
         };
         if file.contents.version == 1 {
+            graph.paths = file.array(OLD_PATHS)?;
             (graph.old_unknown, graph.old_links) =
                 (file.array(OLD_UNKNOWN)?, file.array(OLD_LINKS)?);
         } else {
+            graph.paths = file.array(haplotypes::LABELS)?;
+            graph.haplotypes = Some(Haplotypes::open(file, facts.segments)?);
             graph.segments = Ok(SegmentArrays::open(file, facts.segments)?).into();
             graph.links = Ok(LinkArrays::open(file)?).into();
             graph.name_table = file
@@ -102,8 +109,12 @@ impl<'a> StoredGraph<'a> {
         Ok(arrays.as_ref()?.view(segments))
     }
 
-    pub fn paths(&self) -> Result<Paths, String> {
-        packed::decode_paths(self.paths, self.facts.segments as usize).ok_or_else(|| misfit(PATHS))
+    /// The paths. An error in their steps, which are read later, names `file`.
+    pub fn paths(&self, file: &str) -> Result<Paths, String> {
+        let walks = self.haplotypes.as_ref().map(|stored| stored.walks(file));
+        let tag = walks.as_ref().map_or(OLD_PATHS, |_| haplotypes::LABELS);
+        let paths = packed::decode_paths(self.paths, self.facts.segments as usize, walks);
+        paths.ok_or_else(|| misfit(tag))
     }
 
     /// The segment called `name`.
@@ -126,6 +137,7 @@ impl<'a> StoredGraph<'a> {
         self.text.check()?;
         self.pieces.check()?;
         self.checked_links()?;
+        self.haplotypes.as_ref().map_or(Ok(()), Haplotypes::check)?;
         let is_right = |table: &Bytes| *table == self.names.table();
         ensure(self.name_table.get().is_none_or(is_right), names::TABLE)
     }

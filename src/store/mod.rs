@@ -4,11 +4,14 @@
 
 pub mod facts;
 pub mod graph;
+pub mod haplotypes;
 pub mod links;
 pub mod names;
+mod old_walks;
 pub mod packed;
 pub mod reference;
 pub mod segments;
 pub mod text;
+pub mod unpack;
 
 pub use graph::StoredGraph;

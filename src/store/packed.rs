@@ -38,16 +38,20 @@
 //!    - for a W line, the number 1, the sample as a string, the haplotype as a number, the
 //!      sequence name as a string, and the start and the end, each as a number that is 0 for `*`
 //!      and otherwise 1 more than the value;
-//!    - the number of bytes that its steps take, at least 1.
-//! 5. The steps of each path in turn. A step is a delta: its handle, less that of the step before
+//!    - in format 1, the number of bytes that its steps take, at least 1.
+//! 5. In format 2, the implied paths in the same way. The steps of both kinds are in the GBWT.
+//! 6. In format 1, the steps of each path in turn.
+//!    A step is a delta: its handle, less that of the step before
 //!    in the path (0 for the first).
 
 use std::io::{self, Read, Write};
 
+use super::old_walks::OldWalks;
+use crate::graph::Link;
 use crate::graph::label::Subrange;
 use crate::graph::limits::MAX_OFFSET;
 use crate::graph::paths::{Label, Origin, Path, Paths};
-use crate::graph::{Graph, Link};
+use crate::graph::walks::Walks;
 use crate::position::Handle;
 use crate::varint::{self, take_delta};
 
@@ -55,7 +59,7 @@ const ZSTD_LEVEL: i32 = 3;
 const MAX_RATIO: u64 = 256;
 
 #[cfg(test)]
-pub fn encode_links(graph: &Graph, out: impl Write) -> io::Result<()> {
+fn encode_links(graph: &crate::graph::Graph, out: impl Write) -> io::Result<()> {
     let mut section = Section::new(out)?;
     section.number(graph.links.len() as u64)?;
     let mut last = 0;
@@ -91,8 +95,8 @@ pub fn decode_links(bytes: &[u8], segments: usize) -> Option<Vec<Link>> {
     rest.is_empty().then_some(links)
 }
 
-pub fn encode_paths(graph: &Graph, out: impl Write) -> io::Result<()> {
-    let paths = &graph.paths;
+/// Writes all of `paths` but their steps.
+pub fn encode_paths(paths: &Paths, out: impl Write) -> io::Result<()> {
     let mut section = Section::new(out)?;
     section.string(&paths.reference_samples)?;
 
@@ -111,17 +115,17 @@ pub fn encode_paths(graph: &Graph, out: impl Write) -> io::Result<()> {
         (next_segment, last_offset) = (origin.segment + 1, origin.offset);
     }
 
-    section.number(paths.list.len() as u64)?;
-    for path in &paths.list {
-        section.label(&path.label)?;
-        section.number(path.steps.len() as u64)?;
+    for list in [&paths.list, &paths.implied] {
+        section.number(list.len() as u64)?;
+        list.iter()
+            .try_for_each(|path| section.label(&path.label))?;
     }
-    section.bytes(&paths.steps)?;
     section.finish()
 }
 
-/// The paths of a graph with this many segments, or `None` if `bytes` are damaged.
-pub fn decode_paths(bytes: &[u8], segments: usize) -> Option<Paths> {
+/// The paths of a graph with this many segments, or `None` if `bytes` are damaged. Their steps are
+/// `walks`; without those, the section is one of format 1 and has the steps too.
+pub fn decode_paths(bytes: &[u8], segments: usize, walks: Option<Box<dyn Walks>>) -> Option<Paths> {
     let mut payload = unpack(bytes)?;
     let mut rest = &payload[..];
     let mut paths = Paths {
@@ -149,27 +153,26 @@ pub fn decode_paths(bytes: &[u8], segments: usize) -> Option<Paths> {
         })
     })?;
 
-    let mut end = 0usize;
-    paths.list = take_list(&mut rest, |rest| {
-        let (label, start) = (take_label(rest)?, end);
-        end = end.checked_add(varint::take(rest)?.try_into().ok()?)?;
-        (start < end).then_some(Path {
-            label,
-            steps: start..end,
-        })
-    })?;
-    if rest.len() != end {
-        return None;
-    }
-    for path in &paths.list {
-        let (mut steps, mut last) = (&rest[path.steps.clone()], 0);
-        while !steps.is_empty() {
-            last =
-                take_delta(&mut steps, last).filter(|&step| Handle(step).segment() < segments)?;
+    let (mut count, mut sizes) = (0, Vec::new());
+    let mut take_path = |rest: &mut &[u8]| {
+        let (label, number) = (take_label(rest)?, count);
+        count += 1;
+        if walks.is_none() {
+            sizes.push(varint::take(rest)?.try_into().ok()?);
         }
+        Some(Path { label, number })
+    };
+    paths.list = take_list(&mut rest, &mut take_path)?;
+    if walks.is_some() {
+        paths.implied = take_list(&mut rest, &mut take_path)?;
     }
-    payload.drain(..payload.len() - end);
-    paths.steps = payload;
+    paths.walks = match walks {
+        Some(walks) => Some(walks).filter(|walks| rest.is_empty() && walks.paths() == count)?,
+        None => {
+            payload.drain(..payload.len() - rest.len());
+            Box::new(OldWalks::new(payload, &sizes, segments)?)
+        }
+    };
     Some(paths)
 }
 
@@ -346,12 +349,13 @@ impl<W: Write> Write for Counted<W> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::graph::Graph;
     use crate::load::testing::{exported, gfa, random_gfa};
 
     fn encode(graph: &Graph) -> (Vec<u8>, Vec<u8>) {
         let (mut links, mut paths) = (Vec::new(), Vec::new());
         encode_links(graph, &mut links).unwrap();
-        encode_paths(graph, &mut paths).unwrap();
+        encode_paths(&graph.paths, &mut paths).unwrap();
         (links, paths)
     }
 
@@ -374,9 +378,9 @@ mod tests {
             b"\x01r",
             b"\x01\x01n",
             b"\x01\x01\x00\xac\x02\x02",
-            b"\x02\x00\x01p\x02",
-            b"\x01\x01r\x01\x01c\x06\x00\x01",
-            b"\x04\x01\x00",
+            b"\x02\x00\x01p",
+            b"\x01\x01r\x01\x01c\x06\x00",
+            b"\x00",
         ];
         assert_eq!(unpack(&paths).unwrap(), expected.concat());
     }
@@ -387,7 +391,8 @@ mod tests {
             let mut graph = gfa(&random_gfa(&mut fastrand::Rng::with_seed(seed)));
             let (text, (links, paths)) = (exported(&graph), encode(&graph));
             graph.links = decode_links(&links, graph.segment_count()).unwrap();
-            graph.paths = decode_paths(&paths, graph.segment_count()).unwrap();
+            let walks = Some(std::mem::take(&mut graph.paths.walks));
+            graph.paths = decode_paths(&paths, graph.segment_count(), walks).unwrap();
             assert_eq!(exported(&graph), text);
         }
     }
@@ -409,7 +414,7 @@ mod tests {
             let mut graph = gfa(&random_gfa(&mut rng));
             let (segments, (links, paths)) = (graph.segment_count(), encode(&graph));
             assert!(decode_links(&links[..rng.usize(..links.len())], segments).is_none());
-            assert!(decode_paths(&paths[..rng.usize(..paths.len())], segments).is_none());
+            assert!(decode_paths(&paths[..rng.usize(..paths.len())], segments, None).is_none());
 
             let [links, paths] = [links, paths].map(|section| {
                 let mut payload = unpack(&section).unwrap();
@@ -418,7 +423,8 @@ mod tests {
                 pack(&payload)
             });
             graph.links = decode_links(&links, segments).unwrap_or_default();
-            graph.paths = decode_paths(&paths, segments).unwrap_or_default();
+            let walks = Some(std::mem::take(&mut graph.paths.walks));
+            graph.paths = decode_paths(&paths, segments, walks).unwrap_or_default();
             assert!(graph.links.is_sorted());
             assert!(exported(&graph).starts_with('H'));
         }

@@ -106,7 +106,11 @@ mod tests {
         let graph = gfa(&(0..500).map(segment).collect::<String>());
         let growth = Growth {
             graph: &graph,
-            layout: &Layout::new(&graph, &Unfolding::default()),
+            layout: &Layout::new(
+                &graph,
+                &Unfolding::default(),
+                crate::build::layout::arrange(&graph).unwrap(),
+            ),
             inside: &[false; 500],
             order: 256,
             margin: 32,

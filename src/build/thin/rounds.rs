@@ -4,7 +4,7 @@ use super::detect;
 use super::growth::Growth;
 use super::unfold::Unfolding;
 use crate::build::Job;
-use crate::build::layout::Layout;
+use crate::build::layout::{Layout, arrange};
 use crate::graph::{Graph, GraphSize};
 use crate::position::Site;
 use crate::store::facts::Region;
@@ -22,7 +22,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     let (mut round, held) = (0, GraphSize::of(graph).bytes());
     loop {
         job.memory.check_layout(&unfolding.size(graph), held)?;
-        let layout = Layout::new(graph, &unfolding);
+        let layout = Layout::new(graph, &unfolding, arrange(graph)?);
         crate::io::memory::release();
         let mut growth = Growth {
             graph,

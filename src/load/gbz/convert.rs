@@ -1,178 +1,186 @@
-//! Turns the nodes and paths of a GBZ into a graph.
+//! Makes a graph of a GBZ file.
 
-use std::io::Read;
 use std::ops::Range;
 
-use ::gbz::{GBWT, GBZ, Orientation};
-use simple_sds::serialize::Serialize;
-
-use super::labels::{labels, printable};
-use super::layout::{self, damaged};
-use super::panics;
-use crate::graph::paths::{GENERIC_SAMPLE, Label};
-use crate::graph::{Graph, GraphSize};
-use crate::io::fault::{Fault, Warnings};
+use super::file::GbzFile;
+use super::labels::labels;
+use super::records::{self, NodeRecord, Units};
+use super::sds::{damaged, expect};
+use super::walks::GbzWalks;
+use crate::graph::path_log::PathLog;
+use crate::graph::paths::{GENERIC_SAMPLE, Label, Path};
+use crate::graph::walks::{Steps, Walks};
+use crate::graph::{Graph, GraphSize, Link};
+use crate::io::Input;
+use crate::io::fault::{Parsed, Warnings};
 use crate::io::grow::{Grow, filled};
-use crate::io::{Input, memory};
+use crate::io::spool::Spool;
 use crate::load::builder::Builder;
+use crate::load::options::LoadOptions;
 use crate::load::split;
 use crate::position::Handle;
 
-/// With `node_ids`, the nodes are the segments even if the file has a translation.
 pub fn read(
     input: Input,
-    node_ids: bool,
+    options: &LoadOptions,
     size: &mut GraphSize,
-) -> Result<(Graph, Warnings), Fault> {
-    let (mut graph, mut warnings) = panics::contain(|| convert(input.reader, node_ids, size))
-        .unwrap_or_else(|| Err(damaged("its parts contradict each other")))?;
-    split::at_gaps(&mut graph, &Default::default(), &mut warnings)?;
+) -> Parsed<(Graph, Warnings)> {
+    let mut file = GbzFile::read(input.reader, size)?;
+    let (visits, mut builder) = (records::check(&file)?, Builder::new());
+    let is_translated = file.segments.len() > 0 && !options.node_ids;
+    let nodes = if is_translated {
+        segments(&file, &visits, &mut builder)?
+    } else {
+        nodes(&visits)?
+    };
+    let units = Units::new(nodes, file.sequences.len())?;
+    add_segments(&file, &units, !is_translated, &mut builder)?;
+    file.sequences.bytes = Vec::new();
+    add_links(&file, &units, &mut builder)?;
+    let (mut graph, mut warnings) = builder.finish()?;
+    let mut lengths = filled(0, file.walks as usize / 2)?;
+    if let Some((gbwt, ids)) = records::translate(&file, &units, &visits)? {
+        drop((std::mem::take(&mut file.records), units, visits));
+        let (walks, bases) = GbzWalks::new(gbwt, |segment| graph.segment_len(segment))?;
+        ids.iter()
+            .zip(bases)
+            .for_each(|(&id, bases)| lengths[id] = bases);
+        graph.paths.walks = Box::new(walks);
+        name_paths(&file, &lengths, &mut graph)?;
+    } else {
+        let log = PathLog::new(Spool::new(options.scratch));
+        graph.paths.walks = Box::new(expand(&file, (&units, &visits), &graph, log, &mut lengths)?);
+        name_paths(&file, &lengths, &mut graph)?;
+        split::at_gaps(
+            &mut graph,
+            &Default::default(),
+            options.scratch,
+            &mut warnings,
+        )?;
+    }
     Ok((graph, warnings))
 }
 
-fn convert(
-    reader: impl Read,
-    node_ids: bool,
-    size: &mut GraphSize,
-) -> Result<(Graph, Warnings), Fault> {
-    let (bytes, loaded_bytes) = layout::checked_copy(reader, size)?;
-    memory::admit_and_try(loaded_bytes)?;
-    let gbz = GBZ::load(&mut &bytes[..]).map_err(damaged)?;
-    drop(bytes);
-
-    let node_count = (gbz.max_node() + 1).saturating_sub(gbz.min_node());
-    let nodes = filled(None, node_count)?;
-    let mut converter = Converter {
-        gbz: &gbz,
-        nodes,
-        builder: Builder::new(),
-    };
-    converter.segments(node_ids)?;
-    converter.links()?;
-    converter.paths()?;
-    converter.builder.finish()
+/// Each node that a path visits, as a segment.
+fn nodes(visits: &[u32]) -> Parsed<Vec<Range<u32>>> {
+    let mut nodes = Vec::new();
+    for node in (0..visits.len() as u32 / 2).filter(|&node| visits[2 * node as usize] > 0) {
+        nodes.try_push(node..node + 1)?;
+    }
+    Ok(nodes)
 }
 
-/// Where a node lies in its segment.
-#[derive(Clone, Copy)]
-struct NodeSpot {
-    segment: Handle,
-    is_first: bool,
-    is_last: bool,
+/// Names the segments that a path visits, and returns their nodes.
+fn segments(file: &GbzFile, visits: &[u32], builder: &mut Builder) -> Parsed<Vec<Range<u32>>> {
+    let (mut segments, first) = (Vec::new(), file.first_node as usize);
+    for (name, ids) in file.segments.iter().zip(file.translation.spans()) {
+        let start = ids
+            .start
+            .checked_sub(first)
+            .filter(|&start| start < visits.len() / 2);
+        if let Some(start) = start.filter(|start| visits[2 * start] > 0) {
+            expect(
+                !ids.is_empty() && ids.end - first <= visits.len() / 2,
+                "a node is missing",
+            )?;
+            builder.name_ahead(segments.len(), name)?;
+            segments.try_push(start as u32..(ids.end - first) as u32)?;
+        }
+    }
+    Ok(segments)
 }
 
-struct Converter<'a> {
-    gbz: &'a GBZ,
-    /// From the least node on.
-    nodes: Vec<Option<NodeSpot>>,
-    builder: Builder,
+/// With `by_id`, each is one node, and is named after it.
+fn add_segments(file: &GbzFile, units: &Units, by_id: bool, builder: &mut Builder) -> Parsed {
+    let mut sequences = file.sequences.iter().zip(0..).peekable();
+    for nodes in &units.nodes {
+        if by_id {
+            let id = file.first_node + u64::from(nodes.start);
+            builder.name_segment(itoa::Buffer::new().format(id).as_bytes())?;
+        }
+        while let Some((letters, node)) = sequences.next_if(|(_, node)| *node < nodes.end) {
+            if node >= nodes.start {
+                builder.push_letters(letters)?;
+            }
+        }
+        expect(builder.open_len() > 0, "a segment has no sequence")?;
+        builder.end_segment()?;
+    }
+    Ok(())
 }
 
-impl Converter<'_> {
-    fn segments(&mut self, node_ids: bool) -> Result<(), Fault> {
-        let gbz = self.gbz;
-        match gbz.segment_iter().filter(|_| !node_ids) {
-            Some(mut segments) => {
-                segments.try_for_each(|segment| self.segment(segment.name, segment.nodes))
-            }
-            None => gbz.node_iter().try_for_each(|node| {
-                self.segment(itoa::Buffer::new().format(node).as_bytes(), node..node + 1)
-            }),
-        }
-    }
-
-    fn segment(&mut self, name: &[u8], nodes: Range<usize>) -> Result<(), Fault> {
-        self.builder.name_segment(name)?;
-        let segment = Handle::new(self.builder.segment_count(), false);
-        for node in nodes.clone() {
-            let letters = self
-                .gbz
-                .sequence(node)
-                .ok_or_else(|| damaged("a node is missing"))?;
-            self.builder.push_letters(letters)?;
-            let (is_first, is_last) = (node == nodes.start, node + 1 == nodes.end);
-            self.nodes[node - self.gbz.min_node()] = Some(NodeSpot {
-                segment,
-                is_first,
-                is_last,
-            });
-        }
-        if self.builder.open_len() == 0 {
-            return Err(damaged("a segment has no sequence"));
-        }
-        self.builder.end_segment().map(drop)
-    }
-
-    /// The handle that a step onto `node` enters, unless the step stays within a segment.
-    fn entered(&self, node: usize, orientation: Orientation) -> Result<Option<Handle>, Fault> {
-        let index = node.checked_sub(self.gbz.min_node());
-        let node = index.and_then(|index| *self.nodes.get(index)?);
-        let node = node.ok_or_else(|| damaged("a path visits a missing node"))?;
-        Ok(match orientation {
-            Orientation::Forward => node.is_first.then_some(node.segment),
-            Orientation::Reverse => node.is_last.then_some(node.segment.flip()),
-        })
-    }
-
-    fn links(&mut self) -> Result<(), Fault> {
-        for node in self.gbz.node_iter() {
-            for orientation in [Orientation::Forward, Orientation::Reverse] {
-                let Some(from) = self.entered(node, orientation.flip())?.map(Handle::flip) else {
-                    continue;
-                };
-                for (next, orientation) in
-                    self.gbz.successors(node, orientation).into_iter().flatten()
-                {
-                    // Each link is there in both directions.
-                    if let Some(to) = self
-                        .entered(next, orientation)?
-                        .filter(|to| from <= to.flip())
-                    {
-                        self.builder.link(from, to)?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn paths(&mut self) -> Result<(), Fault> {
-        // Damage can close a path into a cycle.
-        let mut steps_left = AsRef::<GBWT>::as_ref(self.gbz).len();
-        let mut lengths = Vec::new();
-        for id in 0..self.gbz.paths() {
-            let (mut path, mut bases) = (self.builder.paths.begin(), 0);
-            for (node, orientation) in self
-                .gbz
-                .path(id, Orientation::Forward)
-                .into_iter()
-                .flatten()
-            {
-                steps_left = steps_left
-                    .checked_sub(1)
-                    .ok_or_else(|| damaged("a path does not end"))?;
-                if let Some(step) = self.entered(node, orientation)? {
-                    self.builder.paths.push_step(&mut path, step)?;
-                    bases += self.builder.segment_len(step.segment());
-                }
-            }
-            lengths.try_push(bases)?;
-            self.builder.paths.end(path, Label::plain(String::new()))?;
-        }
-
-        let paths = &mut self.builder.paths;
-        let labels = labels(self.gbz, &lengths)?.into_iter().zip(lengths);
-        for (path, (label, _)) in paths.list.iter_mut().zip(labels.filter(|pair| pair.1 > 0)) {
-            path.label = label;
-        }
-        paths.reference_samples = printable(&self.gbz.reference_sample_names(false).join(" "));
-        let has_generic = paths
-            .list
+/// Each link is in the file in both directions, which have to cancel out.
+fn add_links(file: &GbzFile, units: &Units, builder: &mut Builder) -> Parsed {
+    let (mut record, mut balance) = (NodeRecord::default(), 0);
+    for (bytes, node) in file.records.iter().skip(1).zip((0..).map(Handle)) {
+        let Some(from) = units.left(node) else {
+            continue;
+        };
+        record.read(file, bytes)?;
+        for to in record
+            .edges
             .iter()
-            .any(|path| matches!(path.label, Label::Named(..)));
-        if paths.reference_samples.is_empty() && has_generic && self.gbz.has_metadata() {
-            paths.reference_samples = GENERIC_SAMPLE.into();
+            .filter_map(|edge| units.entered(edge.to?))
+        {
+            if from <= to.flip() {
+                builder.link(from, to)?;
+            }
+            if from != to.flip() {
+                let Link { from, to } = Link::new(from, to);
+                balance ^= xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&[from.0, to.0]));
+            }
         }
-        Ok(())
     }
+    expect(balance == 0, "a link goes one way only")
+}
+
+/// Writes out paths that start or end within a segment, and their `lengths`. A path takes each
+/// segment that it enters.
+fn expand(
+    file: &GbzFile,
+    (units, visits): (&Units, &[u32]),
+    graph: &Graph,
+    mut log: PathLog,
+    lengths: &mut [u64],
+) -> Parsed<PathLog> {
+    let singly = Units::new(nodes(visits)?, file.sequences.len())?;
+    let translated = records::translate(file, &singly, visits)?;
+    let (gbwt, ids) = translated.ok_or_else(|| damaged("a node is visited on one strand only"))?;
+    let (walks, _) = GbzWalks::new(gbwt, |_| 1)?;
+    for (path, id) in ids.into_iter().enumerate() {
+        let mut steps = Steps::new(walks.walk(path, false));
+        while let Some(step) = steps.next()? {
+            let node = singly.nodes[step.segment()].start as usize;
+            if let Some(step) = units.entered(Handle::new(node, step.is_reverse())) {
+                lengths[id] += graph.segment_len(step.segment());
+                log.push(step)?;
+            }
+        }
+        log.end(Label::plain(String::new()))?;
+    }
+    Ok(log)
+}
+
+/// Lists the paths that have bases.
+fn name_paths(file: &GbzFile, lengths: &[u64], graph: &mut Graph) -> Parsed {
+    let paths = &mut graph.paths;
+    for (label, _) in labels(&file.metadata, lengths)?
+        .into_iter()
+        .zip(lengths)
+        .filter(|pair| *pair.1 > 0)
+    {
+        let number = paths.list.len();
+        paths.list.try_push(Path { label, number })?;
+    }
+    paths
+        .reference_samples
+        .clone_from(&file.metadata.reference_samples);
+    let has_generic = paths
+        .list
+        .iter()
+        .any(|path| matches!(path.label, Label::Named(..)));
+    if paths.reference_samples.is_empty() && has_generic && file.metadata.is_present {
+        paths.reference_samples = GENERIC_SAMPLE.into();
+    }
+    Ok(())
 }

@@ -1,7 +1,6 @@
 //! What the paths of a GBZ are called.
 
-use ::gbz::{FullPathName, GBZ};
-
+use super::file::{Metadata, PathName};
 use crate::graph::label::{Label, haplotype_number};
 use crate::graph::paths::GENERIC_SAMPLE;
 use crate::io::fault::Fault;
@@ -9,12 +8,11 @@ use crate::io::grow::Grow;
 use crate::io::memory;
 
 /// The labels of the file's paths, which have these `lengths` in bases.
-pub fn labels(gbz: &GBZ, lengths: &[u64]) -> Result<Vec<Label>, Fault> {
-    let (mut labels, starts) = (Vec::new(), starts(gbz, lengths)?);
+pub fn labels(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<Label>, Fault> {
+    let (mut labels, starts) = (Vec::new(), starts(metadata, lengths)?);
     for (id, (&start, &length)) in starts.iter().zip(lengths).enumerate() {
-        let name = (gbz.metadata()).and_then(|metadata| FullPathName::from_metadata(metadata, id));
-        let mut label = match name {
-            Some(name) => label(name, start, length),
+        let mut label = match metadata.paths.get(id) {
+            Some(name) => label(metadata, name, start, length),
             None => Label::Named(format!("path_{id}"), None),
         };
         label.read_subrange(|| length);
@@ -24,14 +22,19 @@ pub fn labels(gbz: &GBZ, lengths: &[u64]) -> Result<Vec<Label>, Fault> {
     Ok(labels)
 }
 
-fn label(name: FullPathName, start: u64, length: u64) -> Label {
-    let (sample, contig) = (printable(&name.sample), printable(&name.contig));
+fn label(metadata: &Metadata, name: &PathName, start: u64, length: u64) -> Label {
+    let known =
+        |names: &[String], id: u32| names.get(id as usize).cloned().unwrap_or(id.to_string());
+    let (sample, contig) = (
+        known(&metadata.samples, name.sample),
+        known(&metadata.contigs, name.contig),
+    );
     match (sample.as_str(), start) {
         (GENERIC_SAMPLE, 0) => Label::Named(contig, None),
         (GENERIC_SAMPLE, _) => Label::Named(contig, None).part(start..start + length),
         _ => Label::Walk {
             sample,
-            haplotype: haplotype_number(name.haplotype as u64),
+            haplotype: haplotype_number(name.phase.into()),
             contig,
             start: Some(start),
             end: Some(start + length),
@@ -44,13 +47,13 @@ fn label(name: FullPathName, start: u64, length: u64) -> Label {
 /// A path's *fragment* field is its offset in some files and a running number in others. It is a
 /// number if, as an offset, it would put a fragment into the first half of the one before. Then
 /// the fragments of that contig and haplotype lie end to end, as `vg convert` writes them.
-fn starts(gbz: &GBZ, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
+fn starts(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
     let (mut starts, mut paths) = (Vec::new(), Vec::new());
     for id in 0..lengths.len() {
-        let name = gbz.metadata().and_then(|metadata| metadata.path(id));
-        starts.try_push(name.map_or(0, |name| name.fragment() as u64))?;
+        let name = metadata.paths.get(id);
+        starts.try_push(name.map_or(0, |name| name.fragment.into()))?;
         if let Some(name) = name {
-            paths.try_push(((name.sample(), name.phase(), name.contig()), starts[id], id))?;
+            paths.try_push(((name.sample, name.phase, name.contig), starts[id], id))?;
         }
     }
     paths.sort_unstable();
@@ -65,9 +68,4 @@ fn starts(gbz: &GBZ, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
         }
     }
     Ok(starts)
-}
-
-/// GBZ names can hold what would break a line of GFA or PAF.
-pub fn printable(name: &str) -> String {
-    name.replace(char::is_control, "_")
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::graph::Link;
 use crate::graph::limits::{MAX_PATH_STEPS, MAX_SEGMENTS, max_link_lines};
-use crate::graph::paths::Paths;
+use crate::graph::path_log::PathLog;
 use crate::io::fault::{Fault, refuse};
 use crate::io::grow::Grow;
 use crate::load::split::PathJump;
@@ -108,22 +108,24 @@ impl Meanings {
     }
 
     /// Gives `paths` their final steps, and keeps `jumps` between the same ones.
-    pub fn translate_paths(&self, paths: &mut Paths, jumps: &mut [PathJump]) -> Result<(), Fault> {
-        let (mut new, mut jumps) = (Paths::default(), jumps.iter_mut().peekable());
+    pub fn translate_paths(
+        &self,
+        paths: &mut PathLog,
+        jumps: &mut [PathJump],
+    ) -> Result<(), Fault> {
+        let (mut new, mut jumps) = (paths.sibling(), jumps.iter_mut().peekable());
         for (rank, path) in paths.list.iter().enumerate() {
-            let (mut open, mut len, mut work) = (new.begin(), 0, 0);
-            for (id, index) in paths.steps(path).zip(0..) {
-                if let Some(jump) = jumps.next_if(|jump| (jump.path, jump.step) == (rank, index)) {
-                    (jump.path, jump.step) = (new.list.len(), len);
+            let (mut steps, mut work) = (paths.steps(path), 0);
+            while let Some(id) = steps.next()? {
+                let here = (rank, steps.taken() - 1);
+                if let Some(jump) = jumps.next_if(|jump| (jump.path, jump.step) == here) {
+                    (jump.path, jump.step) = (new.list.len(), new.open_steps());
                 }
-                self.expand(id, &mut work, |step| {
-                    len += 1;
-                    new.push_step(&mut open, step)
-                })?;
+                self.expand(id, &mut work, |step| new.push(step))?;
             }
-            new.end(open, path.label.clone())?;
+            new.end(path.label.clone())?;
         }
-        (paths.list, paths.steps) = (new.list, new.steps);
+        *paths = new;
         Ok(())
     }
 

@@ -100,7 +100,7 @@ impl Mentions {
         drop((self.ids, self.early, self.jump_lines));
         if !self.meanings.are_final() {
             self.meanings.translate_links(&mut builder.links)?;
-            (self.meanings).translate_paths(&mut builder.paths, &mut jumps.taken)?;
+            (self.meanings).translate_paths(&mut builder.log, &mut jumps.taken)?;
         }
         Ok(())
     }

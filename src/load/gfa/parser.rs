@@ -6,10 +6,13 @@ use super::syntax::{check_slip, is_blunt, printable, split_tag, tag};
 use super::walks::WalkLine;
 use crate::graph::label::brackets;
 use crate::graph::limits::{MAX_NAME_LEN, MAX_OFFSET, max_link_lines};
+use crate::graph::path_log::PathLog;
 use crate::graph::paths::Origin;
 use crate::graph::{Graph, GraphSize};
+use crate::io::Scratch;
 use crate::io::fault::{Fault, Quoted, Warnings, refuse};
 use crate::io::grow::Grow;
+use crate::io::spool::Spool;
 use crate::io::{Input, decimal, memory};
 use crate::load::builder::Builder;
 use crate::load::census::Census;
@@ -24,7 +27,11 @@ const NO_SEQUENCE: &str = "the segment has no sequence; write the graph again wi
 const GFA_2: &str =
     "this is GFA 2; convert it to GFA 1 with `gfapy-convert graph.gfa2 > graph.gfa`";
 
-pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
+pub fn read(
+    input: Input,
+    scratch: &Scratch,
+    size: &mut GraphSize,
+) -> Result<(Graph, Warnings), Fault> {
     let mut parser = GfaParser {
         fields: Fields::new(input),
         builder: Builder::new(),
@@ -33,6 +40,7 @@ pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fau
         jumps: Jumps::default(),
         name: Vec::new(),
     };
+    parser.builder.log = PathLog::new(Spool::new(scratch));
     let read = parser.lines().map_err(|fault| parser.fields.locate(fault));
     if let Err(fault) = read.and_then(|()| {
         parser
@@ -46,7 +54,7 @@ pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fau
     }
     let (mut graph, mut warnings) = parser.builder.finish()?;
     *size = GraphSize::of(&graph);
-    split::at_gaps(&mut graph, &parser.jumps, &mut warnings)?;
+    split::at_gaps(&mut graph, &parser.jumps, scratch, &mut warnings)?;
     Ok((graph, warnings))
 }
 

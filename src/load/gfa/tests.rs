@@ -190,7 +190,10 @@ fn a_cut_stream_is_refused_with_its_line() {
 #[test]
 fn an_endless_link_is_refused_long_before_memory_runs_out() {
     let input = crate::io::testing::endless(b"S\t1\tA\n", b"L\t1\t+\t1\t+\n");
-    let fault = super::read(input, &mut GraphSize::default()).err().unwrap();
+    let scratch = crate::io::Scratch::new(None).unwrap();
+    let fault = super::read(input, &scratch, &mut GraphSize::default())
+        .err()
+        .unwrap();
     let message = fault.in_file("graph").to_string();
     assert!(
         message.contains("line 8388866: there are more than 8388864 links"),

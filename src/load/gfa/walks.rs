@@ -4,7 +4,6 @@ use super::mentions::Mentions;
 use super::syntax::{distance, is_blunt_or_jump, number, tag, text};
 use crate::graph::label::{Label, haplotype_number};
 use crate::graph::limits::MAX_NAME_LEN;
-use crate::graph::paths::OpenPath;
 use crate::io::fault::{Fault, Quoted, refuse};
 use crate::io::grow::Grow;
 use crate::load::builder::Builder;
@@ -23,7 +22,7 @@ pub struct WalkLine<'a> {
 impl WalkLine<'_> {
     pub fn path(mut self) -> Result<(), Fault> {
         let name = text(self.fields, "path's name")?;
-        let (mut path, mut step, mut steps) = (self.builder.paths.begin(), Vec::new(), 0);
+        let (mut step, mut steps) = (Vec::new(), 0);
         let first_jump = self.jumps.len();
         loop {
             let (text, separator) = self.fields.until(|byte| byte == b',' || byte == b';')?;
@@ -33,12 +32,12 @@ impl WalkLine<'_> {
                     let line = self.fields.line();
                     let handle = self.mentions.handle(name, *sign == b'-', line)?;
                     self.fields.mark_progress();
-                    self.builder.paths.push_step(&mut path, handle)?;
+                    self.builder.log.push(handle)?;
                     step.clear();
                     steps += 1;
                     if separator == Some(b';') {
                         self.jumps.try_push(PathJump {
-                            path: self.builder.paths.list.len(),
+                            path: self.builder.log.list.len(),
                             step: steps,
                             distance: None,
                         })?;
@@ -54,7 +53,7 @@ impl WalkLine<'_> {
             }
         }
         self.jumps
-            .pop_if(|jump| (jump.path, jump.step) == (self.builder.paths.list.len(), steps));
+            .pop_if(|jump| (jump.path, jump.step) == (self.builder.log.list.len(), steps));
         self.overlaps(first_jump)?;
         let mut is_plain = false;
         while !self.fields.line_ended() {
@@ -64,7 +63,7 @@ impl WalkLine<'_> {
             true => Label::plain(name),
             false => Label::Named(name, None),
         };
-        self.end(path, label)
+        self.end(label)
     }
 
     /// Takes the distances of the jumps from `first` on from the path's overlaps.
@@ -121,10 +120,9 @@ impl WalkLine<'_> {
         if !matches!(before.trim_ascii(), b"" | b"*") {
             refuse!("the walk starts with {}, not with > or <", Quoted(before));
         }
-        let (mut path, paths) = (self.builder.paths.begin(), &mut self.builder.paths);
-        let push = |_: &mut Mentions, step| paths.push_step(&mut path, step);
+        let push = |_: &mut Mentions, step| self.builder.log.push(step);
         steps(self.fields, self.mentions, arrow, push)?;
-        self.end(path, label)
+        self.end(label)
     }
 
     pub fn rule(mut self) -> Result<(), Fault> {
@@ -139,11 +137,11 @@ impl WalkLine<'_> {
         self.mentions.define(&name, rule)
     }
 
-    fn end(&mut self, path: OpenPath, label: Label) -> Result<(), Fault> {
-        if path.is_empty() {
+    fn end(&mut self, label: Label) -> Result<(), Fault> {
+        if self.builder.log.open_steps() == 0 {
             self.warn("paths without steps, left out");
         }
-        self.builder.paths.end(path, label)
+        self.builder.log.end(label)
     }
 
     fn warn(&mut self, cause: &'static str) {

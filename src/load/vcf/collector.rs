@@ -6,7 +6,8 @@ use super::advance::Advance;
 use super::agreement::{check_reference, no_contig_matches};
 use super::edit::{Edit, Locus, Replacement, VcfRecord, are_bases, is_variant, normalized};
 use super::genotype::Genotype;
-use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, MAX_PLOIDY, MAX_SAMPLES, max_alleles};
+use super::samples::SampleTable;
+use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
 use crate::io::fault::{Fault, Warnings, refuse};
@@ -31,8 +32,11 @@ const MAX_COUNTED_ALLELES: u64 = 1 << 23;
 pub struct Alleles {
     pub list: Vec<Allele>,
     pub letters: Vec<u8>,
-    /// Lists of haplotypes. Each sample has [`MAX_PLOIDY`] consecutive ones.
+    /// Lists of haplotypes.
     pub calls: Spool,
+    pub samples: SampleTable,
+    /// The calls that were left out for want of a phase.
+    pub unphased: u64,
 }
 
 impl Allele {
@@ -66,8 +70,6 @@ struct Slot {
 /// What is known of the current file.
 #[derive(Default)]
 struct FileState {
-    /// The sample of each genotype column.
-    columns: Vec<u32>,
     /// The first contig that the FASTA lacks.
     foreign_contig: Option<Vec<u8>>,
     has_known_contig: bool,
@@ -79,12 +81,13 @@ pub struct Collector<'a> {
     reference: &'a Graph,
     pub skip_wrong_ref: bool,
     contigs: NameTable,
-    samples: NameTable,
     alleles: Alleles,
     file: FileState,
     /// The first `alternates` are in use. The rest keep their buffers for later.
     slots: Vec<Slot>,
     alternates: usize,
+    /// Whether the current record has an allele that was kept. If not, its calls only tell ploidy.
+    is_used: bool,
     /// How many usable alleles the files have had so far.
     seen: u64,
     /// Why no more alleles are kept.
@@ -107,15 +110,17 @@ impl<'a> Collector<'a> {
             reference,
             skip_wrong_ref: false,
             contigs,
-            samples: NameTable::default(),
             alleles: Alleles {
                 list: Vec::new(),
                 letters: Vec::new(),
                 calls: Spool::new(scratch),
+                samples: SampleTable::default(),
+                unphased: 0,
             },
             file: FileState::default(),
             slots: Vec::new(),
             alternates: 0,
+            is_used: false,
             seen: 0,
             shortage: None,
             size,
@@ -128,19 +133,17 @@ impl<'a> Collector<'a> {
 
     /// Names the genotype columns. A name is the same sample in every file.
     pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<(), Fault> {
-        self.file.columns.clear();
-        for name in names {
-            let sample = self.samples.intern(name)?;
-            if sample.max(self.file.columns.len()) >= MAX_SAMPLES {
-                refuse!("there are more than {MAX_SAMPLES} samples");
-            }
-            self.file.columns.try_push(sample as u32)?;
-        }
-        Ok(())
+        self.alleles.samples.set_columns(names)
     }
 
     pub fn columns(&self) -> usize {
-        self.file.columns.len()
+        self.alleles.samples.columns()
+    }
+
+    /// Adds the call `0|0` in one of the [`Self::columns`].
+    #[inline]
+    pub fn reference_call(&mut self, column: usize) {
+        self.alleles.samples.note_call(column, 2);
     }
 
     /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
@@ -161,7 +164,12 @@ impl<'a> Collector<'a> {
                 "there are too many alleles for a reference of this length; do records repeat?"
             );
         }
-        Ok(self.alleles.list.len() > kept && self.columns() > 0)
+        self.is_used = self.alleles.list.len() > kept;
+        let Some(contig) = self.contigs.get(site.contig).filter(|_| self.columns() > 0) else {
+            return Ok(false);
+        };
+        self.alleles.samples.move_to(contig)?;
+        Ok(self.shortage.is_none())
     }
 
     fn add_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
@@ -245,13 +253,13 @@ impl<'a> Collector<'a> {
         Ok(self.shortage.is_none().then(|| self.alleles.list.len() - 1))
     }
 
-    /// Takes an allele to add what a SNP does: three segments, four links and two steps.
+    /// Takes an allele to add what a SNP does: three segments, four links, and its place in the paths.
     fn count(&mut self, letters: usize) -> Result<(), Fault> {
         self.seen += 1;
         self.size.bases += letters as u64;
         self.size.segments += 3;
         self.size.links += 4;
-        self.size.other_bytes += 2;
+        self.size.other_bytes += 28;
         if self.seen - self.alleles.list.len() as u64 > MAX_COUNTED_ALLELES {
             let too_many = || Fault::invalid("there are too many alleles to count");
             return Err(self.shortage.take().unwrap_or_else(too_many));
@@ -285,7 +293,8 @@ impl<'a> Collector<'a> {
         genotype: &Genotype,
     ) -> Result<(), Fault> {
         let alleles = genotype.alleles();
-        if alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
+        self.alleles.samples.note_call(column, alleles.len());
+        if !self.is_used || alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
             return Ok(());
         }
         if alleles
@@ -299,13 +308,14 @@ impl<'a> Collector<'a> {
             return Ok(());
         }
         if genotype.is_ambiguous() {
+            self.alleles.unphased += 1;
             self.warn(
                 "unphased heterozygous genotypes, left out of the haplotypes",
                 Locus(site),
             );
             return Ok(());
         }
-        let first = self.file.columns[column] * MAX_PLOIDY as u32;
+        let first = self.alleles.samples.first_haplotype(column);
         for (haplotype, &allele) in (first..).zip(alleles) {
             if let Some(number @ 1..) = allele {
                 self.slots[number as usize - 1]
@@ -329,6 +339,7 @@ impl<'a> Collector<'a> {
 
     pub fn end_file(&mut self) -> Result<Warnings, Fault> {
         self.spool_carriers()?;
+        self.set_samples(std::iter::empty())?;
         let FileState {
             foreign_contig,
             has_known_contig,

@@ -28,7 +28,7 @@ pub fn build(
     }
     let _step = options.progress.step("adding the variants");
     let alleles = collector.finish().map_err(in_fasta)?;
-    let (graph, warnings) = weave::weave(reference, alleles, options.scratch).map_err(in_fasta)?;
+    let (graph, warnings) = weave::weave(reference, alleles).map_err(in_fasta)?;
     messages.extend(warnings.into_messages(fasta));
     Ok(graph)
 }

@@ -1,21 +1,16 @@
-//! The haplotypes of a VCF, each kept on disk as the list of its variants.
-
-use std::ops::Range;
+//! Turns the carriers of each variant into the variants of each haplotype.
 
 use rustc_hash::FxHashMap;
 
 use super::collector::Allele;
-use super::edit::{Edit, Replacement};
-use crate::Result;
-use crate::graph::passages::Cutter;
-use crate::graph::paths::{Haplotypes, Paths};
+use super::edit::Replacement;
+use super::samples::SampleTable;
+use super::walks::{Spelling, Variant, VcfWalks};
+use crate::graph::paths::{Label, Path, Paths};
 use crate::io::fault::Parsed;
 use crate::io::grow::Grow;
 use crate::io::spool::{Spool, Spooled};
 use crate::position::Handle;
-
-/// An edit whose offsets count pieces of the backbone, and whose letters are a segment.
-pub type Variant = Edit<Handle>;
 
 /// The variants of a haplotype that gather in memory before they are spooled.
 const LIST: usize = if cfg!(test) { 2 } else { 256 };
@@ -28,36 +23,54 @@ struct Carrier {
     latest: Vec<u32>,
     /// The cut where the last one ends, and whether the insertions at that cut are passed.
     end: (u32, bool),
+    /// Its bases less those of the contig.
+    growth: i64,
 }
 
-/// Turns the carriers of each variant into the variants of each carrier.
-#[derive(Default)]
-pub struct Recorder {
-    /// Those that some haplotype carries.
-    variants: Vec<Variant>,
-    spool: Spool,
+/// Takes the contigs in order, and the variants of each in order.
+pub struct Recorder<'a> {
+    calls: &'a Spool,
+    samples: &'a SampleTable,
+    walks: VcfWalks,
+    contigs: Vec<Path>,
     /// The haplotypes with a variant on the current contig.
     carriers: FxHashMap<u32, Carrier>,
-    /// Those on earlier contigs: the contig, and the lists.
-    finished: Vec<(usize, Vec<Spooled>)>,
+    /// The haplotypes on earlier contigs.
+    finished: Vec<(u32, Path, Spelling)>,
 }
 
-impl Recorder {
-    pub fn new(spool: Spool) -> Self {
+impl<'a> Recorder<'a> {
+    /// `calls` has the alleles' carriers.
+    pub fn new(calls: &'a Spool, samples: &'a SampleTable) -> Self {
         Self {
-            spool,
-            ..Self::default()
+            calls,
+            samples,
+            walks: VcfWalks {
+                spool: calls.sibling(),
+                ..VcfWalks::default()
+            },
+            contigs: Vec::new(),
+            carriers: FxHashMap::default(),
+            finished: Vec::new(),
         }
     }
 
-    /// Gives the next `variant` to the carriers of `alleles`, which are in `calls`. Returns how many
-    /// could not take it: of two that overlap, the first wins.
-    pub fn record(&mut self, variant: &Variant, alleles: &[Allele], calls: &Spool) -> Parsed<u64> {
-        let (number, is_insertion) = (self.variants.len() as u32, variant.range.is_empty());
+    /// Gives the next `variant` to the carriers of `alleles`, which all stand for it. Returns how
+    /// many could not take it: of two that overlap, the first wins.
+    pub fn record(&mut self, variant: &Variant, alleles: &[Allele]) -> Parsed<u64> {
+        let (number, is_insertion) = (self.walks.variants.len() as u32, variant.range.is_empty());
         let (mut haplotypes, mut conflicts) = (Vec::new(), 0);
         for allele in alleles {
-            calls.read(allele.carriers, |haplotype| haplotypes.push(haplotype))?;
+            self.calls
+                .read(allele.carriers, |haplotype| haplotypes.push(haplotype))?;
         }
+        let range = &alleles[0].edit.range;
+        let growth = match alleles[0].edit.by {
+            Replacement::Nothing => -(range.len() as i64),
+            Replacement::Letters((_, len)) => i64::from(len) - range.len() as i64,
+            Replacement::Inversion => 0,
+            Replacement::Copy { source } => i64::from(range.end - source),
+        };
         for &haplotype in &haplotypes {
             let carrier = self.carriers.entry(haplotype).or_default();
             if carrier.end > (variant.range.start, !is_insertion) {
@@ -67,66 +80,70 @@ impl Recorder {
             if carrier.latest.len() == LIST {
                 carrier
                     .lists
-                    .try_push(self.spool.push(carrier.latest.drain(..))?)?;
+                    .try_push(self.walks.spool.push(carrier.latest.drain(..))?)?;
             }
             carrier.latest.try_push(number)?;
             carrier.end = (variant.range.end, is_insertion);
+            carrier.growth += growth;
         }
         if !haplotypes.is_empty() {
-            self.variants.try_push(variant.clone())?;
+            self.walks.variants.try_push(variant.clone())?;
         }
         Ok(conflicts)
     }
 
-    pub fn end_contig(&mut self, contig: usize) -> Parsed {
-        let mut carriers = Vec::from_iter(self.carriers.drain());
-        carriers.sort_unstable_by_key(|carrier| carrier.0);
-        for (
-            _,
-            Carrier {
-                mut lists, latest, ..
-            },
-        ) in carriers
-        {
-            lists.try_push(self.spool.push(latest)?)?;
-            self.finished.try_push((contig, lists))?;
-        }
-        Ok(())
-    }
-}
-
-impl Haplotypes for Recorder {
-    /// A haplotype skims the reference between its variants, whose passages the contig has given.
-    /// So this takes time for each call, and not for each step.
-    fn cut(&self, paths: &Paths, cutter: &mut Cutter) -> Result<()> {
-        for haplotypes in self.finished.chunk_by(|a, b| a.0 == b.0) {
-            let backbone = Vec::from_iter(paths.steps(&paths.list[haplotypes[0].0]));
-            let pieces = |cuts: Range<u32>| {
-                backbone[cuts.start as usize..cuts.end as usize]
-                    .iter()
-                    .copied()
+    /// Finishes the contig called `name`, whose `bases` are the pieces of `backbone`.
+    pub fn end_contig(&mut self, name: String, bases: u64, backbone: Vec<Handle>) -> Parsed {
+        let contig = self.contigs.len();
+        for haplotype in self.samples.haplotypes(contig) {
+            let Carrier {
+                mut lists,
+                latest,
+                growth,
+                ..
+            } = self.carriers.remove(&haplotype).unwrap_or_default();
+            if !latest.is_empty() {
+                lists.try_push(self.walks.spool.push(latest)?)?;
+                lists.shrink_to_fit();
+            }
+            let ((sample, number), len) = (
+                self.samples.owner(haplotype),
+                bases.saturating_add_signed(growth),
+            );
+            let label = Label::Walk {
+                sample: sample.into(),
+                haplotype: number,
+                contig: name.clone(),
+                start: Some(0),
+                end: Some(len),
             };
-            for (_, lists) in haplotypes {
-                let mut cut = 0;
-                let mut take = |variant: u32| {
-                    let Edit { range, by } = self.variants[variant as usize].clone();
-                    cutter.skim(pieces(std::mem::replace(&mut cut, range.end)..range.start));
-                    match by {
-                        Replacement::Nothing => {}
-                        Replacement::Letters(segment) => cutter.step(segment),
-                        Replacement::Inversion => {
-                            cutter.skim(pieces(range).rev().map(Handle::flip))
-                        }
-                        Replacement::Copy { source } => cutter.skim(pieces(source..range.end)),
-                    }
-                };
-                lists
-                    .iter()
-                    .try_for_each(|&list| self.spool.read(list, &mut take))?;
-                cutter.skim(pieces(cut..backbone.len() as u32));
-                cutter.end();
+            if len > 0 {
+                self.finished.try_push((
+                    haplotype,
+                    Path::admit(label, 0)?,
+                    Spelling { contig, lists },
+                ))?;
             }
         }
+        self.contigs
+            .try_push(Path::admit(Label::plain(name), contig)?)?;
+        self.walks.paths.try_push(Spelling {
+            contig,
+            lists: Vec::new(),
+        })?;
+        self.walks.backbones.try_push(backbone)
+    }
+
+    /// Makes the contigs the listed paths of a graph, and the haplotypes its implied ones.
+    pub fn finish(mut self, paths: &mut Paths) -> Parsed {
+        self.finished
+            .sort_unstable_by_key(|(haplotype, _, spelling)| (*haplotype, spelling.contig));
+        for (_, path, spelling) in self.finished {
+            let number = self.walks.paths.len();
+            paths.implied.try_push(Path { number, ..path })?;
+            self.walks.paths.try_push(spelling)?;
+        }
+        (paths.list, paths.walks) = (self.contigs, Box::new(self.walks));
         Ok(())
     }
 }

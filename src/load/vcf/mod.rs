@@ -2,7 +2,8 @@
 //!
 //! `text` and `bcf` parse the files and feed a `collector`, which turns each allele into an `edit`
 //! of the reference and spills the haplotypes that carry it. `weave` sorts the edits, cuts the
-//! reference at their ends and links the pieces. `haplotypes` keeps the carriers for thinning.
+//! reference at their ends and links the pieces. `haplotypes` finds the variants of each
+//! haplotype, and `walks` spells them out on demand.
 
 mod advance;
 mod agreement;
@@ -12,9 +13,11 @@ mod edit;
 mod files;
 mod genotype;
 mod haplotypes;
+mod samples;
 #[cfg(test)]
 mod tests;
 mod text;
+mod walks;
 mod weave;
 
 pub use files::{build, count};

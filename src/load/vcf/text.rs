@@ -119,6 +119,7 @@ fn genotypes(
         // Most calls of a large cohort are this one.
         if let Some(rest) = columns.rest.strip_prefix(b"0|0\t") {
             columns.rest = rest;
+            collector.reference_call(column);
             continue;
         }
         let Some(call) = columns.next() else {

@@ -11,28 +11,25 @@ use std::ops::Range;
 
 use super::collector::{Allele, Alleles};
 use super::edit::{Edit, Replacement};
-use super::haplotypes::{Recorder, Variant};
+use super::haplotypes::Recorder;
+use super::walks::Variant;
 use crate::graph::Graph;
-use crate::graph::paths::{GENERIC_SAMPLE, Label};
-use crate::io::Scratch;
+use crate::graph::paths::GENERIC_SAMPLE;
 use crate::io::fault::{Fault, Warnings};
 use crate::io::grow::Grow;
-use crate::io::spool::Spool;
 use crate::load::builder::Builder;
 use crate::position::Handle;
 
-pub fn weave(
-    reference: &Graph,
-    alleles: Alleles,
-    scratch: &Scratch,
-) -> Result<(Graph, Warnings), Fault> {
+pub fn weave(reference: &Graph, alleles: Alleles) -> Result<(Graph, Warnings), Fault> {
     let Alleles {
         mut list,
         letters,
         calls,
+        samples,
+        unphased,
     } = alleles;
     list.sort_unstable_by_key(|allele| allele.key(&letters));
-    let mut recorder = Recorder::new(Spool::new(scratch));
+    let mut recorder = Recorder::new(&calls, &samples);
     let mut builder = Builder::new();
 
     let mut rest = &list[..];
@@ -47,19 +44,20 @@ pub fn weave(
 
         woven.link(&mut builder)?;
         let name = reference.names.get(contig);
-        woven.add_path(name.clone(), &mut builder)?;
         for (variant, equal) in woven.variants.iter().zip(equal_alleles()) {
-            for _ in 0..recorder.record(variant, equal, &calls)? {
+            for _ in 0..recorder.record(variant, equal)? {
                 let cause = "calls that overlap an earlier one of their haplotype, left out of it";
                 let case = format_args!("{name}:{}", equal[0].edit.range.start + 1);
                 builder.warnings.note(cause, case);
             }
         }
-        recorder.end_contig(contig)?;
+        recorder.end_contig(name, reference.segment_len(contig), woven.backbone)?;
     }
     builder.paths.reference_samples = GENERIC_SAMPLE.into();
-    builder.paths.haplotypes = Some(Box::new(recorder));
-    builder.finish()
+    builder.paths.unphased = unphased;
+    let (mut graph, warnings) = builder.finish()?;
+    recorder.finish(&mut graph.paths)?;
+    Ok((graph, warnings))
 }
 
 /// The offsets at which a contig is cut, its ends included.
@@ -190,13 +188,5 @@ impl WovenContig {
             Replacement::Inversion => Some((piece(end - 1).flip(), piece(start).flip())),
             Replacement::Copy { source } => Some((piece(source), piece(end - 1))),
         }
-    }
-
-    fn add_path(&self, name: String, builder: &mut Builder) -> Result<(), Fault> {
-        let mut path = builder.paths.begin();
-        for &step in &self.backbone {
-            builder.paths.push_step(&mut path, step)?;
-        }
-        builder.paths.end(path, Label::plain(name))
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::graph::label::{split_brackets, split_colon};
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
+use crate::io::fault::Parsed;
 use crate::position::Handle;
 use crate::{Error, Result};
 
@@ -27,13 +28,25 @@ enum Route<'a> {
 }
 
 impl Leg<'_> {
-    pub fn steps<'a>(&self, paths: &'a Paths) -> impl Iterator<Item = Handle> + use<'a> {
-        let (path, segment) = match self.route {
-            Route::Path(path) => (Some(paths.steps(path)), None),
-            Route::Segment(segment) => (None, Some(segment)),
-        };
-        path.into_iter().flatten().chain(segment)
+    /// Visits its steps for as long as `visit` says to go on.
+    pub fn visit(&self, paths: &Paths, mut visit: impl FnMut(Handle) -> Parsed<bool>) -> Parsed {
+        match self.route {
+            Route::Segment(segment) => visit(segment).map(drop),
+            Route::Path(path) => {
+                let mut steps = paths.steps(path);
+                while let Some(step) = steps.next()?
+                    && visit(step)?
+                {}
+                Ok(())
+            }
+        }
     }
+}
+
+/// Drops the paths that are not of the reference that the graph declares.
+pub fn keep_declared(paths: &mut Paths) {
+    let kept = declared(paths).0.into_iter().cloned().collect();
+    (paths.list, paths.implied) = (kept, Vec::new());
 }
 
 impl<'a> Choice<'a> {

@@ -12,6 +12,7 @@ mod tests;
 mod tracing;
 
 pub use choice::Choice;
+pub use choice::keep_declared;
 pub use coordinates::Coordinates;
 pub use lookup::{Interval, Reference};
 pub use tracing::{trace_chosen, trace_declared};

@@ -101,7 +101,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
             continue;
         }
         let reference = index.reference(&[name]).unwrap();
-        let steps: Vec<_> = graph.paths.steps(path).collect();
+        let steps: Vec<_> = graph.paths.steps(path).into_vec();
         let len = |step: Handle| graph.segment_len(step.segment());
 
         // Both strands of the path: the position and the letter of each base.

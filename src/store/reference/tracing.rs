@@ -57,7 +57,7 @@ fn trace(
     let mut runs: Vec<ReferenceRun> = Vec::new();
     for leg in &choice.legs {
         let (contig, mut offset) = (leg.contig as u32, leg.offset);
-        for step in leg.steps(paths) {
+        leg.visit(paths, |step| {
             let (Site(site), len) = segments.sites(step);
             let len = len as u32;
             let run = ReferenceRun {
@@ -73,9 +73,10 @@ fn trace(
             {
                 runs.try_push(run)?;
             }
-            if runs.len() > most {
-                return Ok(None);
-            }
+            Ok(runs.len() <= most)
+        })?;
+        if runs.len() > most {
+            return Ok(None);
         }
     }
 

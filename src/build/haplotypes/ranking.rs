@@ -1,0 +1,226 @@
+//! An order of the segments that paths mostly follow, up or down.
+//!
+//! The text's order will not do: it has the alleles after the whole reference. But it is made of
+//! *chains*, in which each segment links to the next, and the first of them are long. So the first
+//! chain of a component is laid down, and every other goes in beside a segment that it links to.
+//!
+//! ```text
+//! chains:  [1 2 4 6] [3] [5]        ranking:  1 3 2 4 5 6
+//! links:   1-3 3-4 4-5 5-6
+//! ```
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::graph::{Graph, Link};
+use crate::position::Handle;
+
+/// Small components count as one, up to this many segments, so that a task is worth its setting up.
+const LEAST_COMPONENT: u32 = if cfg!(test) { 4 } else { 1 << 14 };
+
+/// The ranks of the segments. Those of a connected component are consecutive.
+#[derive(Default)]
+pub struct Ranking {
+    ranks: Vec<u32>,
+    /// The segments by component, and in their own order within each.
+    segments: Vec<u32>,
+    /// The first rank of each component, and the end of the last.
+    bounds: Vec<u32>,
+}
+
+impl Ranking {
+    /// The most memory that ranking takes, for each segment and for each link.
+    pub const BYTES: (u64, u64) = (36, 8);
+
+    /// Ranks the segments of `graph`, which the text has in the order `arranged`.
+    pub fn new(graph: &Graph, arranged: &[Handle]) -> Self {
+        let neighbours = Neighbours::new(graph);
+        let mut chains = Chains::new(arranged, &neighbours);
+        let mut row = Row::new(arranged.len());
+        let (mut bounds, mut open) = (vec![0], VecDeque::new());
+        for &first in arranged {
+            open.extend(chains.place(first, row.last(), &mut row));
+            while let Some(chain) = open.pop_front() {
+                for handle in chain.handles(arranged) {
+                    for &next in neighbours.after(handle) {
+                        open.extend(chains.place(next, handle.segment(), &mut row));
+                    }
+                    for &back in neighbours.after(handle.flip()) {
+                        open.extend(chains.place(back.flip(), row.before(handle), &mut row));
+                    }
+                }
+            }
+            if row.len - bounds[bounds.len() - 1] >= LEAST_COMPONENT {
+                bounds.push(row.len);
+            }
+        }
+        bounds.push(row.len);
+        drop((neighbours, chains));
+        let (mut segments, mut ranks) = (row.segments(), vec![0; arranged.len()]);
+        for (&segment, rank) in segments.iter().zip(0..) {
+            ranks[segment as usize] = rank;
+        }
+        for ranks in bounds.windows(2) {
+            segments[ranks[0] as usize..ranks[1] as usize].sort_unstable();
+        }
+        Self {
+            ranks,
+            segments,
+            bounds,
+        }
+    }
+
+    pub fn segments(&self) -> usize {
+        self.ranks.len()
+    }
+
+    #[inline]
+    pub fn rank(&self, handle: Handle) -> u32 {
+        self.ranks[handle.segment()]
+    }
+
+    /// The handles of the component with `ranks`, in their own order.
+    pub fn handles(&self, ranks: Range<u32>) -> impl Iterator<Item = Handle> {
+        let both = |&segment: &u32| [false, true].map(|way| Handle::new(segment as usize, way));
+        self.segments[ranks.start as usize..ranks.end as usize]
+            .iter()
+            .flat_map(both)
+    }
+
+    /// The ranks of the component of `handle`.
+    pub fn component(&self, handle: Handle) -> Range<u32> {
+        let end = self
+            .bounds
+            .partition_point(|&bound| bound <= self.rank(handle));
+        self.bounds[end - 1]..self.bounds[end]
+    }
+}
+
+/// The links by handle.
+struct Neighbours {
+    /// Those of handle `h` are `next[first[h]..first[h + 1]]`.
+    first: Vec<usize>,
+    next: Vec<Handle>,
+}
+
+impl Neighbours {
+    fn new(graph: &Graph) -> Self {
+        let both_ways = |link: &Link| [(link.from, link.to), (link.to.flip(), link.from.flip())];
+        let links = || graph.links.iter().flat_map(both_ways);
+        // Each count becomes the end of its handle's links, and then their start as they fill in.
+        let mut first = vec![0; 2 * graph.segment_count() + 1];
+        links().for_each(|(from, _)| first[from.0 as usize] += 1);
+        (1..first.len()).for_each(|handle| first[handle] += first[handle - 1]);
+        let mut next = vec![Handle(0); 2 * graph.links.len()];
+        for (from, to) in links() {
+            first[from.0 as usize] -= 1;
+            next[first[from.0 as usize]] = to;
+        }
+        Self { first, next }
+    }
+
+    fn after(&self, handle: Handle) -> &[Handle] {
+        &self.next[self.first[handle.0 as usize]..self.first[handle.0 as usize + 1]]
+    }
+}
+
+/// A chain as it was laid down: a span of the text's order, forward or in reverse.
+struct Chain {
+    span: Range<usize>,
+    reverse: bool,
+}
+
+impl Chain {
+    fn handles(&self, arranged: &[Handle]) -> impl Iterator<Item = Handle> {
+        self.span.clone().map(move |i| match self.reverse {
+            false => arranged[i],
+            true => arranged[self.span.start + self.span.end - 1 - i].flip(),
+        })
+    }
+}
+
+/// The chains that are not yet laid down.
+struct Chains<'a> {
+    arranged: &'a [Handle],
+    /// For each of `arranged`, whether it links to the next.
+    goes_on: Vec<bool>,
+    /// Where each segment is among `arranged`, or [`Self::PLACED`].
+    places: Vec<u32>,
+}
+
+impl<'a> Chains<'a> {
+    const PLACED: u32 = u32::MAX;
+
+    fn new(arranged: &'a [Handle], neighbours: &Neighbours) -> Self {
+        let linked = |pair: &[Handle]| neighbours.after(pair[0]).contains(&pair[1]);
+        let goes_on = arranged.windows(2).map(linked).chain([false]).collect();
+        let mut places = vec![0; arranged.len()];
+        for (handle, place) in arranged.iter().zip(0..) {
+            places[handle.segment()] = place;
+        }
+        Self {
+            arranged,
+            goes_on,
+            places,
+        }
+    }
+
+    /// Lays down the chain of `handle`, turned as that is, after the segment `anchor`; unless that
+    /// was done before.
+    fn place(&mut self, handle: Handle, mut anchor: usize, row: &mut Row) -> Option<Chain> {
+        let at = Some(self.places[handle.segment()]).filter(|&at| at != Self::PLACED)? as usize;
+        let is_end = |goes_on: &bool| !goes_on;
+        let start = self.goes_on[..at]
+            .iter()
+            .rposition(is_end)
+            .map_or(0, |end| end + 1);
+        let chain = Chain {
+            span: start..at + self.goes_on[at..].iter().position(is_end)? + 1,
+            reverse: self.arranged[at] != handle,
+        };
+        for handle in chain.handles(self.arranged) {
+            self.places[handle.segment()] = Self::PLACED;
+            row.insert(anchor, handle.segment());
+            anchor = handle.segment();
+        }
+        Some(chain)
+    }
+}
+
+/// Segments in a doubly linked ring, with one more entry for its beginning and end.
+struct Row {
+    next: Vec<u32>,
+    previous: Vec<u32>,
+    len: u32,
+}
+
+impl Row {
+    fn new(segments: usize) -> Self {
+        let ends = || vec![segments as u32; segments + 1];
+        Self {
+            next: ends(),
+            previous: ends(),
+            len: 0,
+        }
+    }
+
+    fn last(&self) -> usize {
+        self.previous[self.next.len() - 1] as usize
+    }
+
+    fn before(&self, handle: Handle) -> usize {
+        self.previous[handle.segment()] as usize
+    }
+
+    fn insert(&mut self, anchor: usize, segment: usize) {
+        let next = std::mem::replace(&mut self.next[anchor], segment as u32);
+        (self.previous[segment], self.next[segment]) = (anchor as u32, next);
+        self.previous[next as usize] = segment as u32;
+        self.len += 1;
+    }
+
+    fn segments(self) -> Vec<u32> {
+        let ring = std::iter::successors(self.next.last(), |&&at| self.next.get(at as usize));
+        ring.take(self.len as usize).copied().collect()
+    }
+}

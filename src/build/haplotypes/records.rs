@@ -1,0 +1,140 @@
+//! From walks to the records of their GBWT.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::draft::Draft;
+use super::layer::{Layer, NOWHERE};
+use super::ranking::Ranking;
+use super::teams::Team;
+use super::watch::Watch;
+use crate::Result;
+use crate::graph::Paths;
+use crate::graph::gbwt::{Direction, Edge, GbwtArrays, Run, push_record, take_record};
+use crate::position::Handle;
+
+/// What one team's walks come to.
+struct Share {
+    team: usize,
+    /// Those of its handles, in order.
+    records: Vec<u8>,
+    /// Each walk with its first visit.
+    starts: Vec<(u32, (Handle, u64))>,
+    longest: u64,
+}
+
+/// The GBWT of `paths`, which make these `teams`. The bytes do not depend on the threads.
+pub fn build(
+    paths: &Paths,
+    ranking: &Ranking,
+    teams: &[Team],
+    watch: &Watch,
+) -> Result<GbwtArrays> {
+    let ends_before =
+        |ends: &mut u64, team: &Team| Some(std::mem::replace(ends, *ends + 2 * team.size() as u64));
+    let mut queue: Vec<_> = teams.iter().scan(0, ends_before).enumerate().collect();
+    // Largest first, so that the threads finish together.
+    queue.sort_by_key(|&(team, _)| std::cmp::Reverse(teams[team].ranks.len()));
+    let next = AtomicUsize::new(0);
+    let work = |_| {
+        let mine = std::iter::from_fn(|| queue.get(next.fetch_add(1, Relaxed)));
+        let shares = mine.map(|&(team, ends)| Share::new(team, &teams[team], ends, watch));
+        shares.collect::<Result<Vec<_>>>()
+    };
+    let shares: Result<Vec<_>> = (0..watch.workers(teams))
+        .into_par_iter()
+        .map(work)
+        .collect();
+    let mut shares: Vec<Share> = shares?.into_iter().flatten().collect();
+    shares.sort_unstable_by_key(|share| share.team);
+
+    let mut starts = vec![(Handle(0), 0); 2 * paths.all().count()];
+    let segments = ranking.segments();
+    for &(walk, start) in shares.iter().flat_map(|share| &share.starts) {
+        starts[walk as usize] = start;
+    }
+    let bytes = shares
+        .iter()
+        .map(|share| share.records.len())
+        .sum::<usize>()
+        + 2 * segments;
+    watch.report(0, bytes as u64)?;
+    let mut records = Vec::with_capacity(bytes);
+    let mut unread: Vec<&[u8]> = shares.iter().map(|share| &share.records[..]).collect();
+    for handle in (0..2 * segments as u32).map(Handle) {
+        let rank = ranking.rank(handle);
+        let team = teams.partition_point(|team| team.ranks.end <= rank);
+        if teams
+            .get(team)
+            .is_some_and(|team| team.ranks.contains(&rank))
+        {
+            let before = unread[team];
+            take_record(&mut unread[team]);
+            records.extend_from_slice(&before[..before.len() - unread[team].len()]);
+        } else {
+            push_record(&mut records, handle, &[], &[]);
+        }
+    }
+    let longest = shares.iter().map(|share| share.longest).max();
+    Ok(GbwtArrays::new(records, &starts, longest.unwrap_or(0)))
+}
+
+impl Share {
+    /// Builds the team's two layers side by side, and joins them: each record has the visits of the
+    /// walks that go up, and then those of the walks that go down. `ends` come before the team's.
+    fn new(rank: usize, team: &Team, mut ends: u64, watch: &Watch) -> Result<Self> {
+        let layer = |direction| Layer::build(team, direction, watch);
+        let (up, down) = rayon::join(|| layer(Direction::Up), || layer(Direction::Down));
+        let (layers, mut spare) = ([up?, down?], Draft::default());
+        // For each layer and handle, where the next visits that arrive there go. They come in the
+        // order of the handles that they leave, which is that of this loop, and the starts last.
+        let mut places = [team.table(), team.table()];
+        for handle in team
+            .handles()
+            .filter(|&handle| layers.iter().all(|layer| layer.has(handle)))
+        {
+            places[1][team.slot(handle)] = layers[0].draft(handle, &mut spare).visits;
+        }
+        let (mut records, mut edges, mut runs) = (Vec::new(), Vec::new(), Vec::new());
+        for (handle, done) in team.handles().zip(1u64..) {
+            edges.clear();
+            runs.clear();
+            for (layer, places) in layers
+                .iter()
+                .zip(&mut places)
+                .filter(|(layer, _)| layer.has(handle))
+            {
+                let (draft, first) = (layer.draft(handle, &mut spare), edges.len());
+                for &(target, visits) in &draft.edges {
+                    let to = (target != NOWHERE).then_some(Handle(target));
+                    let place = to.map_or(&mut ends, |to| &mut places[team.slot(to)]);
+                    let offset = std::mem::replace(place, *place + visits);
+                    edges.push(Edge { to, offset });
+                }
+                runs.extend(draft.runs().map(|Run { edge, len }| Run {
+                    edge: first + edge,
+                    len,
+                }));
+            }
+            push_record(&mut records, handle, &edges, &runs);
+            if done.is_multiple_of(1 << 14) {
+                watch.report(0, 0)?;
+            }
+        }
+        let mut starts = Vec::new();
+        for (direction, places) in Direction::BOTH.into_iter().zip(&mut places) {
+            for (walk, first) in team.members(direction) {
+                starts.push((walk, (first, places[team.slot(first)])));
+                places[team.slot(first)] += 1;
+            }
+        }
+        let longest = layers[0].longest;
+        Ok(Self {
+            team: rank,
+            records,
+            starts,
+            longest,
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Noting whose visits they are, at some handles and at the ends of the walks.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::teams::Team;
+use super::watch::Watch;
+use crate::graph::gbwt::{Direction, Gbwt, Reader, sweep};
+use crate::graph::haplotypes::Owners;
+use crate::position::Handle;
+use crate::{Result, bits};
+
+/// The haplotype of each end of a walk, and then that of each visit to a sampled handle.
+pub struct HaplotypeSamples {
+    /// Packed integers.
+    pub owners: Vec<u64>,
+    /// The sampled handles in order, each with where its visits begin among the owners.
+    pub sampled: Vec<(Handle, u64)>,
+    /// No handle has more visits.
+    pub most_visits: u64,
+}
+
+impl HaplotypeSamples {
+    /// Those of a graph without haplotypes.
+    pub fn none() -> Self {
+        Self {
+            // No entries, of one bit each.
+            owners: vec![0, 1],
+            sampled: Vec::new(),
+            most_visits: 0,
+        }
+    }
+
+    /// A walk meets a sampled handle about once in `period` steps. There must be a haplotype.
+    pub fn new(
+        gbwt: Gbwt,
+        teams: &[Team],
+        owners: &Owners,
+        period: u64,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let (owners, haplotypes) = (&owners.of_path, owners.names.len() as u64);
+        let (mut reader, mut sampled) = (Reader::new(gbwt), Vec::new());
+        let (mut len, mut most_visits) = (gbwt.walks() as u64, 0);
+        let mut marks = bits::zeros(2 * gbwt.segments);
+        for handle in (0..2 * gbwt.segments as u32).map(Handle) {
+            let visits = reader.visits(handle).count();
+            most_visits = most_visits.max(visits);
+            // A handle that walks come back to is more likely, so that they meet one in a loop too.
+            let chance = (visits / haplotypes).max(visits.min(1));
+            if xxhash_rust::xxh3::xxh3_64(&handle.0.to_le_bytes()) % period < chance {
+                sampled.push((handle, len));
+                bits::set(&mut marks, handle.0.into(), true);
+                len += visits;
+            }
+        }
+        let width = u64::from(bits::width_of(haplotypes - 1));
+        watch.report(0, len * width / 8)?;
+        let trailer = [len, width].map(AtomicU64::new);
+        let words = (0..(len * width).div_ceil(64)).map(|_| AtomicU64::new(0));
+        let words: Vec<_> = words.chain(trailer).collect();
+        let note = |first: u64, walks: &[u32]| {
+            for (&walk, entry) in walks.iter().zip(first..) {
+                let (word, shift) = ((entry * width / 64) as usize, entry * width % 64);
+                let owner = u128::from(owners[walk as usize / 2]) << shift;
+                words[word].fetch_or(owner as u64, Relaxed);
+                if owner >> 64 != 0 {
+                    words[word + 1].fetch_or((owner >> 64) as u64, Relaxed);
+                }
+            }
+        };
+        let visit = |handle: Option<Handle>, place: u64, walks: &[u32]| match handle {
+            None => note(place, walks),
+            Some(handle) if bits::get(&marks, handle.0.into()) => {
+                let rank = sampled.partition_point(|sample| sample.0 < handle);
+                note(sampled[rank].1 + place, walks);
+            }
+            Some(_) => {}
+        };
+        let jobs = teams
+            .par_iter()
+            .flat_map(|team| Direction::BOTH.map(|way| (team, way)));
+        jobs.try_for_each(|(team, direction)| {
+            let walks = team.members(direction).map(|(walk, _)| walk);
+            sweep(
+                gbwt,
+                walks,
+                |handle| direction.priority(team.rank(handle)),
+                visit,
+            );
+            watch.report(team.ranks.len() as u64, 0)
+        })?;
+        let owners = words.into_iter().map(AtomicU64::into_inner).collect();
+        Ok(Self {
+            owners,
+            sampled,
+            most_visits,
+        })
+    }
+}

@@ -1,0 +1,217 @@
+//! The serialized types of simple-sds, of which a GBZ file is made.
+//!
+//! Memory is taken only as the bytes arrive, so a false length meets the end of the file first.
+
+use std::fmt::Display;
+use std::io::{self, Read};
+use std::ops::Range;
+
+use crate::bits;
+use crate::io::fault::{Fault, Parsed};
+use crate::io::grow::Grow;
+
+const WORD: u64 = 8;
+/// The bytes that are read at a time.
+const PIECE: u64 = 1 << 20;
+
+pub fn damaged(cause: impl Display) -> Fault {
+    Fault::invalid(format_args!("the GBZ file is damaged: {cause}"))
+}
+
+/// Fails unless the file is `sound`.
+pub fn expect(sound: bool, cause: &str) -> Parsed {
+    sound.then_some(()).ok_or_else(|| damaged(cause))
+}
+
+/// Integers of one width.
+#[derive(Default)]
+pub struct IntVector {
+    len: u64,
+    width: u64,
+    words: Vec<u64>,
+}
+
+impl IntVector {
+    fn get(&self, i: u64) -> u64 {
+        bits::window(&self.words, i * self.width) & !0 >> (64 - self.width)
+    }
+}
+
+/// Ascending numbers in the Elias-Fano code. Number `i` has its low bits in `low`, and sets the bit
+/// of `high` at `i` plus its other bits: with two low bits, a 9 as the second number sets bit 1 + 2.
+#[derive(Default)]
+pub struct SparseVector {
+    /// No number is greater.
+    pub limit: u64,
+    high: Vec<u64>,
+    low: IntVector,
+}
+
+impl SparseVector {
+    pub fn len(&self) -> u64 {
+        self.low.len
+    }
+
+    fn numbers(&self) -> impl Iterator<Item = u64> {
+        let number =
+            |(bit, i): (u64, u64)| (bit - i).unbounded_shl(self.low.width as u32) | self.low.get(i);
+        bits::all_ones(&self.high).zip(0..self.low.len).map(number)
+    }
+
+    /// From each number to the next, and from the last to the limit.
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        let ends = self.numbers().skip(1).chain([self.limit]);
+        (self.numbers().zip(ends)).map(|(start, end)| start as usize..end as usize)
+    }
+
+    fn check(self) -> Parsed<Self> {
+        let sound = self.numbers().count() as u64 == self.len()
+            && self.spans().all(|span| span.start <= span.end);
+        expect(sound, "a list of offsets is out of order").map(|()| self)
+    }
+}
+
+/// Byte strings end to end.
+#[derive(Default)]
+pub struct Strings {
+    starts: SparseVector,
+    pub bytes: Vec<u8>,
+}
+
+impl Strings {
+    pub fn new(starts: SparseVector, bytes: Vec<u8>) -> Parsed<Self> {
+        let limit = bytes.len() as u64;
+        let starts = SparseVector { limit, ..starts }.check()?;
+        Ok(Self { starts, bytes })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.starts.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        self.starts.spans().map(|span| &self.bytes[span])
+    }
+
+    /// The strings as names. GBZ's can hold what would break a line of GFA or PAF.
+    pub fn names(&self) -> Parsed<Vec<String>> {
+        let mut names = Vec::new();
+        for name in self.iter() {
+            names.try_push(String::from_utf8_lossy(name).replace(char::is_control, "_"))?;
+        }
+        Ok(names)
+    }
+}
+
+pub struct SdsReader<R>(pub R);
+
+impl<R: Read> SdsReader<R> {
+    pub fn word(&mut self) -> Parsed<u64> {
+        let mut word = [0; WORD as usize];
+        self.0.read_exact(&mut word).map_err(cut_short)?;
+        Ok(u64::from_le_bytes(word))
+    }
+
+    /// A count, and that many items of `width` words.
+    pub fn words(&mut self, width: u64) -> Parsed<Vec<u64>> {
+        let count = self.word()?.saturating_mul(width);
+        read_items(&mut self.0, count)
+    }
+
+    /// A count, and that many bytes.
+    pub fn bytes(&mut self) -> Parsed<Vec<u8>> {
+        let count = self.word()?;
+        let bytes = read_items(&mut self.0, count)?;
+        self.skip(count.wrapping_neg() % WORD).map(|()| bytes)
+    }
+
+    /// Like [`Self::bytes`], for a zstd frame that holds `len` bytes.
+    pub fn compressed(&mut self, len: u64) -> Parsed<Vec<u8>> {
+        let count = self.word()?;
+        let mut frame = self.0.by_ref().take(count);
+        let mut decoder = zstd::Decoder::new(&mut frame)?;
+        let bytes = read_items(&mut decoder, len).map_err(|fault| match fault {
+            Fault::Io(cause) => damaged(cause),
+            other => other,
+        })?;
+        let has_ended = decoder.read(&mut [0]).map_err(damaged)? == 0;
+        expect(has_ended, "compressed data has the wrong size")?;
+        let unread = frame.limit();
+        self.skip(unread.saturating_add(count.wrapping_neg() % WORD))
+            .map(|()| bytes)
+    }
+
+    /// Passes over an optional structure.
+    pub fn omit(&mut self) -> Parsed {
+        let words = self.word()?;
+        self.skip(words.saturating_mul(WORD))
+    }
+
+    fn skip(&mut self, count: u64) -> Parsed {
+        let skipped = io::copy(&mut self.0.by_ref().take(count), &mut io::sink())?;
+        expect(skipped == count, "it is cut short")
+    }
+
+    /// A bitvector's length and words.
+    fn bits(&mut self) -> Parsed<(u64, Vec<u64>)> {
+        let (len, words) = (self.word()?, self.words(1)?);
+        let fits = len.div_ceil(64) == words.len() as u64;
+        expect(fits, "a bitvector has the wrong size").map(|()| (len, words))
+    }
+
+    pub fn int_vector(&mut self) -> Parsed<IntVector> {
+        let (len, width, (bits, words)) = (self.word()?, self.word()?, self.bits()?);
+        let fits = (1..=64).contains(&width) && len.checked_mul(width) == Some(bits);
+        expect(fits, "an integer vector has the wrong size")?;
+        Ok(IntVector { len, width, words })
+    }
+
+    /// A sparse vector as the file has it: its numbers may be in any order.
+    pub fn offsets(&mut self) -> Parsed<SparseVector> {
+        let (limit, _ones, (_, high)) = (self.word()?, self.word()?, self.bits()?);
+        for _rank_and_select_tables in 0..3 {
+            self.omit()?;
+        }
+        let low = self.int_vector()?;
+        Ok(SparseVector { limit, high, low })
+    }
+
+    pub fn sparse_vector(&mut self) -> Parsed<SparseVector> {
+        self.offsets()?.check()
+    }
+
+    /// Strings whose letters are packed as ranks in an alphabet.
+    pub fn strings(&mut self) -> Parsed<Strings> {
+        let (starts, alphabet, packed) = (self.offsets()?, self.bytes()?, self.int_vector()?);
+        let mut bytes = Vec::new();
+        bytes.make_room(packed.len as usize)?;
+        for rank in (0..packed.len).map(|i| packed.get(i)) {
+            let letter = alphabet.get(rank as usize);
+            bytes.push(*letter.ok_or_else(|| damaged("a letter is not in its alphabet"))?);
+        }
+        Strings::new(starts, bytes)
+    }
+}
+
+fn read_items<T: bytemuck::Pod>(reader: &mut impl Read, count: u64) -> Parsed<Vec<T>> {
+    let mut items = Vec::new();
+    while (items.len() as u64) < count {
+        let (done, piece) = (
+            items.len(),
+            (count - items.len() as u64).min(PIECE) as usize,
+        );
+        items.make_room(piece)?;
+        items.resize(done + piece, T::zeroed());
+        let room = bytemuck::cast_slice_mut(&mut items[done..]);
+        reader.read_exact(room).map_err(cut_short)?;
+    }
+    items.shrink_to_fit();
+    Ok(items)
+}
+
+fn cut_short(error: io::Error) -> Fault {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => damaged("it is cut short"),
+        _ => error.into(),
+    }
+}

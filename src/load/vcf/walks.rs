@@ -1,0 +1,173 @@
+//! The paths of a graph from a VCF: each contig, and each haplotype on it.
+//!
+//! A haplotype is kept as the list of its variants, on disk at a byte or two each. Its steps are
+//! made from that and the reference whenever they are asked for.
+
+use std::ops::Range;
+
+use super::edit::{Edit, Replacement};
+use crate::Result;
+use crate::graph::passages::Cutter;
+use crate::graph::walks::{BLOCK, Walk, Walks};
+use crate::io::spool::{Spool, Spooled};
+use crate::position::Handle;
+
+/// An edit whose offsets count pieces of the backbone, and whose letters are a segment.
+pub type Variant = Edit<Handle>;
+
+/// A contig, with some variants that do not overlap.
+pub struct Spelling {
+    pub contig: usize,
+    /// The numbers of the variants, ascending.
+    pub lists: Vec<Spooled>,
+}
+
+#[derive(Default)]
+pub struct VcfWalks {
+    /// The pieces of each contig.
+    pub backbones: Vec<Vec<Handle>>,
+    /// Those that some haplotype carries.
+    pub variants: Vec<Variant>,
+    pub spool: Spool,
+    /// The contigs come first.
+    pub paths: Vec<Spelling>,
+}
+
+impl VcfWalks {
+    fn legs(&self, path: usize, reverse: bool) -> Legs<'_> {
+        let backbone = &self.backbones[self.paths[path].contig];
+        Legs {
+            walks: self,
+            backbone,
+            reverse,
+            pieces: 0..backbone.len() as u32,
+            lists: &self.paths[path].lists,
+            variants: Vec::new(),
+            waiting: (&[], false),
+        }
+    }
+}
+
+impl Walks for VcfWalks {
+    fn paths(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+        let (legs, leg) = (self.legs(path, reverse), (&[][..], false));
+        Box::new(VcfWalk { legs, leg })
+    }
+
+    /// A haplotype skims the reference between its variants, whose passages the contig has given.
+    /// So this takes time for each call, and not for each step.
+    fn cut(&self, cutter: &mut Cutter) -> Result<()> {
+        for backbone in &self.backbones {
+            backbone.iter().for_each(|&step| cutter.step(step));
+            cutter.end();
+        }
+        for path in (0..self.paths()).filter(|&path| !self.paths[path].lists.is_empty()) {
+            let mut legs = self.legs(path, false);
+            while let Some((steps, flipped)) = legs.next()? {
+                match flipped {
+                    false => cutter.skim(steps.iter().copied()),
+                    true => cutter.skim(steps.iter().rev().map(|step| step.flip())),
+                }
+            }
+            cutter.end();
+        }
+        Ok(())
+    }
+}
+
+/// Some steps, and whether they are taken from last to first on the other strand.
+type Leg<'a> = (&'a [Handle], bool);
+
+/// A path in one direction: by turns, the reference up to a variant, and the variant.
+struct Legs<'a> {
+    walks: &'a VcfWalks,
+    backbone: &'a [Handle],
+    reverse: bool,
+    /// What lies ahead: of the contig, of the lists, and of the current list with the next last.
+    pieces: Range<u32>,
+    lists: &'a [Spooled],
+    variants: Vec<u32>,
+    waiting: Leg<'a>,
+}
+
+impl<'a> Legs<'a> {
+    /// The next leg, which may be empty.
+    #[inline]
+    fn next(&mut self) -> Result<Option<Leg<'a>>> {
+        let (backbone, reverse) = (self.backbone, self.reverse);
+        let pieces = |cuts: Range<u32>| &backbone[cuts.start as usize..cuts.end as usize];
+        if !self.waiting.0.is_empty() {
+            return Ok(Some(std::mem::take(&mut self.waiting)));
+        }
+        let Some(Edit { range, by }) = self.next_variant()? else {
+            let rest = pieces(std::mem::take(&mut self.pieces));
+            return Ok((!rest.is_empty()).then_some((rest, reverse)));
+        };
+        self.waiting = match by {
+            Replacement::Nothing => (&[], reverse),
+            Replacement::Letters(segment) => (std::slice::from_ref(segment), reverse),
+            Replacement::Inversion => (pieces(range.clone()), !reverse),
+            Replacement::Copy { source } => (pieces(*source..range.end), reverse),
+        };
+        let gap = match reverse {
+            false => std::mem::replace(&mut self.pieces.start, range.end)..range.start,
+            true => range.end..std::mem::replace(&mut self.pieces.end, range.start),
+        };
+        Ok(Some((pieces(gap), reverse)))
+    }
+
+    #[inline]
+    fn next_variant(&mut self) -> Result<Option<&'a Variant>> {
+        if self.variants.is_empty() {
+            let list = match self.reverse {
+                false => self.lists.split_off_first(),
+                true => self.lists.split_off_last(),
+            };
+            if let Some(&list) = list {
+                self.walks
+                    .spool
+                    .read(list, |variant| self.variants.push(variant))?;
+            }
+            if !self.reverse {
+                self.variants.reverse();
+            }
+        }
+        Ok(self
+            .variants
+            .pop()
+            .map(|variant| &self.walks.variants[variant as usize]))
+    }
+}
+
+struct VcfWalk<'a> {
+    legs: Legs<'a>,
+    /// What is left of the current leg.
+    leg: Leg<'a>,
+}
+
+impl Walk for VcfWalk<'_> {
+    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
+        let full = steps.len() + BLOCK;
+        while steps.len() < full {
+            let (left, flipped) = &mut self.leg;
+            let (count, now);
+            count = left.len().min(full - steps.len());
+            if *flipped {
+                (*left, now) = left.split_at(left.len() - count);
+                steps.extend(now.iter().rev().map(|step| step.flip()));
+            } else {
+                (now, *left) = left.split_at(count);
+                steps.extend_from_slice(now);
+            }
+            if left.is_empty() {
+                let Some(leg) = self.legs.next()? else { break };
+                self.leg = leg;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,300 @@
+//! The paths of a stored graph, and the haplotypes that they belong to.
+//!
+//! The steps are a [GBWT](crate::graph::gbwt), which counts the walks that take some steps but does
+//! not know whose they are. The *owner* is written down for the visits of a few *sampled* handles,
+//! and for the ends of all walks. Any other visit is followed until it comes to one of those.
+
+use std::cmp::Reverse;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Error;
+use crate::bits::Ints;
+use crate::graph::gbwt::{Edge, Gbwt, Reader, Visits};
+use crate::graph::limits::MAX_SEGMENTS;
+use crate::graph::walks::{GbwtWalk, Walk, Walks};
+use crate::io::container::Tag;
+use crate::io::sections::{SectionReader, ensure, misfit};
+use crate::monotone::{Bytes, Monotone};
+use crate::position::Handle;
+
+pub const FACTS: Tag = Tag::new("haplotypes.facts");
+pub const LABELS: Tag = Tag::new("haplotypes.paths");
+pub const RECORDS: Tag = Tag::new("haplotypes.bwt");
+pub const DIRECTORY: Tag = Tag::new("haplotypes.dir");
+pub const STARTS: Tag = Tag::new("haplotypes.first");
+pub const NAMES: Tag = Tag::new("haplotypes.names");
+pub const OWNERS: Tag = Tag::new("haplotypes.whose");
+pub const SAMPLED: Tag = Tag::new("haplotypes.marks");
+pub const OWNER_STARTS: Tag = Tag::new("haplotypes.spans");
+
+/// Which of the input's paths an index has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kept {
+    All,
+    /// The reference alone: it was built with `--no-haplotypes`.
+    Reference,
+    /// The contigs alone: it was upgraded from format 1, which never stored a VCF's genotypes.
+    Contigs,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct HaplotypeFacts {
+    /// A [`Kept`]. Unless it is `All`, there are no haplotypes and no owners.
+    pub kept: u64,
+    pub haplotypes: u64,
+    /// The calls of a VCF that are in no haplotype because their phase is unknown.
+    pub unphased: u64,
+    /// The most steps of a path, and the most visits of a handle.
+    pub longest: u64,
+    pub most_visits: u64,
+}
+
+/// The haplotypes in a mapped index file. From a damaged one the answers are wrong, but they come.
+#[derive(Clone)]
+pub struct Haplotypes<'a> {
+    pub facts: HaplotypeFacts,
+    pub gbwt: Gbwt<'a>,
+    /// The same three arrays, as shares of the mapping.
+    shared: [Bytes; 3],
+    /// Each ends with a line feed.
+    names: &'a [u8],
+    /// Those of the walks' ends, and then those of the sampled handles' visits.
+    owners: Ints<'a>,
+    sampled: Monotone,
+    owner_starts: Monotone,
+}
+
+impl<'a> Haplotypes<'a> {
+    pub fn open(file: &SectionReader<'a, '_>, segments: u64) -> Result<Self, String> {
+        let facts: HaplotypeFacts = file.record(FACTS)?;
+        let haplotypes = Self {
+            facts,
+            gbwt: Gbwt {
+                records: file.array(RECORDS)?,
+                directory: file.ints(DIRECTORY)?,
+                starts: file.ints(STARTS)?,
+                segments,
+                longest: facts.longest,
+            },
+            shared: [
+                file.shared(RECORDS)?,
+                file.shared(DIRECTORY)?,
+                file.shared(STARTS)?,
+            ],
+            names: file.array(NAMES)?,
+            owners: file.ints(OWNERS)?,
+            sampled: file.monotone(SAMPLED)?,
+            owner_starts: file.monotone(OWNER_STARTS)?,
+        };
+        // A VCF's haplotype is held to the number of segments, and other paths to less.
+        let sane = facts.kept <= Kept::Contigs as u64
+            && facts.haplotypes <= haplotypes.names.len() as u64
+            && facts.longest <= 2 * MAX_SEGMENTS as u64;
+        ensure(sane, FACTS)?;
+        ensure(haplotypes.gbwt.starts.len().is_multiple_of(4), STARTS)?;
+        ensure(
+            haplotypes.sampled.len() == haplotypes.owner_starts.len(),
+            OWNER_STARTS,
+        )?;
+        Ok(haplotypes)
+    }
+
+    pub fn kept(&self) -> Kept {
+        [Kept::All, Kept::Reference, Kept::Contigs][self.facts.kept as usize]
+    }
+
+    /// The steps of all paths. An error in them names `file`.
+    pub fn walks(&self, file: &str) -> Box<dyn Walks> {
+        Box::new(StoredWalks {
+            arrays: self.shared.clone(),
+            segments: self.gbwt.segments,
+            longest: self.gbwt.longest,
+            file: file.into(),
+        })
+    }
+
+    /// The haplotypes' names, in the order of the input.
+    pub fn names(&self) -> Vec<&'a [u8]> {
+        let names = self
+            .names
+            .split(|&byte| byte == b'\n')
+            .chain(std::iter::repeat(&[][..]));
+        names.take(self.facts.haplotypes as usize).collect()
+    }
+
+    /// Checks that each visit is reached by one other or is a start, and has an owner if it should.
+    pub fn check(&self) -> Result<(), String> {
+        let (gbwt, mut reader) = (self.gbwt, Reader::new(self.gbwt));
+        // The visits that arrive at a handle must be those that it has, each once. To check that
+        // in little memory, the bounds of all those ranges are hashed, and have to cancel out.
+        let bound = |to: Option<Handle>, place: u64| {
+            let key = [to.map_or(u64::MAX, |handle| handle.0.into()), place];
+            xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&key))
+        };
+        let range =
+            |to, start: u64, len| bound(to, start.wrapping_add(len)).wrapping_sub(bound(to, start));
+        let starts = (0..gbwt.walks()).map(|walk| gbwt.start(walk));
+        let starts = starts.map(|first| range(Some(first.handle), first.start, 1));
+        let mut sum = starts.fold(
+            range(None, 0, gbwt.walks() as u64).wrapping_neg(),
+            u64::wrapping_add,
+        );
+        for handle in (0..2 * gbwt.segments as u32).map(Handle) {
+            let visits = reader.visits(handle);
+            sum = sum.wrapping_sub(range(Some(handle), 0, visits.count()));
+            reader.split(visits, |edge, count| {
+                sum = sum.wrapping_add(range(edge.to, edge.offset, count))
+            });
+            ensure(
+                self.kept() != Kept::All || visits.count() <= self.facts.most_visits,
+                FACTS,
+            )?;
+        }
+        ensure(sum == 0, RECORDS)?;
+        let names = self.names.iter().filter(|&&byte| byte == b'\n').count();
+        ensure(names as u64 == self.facts.haplotypes, NAMES)?;
+        ensure(self.sampled.is_intact(), SAMPLED)?;
+        let mut len = if self.kept() == Kept::All {
+            gbwt.walks() as u64
+        } else {
+            0
+        };
+        for (rank, handle) in (0..).zip(self.sampled.iter_from(0)) {
+            ensure(self.owner_starts.get(rank) == Some(len), OWNER_STARTS)?;
+            len = len.wrapping_add(reader.visits(Handle(handle as u32)).count());
+        }
+        let are_named = self
+            .owners
+            .iter()
+            .all(|owner| owner < self.facts.haplotypes);
+        ensure(are_named && self.owners.len() == len, OWNERS)
+    }
+}
+
+struct StoredWalks {
+    arrays: [Bytes; 3],
+    segments: u64,
+    longest: u64,
+    file: String,
+}
+
+impl StoredWalks {
+    fn view(&self) -> Gbwt<'_> {
+        let ints = |array: usize| Ints::parse(&self.arrays[array]).expect("opening parsed it");
+        Gbwt {
+            records: &self.arrays[0],
+            directory: ints(1),
+            starts: ints(2),
+            segments: self.segments,
+            longest: self.longest,
+        }
+    }
+}
+
+impl Walks for StoredWalks {
+    fn paths(&self) -> usize {
+        self.view().walks() / 2
+    }
+
+    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+        let damaged = || Error::index(&self.file, misfit(RECORDS));
+        Box::new(GbwtWalk::new(self.view(), path, reverse, damaged))
+    }
+}
+
+/// Visits on their way to a sampled handle, by priority, and the steps that they have taken.
+type Pending = Reverse<(u32, Visits, u64)>;
+
+/// Finds the haplotypes that visits belong to. Each thread keeps one, for its memory.
+pub struct OwnerFinder<'a> {
+    haplotypes: &'a Haplotypes<'a>,
+    reader: Reader<'a>,
+    pending: BinaryHeap<Pending>,
+    /// Handles that are known not to be sampled.
+    unsampled: Range<u64>,
+}
+
+impl<'a> OwnerFinder<'a> {
+    pub fn new(haplotypes: &'a Haplotypes<'a>) -> Self {
+        Self {
+            haplotypes,
+            reader: Reader::new(haplotypes.gbwt),
+            pending: BinaryHeap::new(),
+            unsampled: 0..0,
+        }
+    }
+
+    /// Gives `found` the haplotype of each of `visits`, which must not overlap, in some order.
+    ///
+    /// Segments are mostly numbered along the paths. So the visits that are furthest behind by
+    /// that measure go on first, and those that a bubble has parted meet again and go on as one.
+    pub fn find(&mut self, visits: impl IntoIterator<Item = Visits>, mut found: impl FnMut(usize)) {
+        let Haplotypes { facts, owners, .. } = self.haplotypes;
+        let pending = |visits: Visits, steps| {
+            let Visits { handle, start, end } = visits;
+            let priority = if handle.is_reverse() {
+                !handle.0
+            } else {
+                handle.0
+            };
+            let end = end.min(start.saturating_add(facts.most_visits));
+            Reverse((priority, Visits { end, ..visits }, steps))
+        };
+        let mut report = |first: u64, count: u64| {
+            let all = (first..first.saturating_add(count).min(owners.len())).map(|i| owners.get(i));
+            all.filter(|&owner| owner < facts.haplotypes)
+                .for_each(|owner| found(owner as usize));
+        };
+        self.pending
+            .extend(visits.into_iter().map(|visits| pending(visits, 0)));
+        while let Some(Reverse((_, mut visits, mut steps))) = self.pending.pop() {
+            while let Some(next) = self.pending.peek_mut()
+                && (next.0.1.handle, next.0.1.start) == (visits.handle, visits.end)
+            {
+                let Reverse((_, next, its_steps)) = PeekMut::pop(next);
+                (visits.end, steps) = (next.end, steps.min(its_steps));
+            }
+            if let Some(first) = self.first_owner(visits.handle) {
+                report(first.saturating_add(visits.start), visits.count());
+            } else if steps < facts.longest {
+                self.reader
+                    .split(visits, |Edge { to, offset: start }, count| match to {
+                        None => report(start, count),
+                        Some(handle) => {
+                            let end = start.saturating_add(count);
+                            self.pending
+                                .push(pending(Visits { handle, start, end }, steps + 1));
+                        }
+                    });
+            }
+        }
+    }
+
+    /// Where the owners of the visits of `handle` begin, if it is sampled.
+    #[inline]
+    fn first_owner(&mut self, handle: Handle) -> Option<u64> {
+        let (
+            handle,
+            Haplotypes {
+                sampled,
+                owner_starts,
+                ..
+            },
+        ) = (handle.0.into(), self.haplotypes);
+        if self.unsampled.contains(&handle) {
+            return None;
+        }
+        let rank = sampled.rank(handle);
+        let next = sampled.get(rank).unwrap_or(u64::MAX);
+        if next == handle {
+            return owner_starts.get(rank);
+        }
+        let before = rank.checked_sub(1).and_then(|before| sampled.get(before));
+        self.unsampled = before.map_or(0, |before| before.saturating_add(1))..next;
+        None
+    }
+}

@@ -1,0 +1,105 @@
+//! The steps of paths as format 1 has them: all in memory, each as a difference from the one before.
+
+use std::ops::Range;
+
+use crate::Result;
+use crate::graph::walks::{BLOCK, Walk, Walks};
+use crate::position::Handle;
+use crate::varint;
+
+pub struct OldWalks {
+    bytes: Vec<u8>,
+    /// The bytes of each path, and its last step.
+    paths: Vec<(Range<usize>, u32)>,
+}
+
+impl OldWalks {
+    /// Paths of these `sizes` in bytes, unless they are damaged or leave a graph of `segments`.
+    pub fn new(bytes: Vec<u8>, sizes: &[usize], segments: usize) -> Option<Self> {
+        let (mut rest, mut paths) = (&bytes[..], Vec::new());
+        for &size in sizes {
+            let (start, mut last) = (bytes.len() - rest.len(), 0);
+            let mut steps = rest.split_off(..size).filter(|steps| !steps.is_empty())?;
+            while !steps.is_empty() {
+                last = varint::take_delta(&mut steps, last)?;
+                (Handle(last).segment() < segments).then_some(())?;
+            }
+            paths.push((start..start + size, last));
+        }
+        rest.is_empty().then_some(Self { bytes, paths })
+    }
+}
+
+impl Walks for OldWalks {
+    fn paths(&self) -> usize {
+        self.paths.len()
+    }
+
+    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+        let (span, last) = self.paths[path].clone();
+        let (bytes, step) = (&self.bytes[span], if reverse { last } else { 0 });
+        Box::new(OldWalk {
+            bytes,
+            step,
+            reverse,
+        })
+    }
+}
+
+struct OldWalk<'a> {
+    /// The differences that lie ahead, and the step at their near end.
+    bytes: &'a [u8],
+    step: u32,
+    reverse: bool,
+}
+
+impl OldWalk<'_> {
+    #[inline]
+    fn next(&mut self) -> Option<Handle> {
+        if !self.reverse {
+            self.step = varint::take_delta(&mut self.bytes, self.step)?;
+            return Some(Handle(self.step));
+        }
+        // Only the last byte of a varint is below 128, so the one before this begins after such a byte.
+        let before = self
+            .bytes
+            .split_last()?
+            .1
+            .iter()
+            .rposition(|&byte| byte < 0x80);
+        let mut code = self.bytes.split_off(before.map_or(0, |end| end + 1)..)?;
+        let step = Handle(self.step).flip();
+        self.step = self
+            .step
+            .wrapping_sub(varint::unzigzag(varint::take(&mut code)?) as u32);
+        Some(step)
+    }
+}
+
+impl Walk for OldWalk<'_> {
+    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
+        steps.extend(std::iter::from_fn(|| self.next()).take(BLOCK));
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::walks::Steps;
+
+    #[test]
+    fn steps_survive_the_largest_jumps_in_both_directions() {
+        let (steps, mut bytes) = ([0, u32::MAX - 2, 0, 7, 300, 4].map(Handle), vec![2]);
+        for (last, step) in [Handle(0)].iter().chain(&steps).zip(steps) {
+            varint::push_delta(&mut bytes, last.0, step.0);
+        }
+        let (sizes, segments) = ([1, bytes.len() - 1], u32::MAX as usize / 2);
+        assert!(OldWalks::new(bytes.clone(), &sizes, 1000).is_none());
+        assert!(OldWalks::new(bytes.clone(), &[1, 2], segments).is_none());
+        let walks = OldWalks::new(bytes, &sizes, segments).unwrap();
+        let walk = |reverse| Steps::new(walks.walk(1, reverse)).into_vec();
+        assert_eq!(walk(false), steps);
+        assert!(walk(true).into_iter().rev().map(Handle::flip).eq(steps));
+    }
+}
