@@ -193,8 +193,8 @@ mod threads;
 mod varint;
 
 pub use build::{BuildOptions, BuildSummary, build};
-pub use cli::cli_main;
+pub use cli::{cli_main, cli_run};
 pub use error::{Error, Result};
 pub use index::{GraphView, Index, NodeRange, OpenOptions};
 pub use position::{Position, Segment};
-pub use seed::{Seed, SeedOptions, Seeder, Seeds};
+pub use seed::{Dropped, Seed, SeedOptions, Seeder, Seeds};

@@ -8,13 +8,14 @@ use common::Folder;
 use common::random::{Graph, Rng, fastq, reverse_complement};
 use serde_json::Value;
 
-const SUBCOMMANDS: [&str; 10] = [
+const SUBCOMMANDS: [&str; 11] = [
     "seed",
     "index",
     "merge",
     "find",
     "stats",
     "export",
+    "reads",
     "check",
     "bench",
     "completions",
@@ -281,4 +282,18 @@ fn a_command_line_that_makes_no_sense_is_a_usage_error() {
     ] {
         folder.run(args).usage_error(&[phrase]);
     }
+}
+
+#[test]
+fn reads_are_printed_as_they_are_seeded() {
+    let folder = Folder::new();
+    folder.write(
+        "1.fq",
+        "@a first\r\nAC\r\ngt\r\n+\r\nIIII\r\n@b\r\n\r\n+\r\n\r\n",
+    );
+    folder.write("2.fa", ">a\nTT\nN\n>b\nC");
+    let pairs = folder.run("reads --paired 1.fq 2.fa").success();
+    assert_eq!(pairs, ">a/1\nACgt\n>a/2\nTTN\n>b/1\n\n>b/2\nC\n");
+    folder.write("cut.fq", "@a\nACGT\n+\nII");
+    folder.run("reads cut.fq").failure(&["cut.fq", "record 1"]);
 }

@@ -8,6 +8,7 @@ use super::console::PROGRESS;
 use crate::build::{BuildOptions, MAX_WALKS};
 use crate::index::{Index, MAX_SAMPLE_PERIOD, ORDERS, OpenOptions};
 use crate::progress::{Progress, Shown};
+use crate::reads::{Pairing, ReadOptions};
 use crate::store::haplotypes::{Haplotypes, Kept};
 use crate::threads::MAX_THREADS;
 use crate::{Result, SeedOptions};
@@ -170,12 +171,38 @@ impl Building {
 }
 
 #[derive(clap::Args)]
+pub struct Reading {
+    /// The read files come two by two, with mates in the same order
+    #[arg(long, conflicts_with = "interleaved")]
+    paired: bool,
+    /// Mates follow each other in each read file
+    #[arg(long)]
+    interleaved: bool,
+    /// The FASTA file that the reads are aligned to, for CRAM and for `=` in SAM or BAM
+    #[arg(long, value_name = "FASTA")]
+    reference: Option<PathBuf>,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            pairing: match (self.paired, self.interleaved) {
+                (true, _) => Pairing::Paired,
+                (_, true) => Pairing::Interleaved,
+                _ => Pairing::Single,
+            },
+            reference: self.reference.clone(),
+        }
+    }
+}
+
+#[derive(clap::Args)]
 pub struct Seeding {
     /// The least length of a seed
     #[arg(short = 'l', long, value_name = "N", default_value_t = SeedOptions::default().min_length, value_parser = between(1, u32::MAX as usize))]
     min_length: usize,
     /// Drop a seed with more positions than this; `none` for no limit
-    #[arg(long, value_name = "N", default_value_t = SeedOptions::default().max_count, value_parser = max_count)]
+    #[arg(long, value_name = "N", default_value_t = SeedOptions::default().max_count, value_parser = limit)]
     max_count: u64,
     /// List at most this many of a seed's positions, evenly spread; its count stays true
     #[arg(long, value_name = "N")]
@@ -183,6 +210,9 @@ pub struct Seeding {
     /// Add, for each seed, its longest stretches that have a greater count
     #[arg(long)]
     reseed: bool,
+    /// Keep only the N longest seeds of each read, after all other filters
+    #[arg(long, value_name = "N", value_parser = limit)]
+    max_seeds: Option<u64>,
 }
 
 impl Seeding {
@@ -192,11 +222,13 @@ impl Seeding {
             max_count: self.max_count,
             max_hits: self.max_hits.unwrap_or(u64::MAX),
             reseed: self.reseed,
+            max_seeds: self.max_seeds.unwrap_or(u64::MAX),
+            walks: false,
         }
     }
 }
 
-fn max_count(text: &str) -> Result<u64, &'static str> {
+fn limit(text: &str) -> Result<u64, &'static str> {
     let count = if text == "none" {
         Some(u64::MAX)
     } else {

@@ -9,10 +9,12 @@ mod flags;
 mod index;
 mod manual;
 mod merge;
+mod reads;
 mod seed;
 mod stats;
 mod upgrade;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
@@ -42,6 +44,7 @@ enum Command {
     Find(find::Args),
     Stats(stats::Args),
     Export(export::Args),
+    Reads(reads::Args),
     Check(check::Args),
     Bench(bench::Args),
     Completions(manual::Completions),
@@ -59,6 +62,7 @@ impl Command {
             Self::Find(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Export(args) => args.run(),
+            Self::Reads(args) => args.run(),
             Self::Check(args) => args.run(),
             Self::Bench(args) => args.run(),
             Self::Completions(args) => args.run(Cli::command()),
@@ -70,24 +74,26 @@ impl Command {
 /// Runs the `graphseed` command. It is public for the binary's sake, and no part of the API.
 #[doc(hidden)]
 pub fn cli_main() -> ExitCode {
-    let command = Cli::parse().command;
+    cli_run(std::env::args_os()).into()
+}
+
+/// Likewise for the command that pip installs, whose process has Python's arguments too.
+#[doc(hidden)]
+pub fn cli_run(args: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Cli::parse_from(args).command;
     // By the time that a panic is caught here, its message has been printed.
-    let Ok(result) = std::panic::catch_unwind(|| command.run()) else {
-        return ExitCode::FAILURE;
-    };
-    match result {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
-        Err(error) => {
+    match std::panic::catch_unwind(|| command.run()) {
+        Ok(Ok(())) => 0,
+        Ok(Err(Error::Io { source, .. })) if source.kind() == ErrorKind::BrokenPipe => 0,
+        Ok(Err(error)) => {
             say(format_args!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::Options(_)) {
+            if matches!(error, Error::Options(_)) {
                 2
             } else {
                 1
-            })
+            }
         }
+        Err(_) => 1,
     }
 }
 

@@ -2,11 +2,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::console::say;
-use super::flags::{Building, Opening, Seeding};
+use super::flags::{Building, Opening, Reading, Seeding};
 use super::index::thinning;
 use crate::index::Index;
 use crate::output::SeedFormat;
-use crate::reads::{Pairing, ReadOptions};
 use crate::run::SeedJob;
 use crate::{Error, Result};
 
@@ -40,15 +39,8 @@ pub struct Args {
     report: Option<PathBuf>,
     #[command(flatten)]
     seeding: Seeding,
-    /// The read files come two by two, with mates in the same order
-    #[arg(long, conflicts_with = "interleaved")]
-    paired: bool,
-    /// Mates follow each other in each read file
-    #[arg(long)]
-    interleaved: bool,
-    /// The FASTA file that the reads are aligned to, for CRAM and for `=` in SAM or BAM
-    #[arg(long, value_name = "FASTA")]
-    reference: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
     #[command(flatten)]
     opening: Opening,
     #[command(flatten)]
@@ -76,14 +68,7 @@ impl Args {
             opening: self.opening.options(),
             building: self.building.options(&self.opening.threads),
             reads: &self.reads,
-            reading: ReadOptions {
-                pairing: match (self.paired, self.interleaved) {
-                    (true, _) => Pairing::Paired,
-                    (_, true) => Pairing::Interleaved,
-                    _ => Pairing::Single,
-                },
-                reference: self.reference.clone(),
-            },
+            reading: self.reading.options(),
             seeding: self.seeding.options(),
             format: match self.format {
                 FormatName::Gaf => SeedFormat::Gaf,

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::reads::Batch;
-use crate::seed::Seeds;
+use crate::seed::{Dropped, Seeds};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
@@ -15,8 +15,7 @@ pub struct Totals {
     pub seeds: u64,
     /// The positions that were listed.
     pub positions: u64,
-    /// The seeds with more positions than the count limit.
-    pub dropped: u64,
+    pub dropped: Dropped,
     /// The positions that have no reference coordinates, if the format needs them.
     pub left_out: Option<u64>,
     /// The last read of the current batch that had a seed.
@@ -24,7 +23,7 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn add_batch(&mut self, batch: &Batch, dropped: u64) {
+    pub fn add_batch(&mut self, batch: &Batch, dropped: Dropped) {
         self.reads += batch.len() as u64;
         self.bases += batch.bases() as u64;
         self.lone_mates += batch.lone_mates;
@@ -59,8 +58,16 @@ impl fmt::Display for Totals {
         write!(
             f,
             "{} reads ({} bases), {} with seeds; {} seeds at {} positions; {} dropped by --max-count",
-            self.reads, self.bases, self.seeded_reads, self.seeds, self.positions, self.dropped
+            self.reads,
+            self.bases,
+            self.seeded_reads,
+            self.seeds,
+            self.positions,
+            self.dropped.max_count
         )?;
+        if self.dropped.max_seeds > 0 {
+            write!(f, ", {} by --max-seeds", self.dropped.max_seeds)?;
+        }
         if self.lone_mates > 0 {
             write!(f, "; {} lone mates seeded singly", self.lone_mates)?;
         }

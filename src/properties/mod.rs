@@ -4,6 +4,7 @@ mod brute;
 mod compact;
 mod construction;
 mod generate;
+mod longest;
 mod paths;
 mod queries;
 mod seeding;

@@ -73,10 +73,17 @@ pub fn random_seeding(rng: &mut Rng) -> SeedOptions {
 
 /// Each seed's walks follow the links, spell it, and have no step to spare.
 pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
-    let mut seeder = Seeder::new(index, &SeedOptions::default());
+    let options = SeedOptions {
+        walks: true,
+        ..SeedOptions::default()
+    };
+    let mut seeder = Seeder::new(index, &options);
+    let kept = seeder.seed(reads).clone();
     seeder.search(reads.iter());
     while let Some((seeds, mut tracer)) = seeder.next_group() {
         for (seed, sites) in seeds.with_sites() {
+            let mut kept = kept.walks(&seed);
+            assert_eq!(kept.len(), sites.len());
             for (position, &site) in seed.positions.iter().zip(sites) {
                 let mut walk = Vec::new();
                 let len = tracer.walk(&seed, site, |step| {
@@ -91,6 +98,12 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
                 );
                 assert_eq!(spelled[start..end], reads[seed.read][seed.start..seed.end]);
                 assert_eq!(spelled.len() as u64, len);
+                let kept = kept.next().unwrap();
+                assert!(kept[0] == *position && kept[1..].iter().all(|step| step.offset() == 0));
+                let steps = kept
+                    .iter()
+                    .map(|step| (step.segment().rank(), step.is_reverse()));
+                assert_eq!(Vec::from_iter(steps), walk);
                 assert!(model.spell(&walk[..walk.len() - 1]).len() < end);
             }
         }

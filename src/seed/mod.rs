@@ -19,5 +19,5 @@ mod tracer;
 
 pub use options::SeedOptions;
 pub use seeder::Seeder;
-pub use seeds::{Seed, Seeds};
+pub use seeds::{Dropped, Seed, Seeds};
 pub(crate) use tracer::Tracer;

@@ -13,6 +13,11 @@ pub struct SeedOptions {
     pub max_hits: u64,
     /// Whether to add, for each seed, its longest stretches that have a greater count.
     pub reseed: bool,
+    /// After all other filters, a read keeps only this many of its longest seeds, reseeds among
+    /// them. Ties go to the lower count, then the lower start. The default is no limit.
+    pub max_seeds: u64,
+    /// Whether to find a walk from each listed position, for [`Seeds::walks`](crate::Seeds::walks).
+    pub walks: bool,
 }
 
 impl Default for SeedOptions {
@@ -22,6 +27,8 @@ impl Default for SeedOptions {
             max_count: 500,
             max_hits: u64::MAX,
             reseed: false,
+            max_seeds: u64::MAX,
+            walks: false,
         }
     }
 }

@@ -8,7 +8,7 @@ use super::matches::Matches;
 use super::options::SeedOptions;
 use super::plain::Plain;
 use super::reseed::Reseeder;
-use super::seeds::Seeds;
+use super::seeds::{Dropped, Seeds};
 use super::strands::{Query, Strands};
 use super::tracer::Tracer;
 use crate::cpu::{self, Cpu};
@@ -69,20 +69,26 @@ impl<'a> Seeder<'a> {
     /// The reads of a batch are searched side by side, so full speed takes a few hundred thousand
     /// bases in each call.
     pub fn seed(&mut self, reads: impl IntoIterator<Item = impl AsRef<[u8]>>) -> &Seeds {
-        self.search(reads.into_iter());
+        self.seeds.dropped = self.search(reads.into_iter());
         while self.list_more() {}
+        if self.options.walks {
+            let mut walks = std::mem::take(&mut self.seeds.walks);
+            let (seeds, mut tracer) = self.with_tracer();
+            tracer.keep_all(seeds, &mut walks);
+            self.seeds.walks = walks;
+        }
         &self.seeds
     }
 
-    /// Searches a batch, whose seeds then come from [`Self::next_group`]. Returns the number that
-    /// the count limit dropped.
-    pub(crate) fn search(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>) -> u64 {
+    /// Searches a batch, whose seeds then come from [`Self::next_group`]. Returns how many the
+    /// limits dropped.
+    pub(crate) fn search(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>) -> Dropped {
         let min_length = self.options.min_length.clamp(1, isize::MAX as usize) as u64;
         cpu::run!(self.cpu, || self.strands.pack(self.cpu, reads, min_length));
         self.search_packed(min_length)
     }
 
-    fn search_packed(&mut self, min_length: u64) -> u64 {
+    fn search_packed(&mut self, min_length: u64) -> Dropped {
         let (cpu, view, matches) = (self.cpu, self.view, &mut self.matches);
         let query = Query {
             cpu,
@@ -100,12 +106,16 @@ impl<'a> Seeder<'a> {
         for &fragment in left {
             cpu::run!(cpu, || self.plain.search(query, fragment, matches));
         }
-        let mut dropped = matches.settle(cpu, view);
+        let mut max_count = matches.settle(cpu, view);
         if self.options.reseed {
             self.reseeder.reseed(query, matches);
-            dropped += matches.settle(cpu, view);
+            max_count += matches.settle(cpu, view);
         }
-        dropped
+        let max_seeds = matches.keep_longest(self.options.max_seeds);
+        Dropped {
+            max_count,
+            max_seeds,
+        }
     }
 
     /// Locates some more seeds, unless there are none left.
@@ -125,13 +135,16 @@ impl<'a> Seeder<'a> {
     /// The next few seeds of the batch. Taking them in groups bounds the memory for positions.
     pub(crate) fn next_group(&mut self) -> Option<(&Seeds, Tracer<'_>)> {
         self.seeds.clear();
-        let more = self.list_more();
+        self.list_more().then(|| self.with_tracer())
+    }
+
+    fn with_tracer(&mut self) -> (&Seeds, Tracer<'_>) {
         let tracer = Tracer {
             view: self.view,
             strands: &self.strands,
             walker: &mut self.walker,
         };
-        more.then_some((&self.seeds, tracer))
+        (&self.seeds, tracer)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Seeds with their positions.
 
 use std::fmt;
+use std::ops::AddAssign;
 
 use crate::position::{Position, Site};
 
@@ -22,11 +23,37 @@ pub struct Seed<'a> {
     pub positions: &'a [Position],
 }
 
+/// How many seeds each of two limits dropped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dropped {
+    /// Those with more positions than [`max_count`](crate::SeedOptions::max_count).
+    pub max_count: u64,
+    /// Those of the rest that were not among their read's
+    /// [`max_seeds`](crate::SeedOptions::max_seeds) longest.
+    pub max_seeds: u64,
+}
+
+impl AddAssign for Dropped {
+    fn add_assign(&mut self, other: Self) {
+        self.max_count += other.max_count;
+        self.max_seeds += other.max_seeds;
+    }
+}
+
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
 pub(super) struct Listed {
     pub seed: Seed<'static>,
     pub hits: (usize, usize),
+}
+
+/// A walk for each listed position, or none at all.
+#[derive(Clone, Default)]
+pub(super) struct SeedWalks {
+    pub steps: Vec<Position>,
+    /// Walk `i` is `steps[bounds[i]..bounds[i + 1]]`.
+    pub bounds: Vec<usize>,
 }
 
 /// The seeds of a batch of reads: by read, then by start, then by end.
@@ -36,6 +63,8 @@ pub struct Seeds {
     pub(super) positions: Vec<Position>,
     /// For each position, a site that stands for it and from which the seed is spelled.
     pub(super) sites: Vec<Site>,
+    pub(super) walks: SeedWalks,
+    pub(super) dropped: Dropped,
 }
 
 impl Seeds {
@@ -55,11 +84,35 @@ impl Seeds {
         self.records.iter().map(|record| self.seed(record))
     }
 
+    /// The seed with the given rank in [`iter`](Self::iter).
+    pub fn get(&self, rank: usize) -> Option<Seed<'_>> {
+        self.records.get(rank).map(|record| self.seed(record))
+    }
+
     /// The seeds of the read with the given rank in the batch.
     pub fn of_read(&self, read: usize) -> impl ExactSizeIterator<Item = Seed<'_>> {
         let before = |read| self.records.partition_point(|it| it.seed.read < read);
         let records = &self.records[before(read)..before(read.saturating_add(1))];
         records.iter().map(|record| self.seed(record))
+    }
+
+    /// For each position of `seed`, the walk that GAF gives: where it enters each of its segments,
+    /// starting with the position itself. There are none without
+    /// [`SeedOptions::walks`](crate::SeedOptions::walks), or for a seed of another batch.
+    pub fn walks(&self, seed: &Seed) -> impl ExactSizeIterator<Item = &[Position]> + use<'_> {
+        let key = |seed: &Seed| (seed.read, seed.start, seed.end);
+        let rank = self
+            .records
+            .binary_search_by_key(&key(seed), |it| key(&it.seed));
+        let hits = rank.ok().map(|rank| self.records[rank].hits);
+        let bounds = hits.and_then(|(first, end)| self.walks.bounds.get(first..=end));
+        let pairs = bounds.unwrap_or_default().windows(2);
+        pairs.map(|pair| &self.walks.steps[pair[0]..pair[1]])
+    }
+
+    /// How many more seeds the batch would have without the limits.
+    pub fn dropped(&self) -> Dropped {
+        self.dropped
     }
 
     /// All seeds, each with a site for each of its positions.

@@ -1,9 +1,9 @@
 //! From a seed's site to a walk that spells it.
 
-use super::seeds::{Seed, Seeds};
+use super::seeds::{Seed, SeedWalks, Seeds};
 use super::strands::Strands;
 use crate::index::View;
-use crate::position::{Handle, Site};
+use crate::position::{Handle, Position, Site};
 use crate::store::text::{Pattern, Walker};
 
 /// Finds the walks of a batch's seeds.
@@ -27,6 +27,22 @@ impl Tracer<'_> {
                 text.prefetch(site);
                 text.prefetch_jumps(site);
                 pieces.prefetch_piece(site);
+            }
+        }
+    }
+
+    /// Replaces `walks` with one from each position of `seeds`.
+    pub(super) fn keep_all(&mut self, seeds: &Seeds, walks: &mut SeedWalks) {
+        let SeedWalks { steps, bounds } = walks;
+        steps.clear();
+        bounds.clear();
+        bounds.push(0);
+        for (seed, sites) in seeds.with_sites() {
+            for (position, &site) in seed.positions.iter().zip(sites) {
+                let mut offset = position.offset();
+                let enter = |step| steps.push(Position::on(step, std::mem::take(&mut offset)));
+                self.walk(&seed, site, enter);
+                bounds.push(steps.len());
             }
         }
     }

@@ -194,6 +194,22 @@ fn the_figures_are_those_of_the_tsv() {
 }
 
 #[test]
+fn the_seeds_past_max_seeds_are_counted() {
+    let case = Case::random(9, "", "");
+    let found = case.tsv("--max-count 6");
+    let kept = case.tsv(&format!("--max-count 6 --max-seeds 1 {PAGES}"));
+    let (summary, _) = pages(&case.folder);
+    assert_eq!(kept.len(), found.chunk_by(|a, b| a.read == b.read).count());
+    assert!(kept.len() < found.len());
+    assert_eq!(summary["seeds"], kept.len());
+    assert_eq!(summary["filters"]["max_seeds"], 1);
+    assert_eq!(
+        summary["filters"]["seeds_past_max_seeds"],
+        found.len() - kept.len()
+    );
+}
+
+#[test]
 fn a_run_without_reads_or_reference_has_its_pages() {
     let folder = Folder::new();
     folder.write("bare.gfa", "S\t1\tGATTACA\n");

@@ -164,18 +164,19 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
     let limit = |key, limit: Option<u64>| {
         limit.map_or("none".into(), |limit| Figure(key, limit).to_string())
     };
+    let dropped = totals.dropped;
+    let found = dropped.max_count + dropped.max_seeds + totals.seeds;
     writeln!(
         f,
         r#"<h2>What the filters dropped</h2>
 <div class="card"><table>
 <tr><th><code>--min-length</code><td>{}<td>Shorter matches are not searched for, so they are not counted.
 <tr><th><code>--max-count</code><td>{}<td>{} seeds dropped for a greater count ({} of those found). They are in no other figure.
-<tr><th><code>--max-hits</code><td>{}<td>{} positions not listed ({} of all), from {} seeds that keep their true count.
-</table></div>"#,
+<tr><th><code>--max-hits</code><td>{}<td>{} positions not listed ({} of all), from {} seeds that keep their true count."#,
         Figure("min_length", summary.options.min_length as u64),
         limit("max_count", summary.max_count()),
-        Figure("seeds_dropped", totals.dropped),
-        Share(totals.dropped, totals.dropped + totals.seeds),
+        Figure("seeds_dropped", dropped.max_count),
+        Share(dropped.max_count, found),
         limit("max_hits", summary.max_hits()),
         Figure("positions_dropped", cut_positions),
         Share(
@@ -183,7 +184,17 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
             cut_positions.saturating_add(totals.positions)
         ),
         Figure("seeds_cut", cut_seeds),
-    )
+    )?;
+    if let Some(limit) = summary.max_seeds() {
+        writeln!(
+            f,
+            "<tr><th><code>--max-seeds</code><td>{}<td>{} seeds dropped for longer ones of their reads ({} of those found). They are in no other figure.",
+            Figure("max_seeds", limit),
+            Figure("seeds_past_max_seeds", dropped.max_seeds),
+            Share(dropped.max_seeds, found),
+        )?;
+    }
+    writeln!(f, "</table></div>")
 }
 
 fn reference(f: &mut Formatter, tracks: &Tracks, positions: u64) -> fmt::Result {

@@ -115,6 +115,10 @@ impl Summary {
         Some(self.options.max_hits).filter(|&limit| limit != u64::MAX)
     }
 
+    pub fn max_seeds(&self) -> Option<u64> {
+        Some(self.options.max_seeds).filter(|&limit| limit != u64::MAX)
+    }
+
     pub fn json(&self) -> Value {
         let mut json = json!({
             "version": env!("CARGO_PKG_VERSION"),
@@ -130,7 +134,7 @@ impl Summary {
             "filters": {
                 "min_length": self.options.min_length,
                 "max_count": self.max_count(),
-                "seeds_dropped": self.totals.dropped,
+                "seeds_dropped": self.totals.dropped.max_count,
                 "max_hits": self.max_hits(),
                 "seeds_cut": self.cut_seeds,
                 "positions_dropped": self.cut_positions,
@@ -142,6 +146,10 @@ impl Summary {
         });
         if self.totals.lone_mates > 0 {
             json["lone_mates"] = self.totals.lone_mates.into();
+        }
+        if let Some(limit) = self.max_seeds() {
+            json["filters"]["max_seeds"] = limit.into();
+            json["filters"]["seeds_past_max_seeds"] = self.totals.dropped.max_seeds.into();
         }
         json
     }

@@ -1,0 +1,34 @@
+use std::path::{Path, PathBuf};
+
+use super::console::write_result;
+use super::flags::Reading;
+use crate::Result;
+use crate::reads::{Batch, BatchReader};
+
+/// Print read files as FASTA, with the names and letters that `seed` takes from them
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  graphseed reads --paired r1.fq.gz r2.fq.gz > pairs.fa")]
+pub struct Args {
+    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip or zstd; `-` for standard input
+    #[arg(required = true)]
+    reads: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let mut reader = BatchReader::open(&self.reads, &self.reading.options())?;
+        let inputs: Vec<&Path> = self.reads.iter().map(PathBuf::as_path).collect();
+        write_result(None, &inputs, |out| {
+            let (mut batch, mut written) = (Batch::default(), Ok(()));
+            while written.is_ok() && reader.fill(&mut batch)? {
+                let record = |read| [b">", batch.name(read), b"\n", batch.sequence(read), b"\n"];
+                written = (0..batch.len())
+                    .flat_map(record)
+                    .try_for_each(|part| out.write_all(part));
+            }
+            Ok(written)
+        })
+    }
+}
