@@ -8,7 +8,7 @@
 //!
 //! # Build an index
 //!
-//! [`build`] takes GFA, GBZ or FASTA, and writes the same file as `graphseed index`. All examples
+//! [`build`] takes GFA, GBZ or FASTA, and writes the same file as `graphseed index`. Most examples
 //! here use this graph, which has one SNP:
 //!
 //! ```text
@@ -87,6 +87,63 @@
 //!     threads.map(|thread| thread.join().unwrap())
 //! });
 //! assert_eq!(seeds, [1, 2]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Seed a read file
+//!
+//! [`seed_files`] reads whatever the command reads, seeds it on all cores, and calls back with each
+//! batch in order. This example and the next use the graph and reads of `testdata/`.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let gsi = folder.path().join("example.gsi");
+//! # graphseed::build("testdata/example.gfa", &gsi, &Default::default())?;
+//! use graphseed::{Error, FileOptions, Index};
+//!
+//! let index = Index::open(&gsi)?;
+//! let mut options = FileOptions::default();
+//! options.seeding.max_seeds = 1;
+//! let (mut longest, mut dropped) = (Vec::new(), 0);
+//! graphseed::seed_files(&index, ["testdata/example.fq"], &options, |batch, seeds| {
+//!     for seed in seeds.iter() {
+//!         longest.push((batch.name(seed.read).to_vec(), seed.end - seed.start));
+//!     }
+//!     dropped += seeds.dropped().max_seeds;
+//!     Ok::<(), Error>(())
+//! })?;
+//! assert_eq!(longest[0], (b"reference".to_vec(), 150));
+//! assert!(dropped > 0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Walks and coordinates
+//!
+//! With [`SeedOptions::walks`], [`Seeds::walks`] gives the walk that GAF has for each position.
+//! [`Index::reference`] gives the coordinates that JSONL and PAF have.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let gsi = folder.path().join("example.gsi");
+//! # graphseed::build("testdata/example.gfa", &gsi, &Default::default())?;
+//! use graphseed::{Index, SeedOptions, Seeder};
+//!
+//! let index = Index::open(&gsi)?;
+//! let mut options = SeedOptions::default();
+//! options.walks = true;
+//! let read = b"CTAAGGTGTCGTAAGCGGGTG";
+//! let mut seeder = Seeder::new(&index, &options);
+//! let seeds = seeder.seed([read]);
+//! let seed = seeds.get(0).unwrap();
+//!
+//! let walk = seeds.walks(&seed).next().unwrap();
+//! let steps: Vec<_> = walk.iter().map(|&step| index.position_name(step)).collect();
+//! assert_eq!(steps, [">1:200", ">3:0", ">4:0"]);
+//!
+//! // The reference has the seed's first base, but another allele than segment 3.
+//! let reference = index.reference(&[])?;
+//! let at = reference.coordinates(walk[0], &read[seed.start..seed.end]).next().unwrap();
+//! assert_eq!((at.contig, at.offset, at.reverse, at.spelled), ("chr1", 200, false, false));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -197,4 +254,7 @@ pub use cli::{cli_main, cli_run};
 pub use error::{Error, Result};
 pub use index::{GraphView, Index, NodeRange, OpenOptions};
 pub use position::{Position, Segment};
+pub use reads::{Batch, Pairing};
+pub use run::{FileOptions, seed_files};
 pub use seed::{Dropped, Seed, SeedOptions, Seeder, Seeds};
+pub use store::reference::{Coordinate, Reference};

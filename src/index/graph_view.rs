@@ -29,7 +29,7 @@ impl Index {
 
     /// The reference that the paths, PanSN prefixes or samples in `names` make. Without any, it is the
     /// one that the graph declares, which may be empty.
-    pub(crate) fn reference(&self, names: &[String]) -> Result<Reference<'_>> {
+    pub fn reference(&self, names: &[String]) -> Result<Reference<'_>> {
         let graph = &self.view().graph;
         let segments = graph.segments().map_err(|cause| self.error(cause))?;
         let coordinates = match &graph.coordinates {

@@ -1,7 +1,9 @@
 //! A whole seeding run: read files in, seeds out, on many threads.
 
+mod callback;
 mod job;
 mod pipeline;
 pub mod writing;
 
+pub use callback::{FileOptions, seed_files};
 pub use job::SeedJob;

@@ -80,6 +80,11 @@ impl<'a> Seeder<'a> {
         &self.seeds
     }
 
+    /// Exchanges the result of [`Self::seed`] for `other`, whose memory the next batch reuses.
+    pub(crate) fn swap_seeds(&mut self, other: &mut Seeds) {
+        std::mem::swap(&mut self.seeds, other);
+    }
+
     /// Searches a batch, whose seeds then come from [`Self::next_group`]. Returns how many the
     /// limits dropped.
     pub(crate) fn search(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>) -> Dropped {

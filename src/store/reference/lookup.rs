@@ -1,5 +1,7 @@
 //! From positions in the graph to bases of the reference.
 
+use std::fmt;
+
 use super::coordinates::{Coordinates, ReferenceRun};
 use crate::dna;
 use crate::graph::sequence::pack;
@@ -36,7 +38,22 @@ pub struct Interval {
     pub reverse: bool,
 }
 
-/// The reference paths of a stored graph. The default has none.
+/// A visit of the reference to a position of the graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Coordinate<'a> {
+    /// The name that PAF and JSONL give the contig.
+    pub contig: &'a str,
+    /// From 0, along the contig's forward strand.
+    pub offset: u64,
+    /// Whether the position is on the other strand, so that a seed runs leftwards from it.
+    pub reverse: bool,
+    /// Whether the reference spells all the given letters from there.
+    pub spelled: bool,
+}
+
+/// The reference paths of a graph, from [`Index::reference`](crate::Index::reference). Threads can
+/// share one. The default has no paths.
 #[derive(Default)]
 pub struct Reference<'a> {
     segments: Option<Segments<'a>>,
@@ -57,7 +74,7 @@ pub struct ReferenceVisit<'a> {
 }
 
 impl<'a> Reference<'a> {
-    pub fn new(segments: Segments<'a>, coordinates: Coordinates<'a>) -> Self {
+    pub(crate) fn new(segments: Segments<'a>, coordinates: Coordinates<'a>) -> Self {
         let segments = Some(segments).filter(|_| !coordinates.contigs.is_empty());
         Self {
             segments,
@@ -65,13 +82,29 @@ impl<'a> Reference<'a> {
         }
     }
 
+    /// Each visit of the reference to `position`, where a seed of `letters` starts. A position off
+    /// the reference has none, and one on a cycle may have several.
+    pub fn coordinates(
+        &self,
+        position: Position,
+        letters: &[u8],
+    ) -> impl Iterator<Item = Coordinate<'_>> {
+        self.visits(position).map(|visit| Coordinate {
+            // Only a damaged index has a name that is not UTF-8.
+            contig: str::from_utf8(self.contig(visit.locus.contig).name).unwrap_or("\u{fffd}"),
+            offset: visit.locus.offset,
+            reverse: visit.locus.reverse,
+            spelled: visit.spells(letters).is_some(),
+        })
+    }
+
     /// The number of contigs, which is 0 if the graph has no reference.
-    pub fn contig_count(&self) -> usize {
+    pub(crate) fn contig_count(&self) -> usize {
         self.coordinates.contigs.len()
     }
 
     #[inline]
-    pub fn contig(&self, rank: usize) -> ReferenceContig<'_> {
+    pub(crate) fn contig(&self, rank: usize) -> ReferenceContig<'_> {
         let Coordinates { contigs, names, .. } = &self.coordinates;
         let name_start = rank
             .checked_sub(1)
@@ -89,7 +122,7 @@ impl<'a> Reference<'a> {
     }
 
     /// The bases from the start of each contig to its end, all together.
-    pub fn extent(&self) -> u64 {
+    pub(crate) fn extent(&self) -> u64 {
         self.coordinates
             .contigs
             .last()
@@ -98,7 +131,7 @@ impl<'a> Reference<'a> {
 
     /// Every visit of the reference to `position`, in the order of the reference.
     #[inline]
-    pub fn visits(&self, position: Position) -> impl Iterator<Item = ReferenceVisit<'_>> {
+    pub(crate) fn visits(&self, position: Position) -> impl Iterator<Item = ReferenceVisit<'_>> {
         let found = self
             .segments
             .as_ref()
@@ -132,6 +165,15 @@ impl<'a> Reference<'a> {
                 left: if reverse { at + 1 } else { len - at },
             })
         })
+    }
+}
+
+impl fmt::Debug for Reference<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut reference = f.debug_struct("Reference");
+        reference
+            .field("contigs", &self.contig_count())
+            .finish_non_exhaustive()
     }
 }
 

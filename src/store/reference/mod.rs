@@ -14,5 +14,5 @@ mod tracing;
 pub use choice::Choice;
 pub use choice::keep_declared;
 pub use coordinates::Coordinates;
-pub use lookup::{Interval, Reference};
+pub use lookup::{Coordinate, Interval, Reference};
 pub use tracing::{trace_chosen, trace_declared};
