@@ -91,6 +91,16 @@ fn memory_that_the_system_refuses_is_an_error() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_data_sets_the_default() {
+    let folder = Folder::with_example();
+    let index = "graphseed index example.gfa -o out -t 1";
+    let run = folder.shell(&format!("ulimit -d 20480; {index}"));
+    run.failure(&["limit of 15M is too small"]);
+    folder.shell(&format!("ulimit -d 81920; {index}")).success();
+}
+
+#[test]
 fn a_line_past_its_limit_is_refused() {
     let folder = Folder::with_example();
     let (seed, index) = ("seed example.gsi -", "index - -o out --max-memory 40M");

@@ -38,7 +38,7 @@ pub struct BuildOptions {
     /// the same. [`Self::compact()`] sets this, and also chooses the order and the sample period.
     pub compact: bool,
     /// A bound on what the build adds to the resident size of the process, in bytes. The default is
-    /// three quarters of what the machine or its cgroup allows.
+    /// three quarters of what the machine, its cgroup and `ulimit` allow.
     pub max_memory: Option<u64>,
     /// Where temporary files go. The default is the system's place for them.
     pub temp_dir: Option<PathBuf>,

@@ -56,7 +56,7 @@ impl Opening {
 
 #[derive(clap::Args)]
 pub struct Resources {
-    /// A bound on the peak memory of building, such as 250M or 8G [default: 3/4 of what the machine or its cgroup allows]
+    /// A bound on the peak memory of building, such as 250M or 8G [default: 3/4 of what the machine, its cgroup and ulimit allow]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Building")]
     max_memory: Option<u64>,
     /// Where temporary files go [default: $TMPDIR, or /tmp]

@@ -76,13 +76,14 @@ impl Fault {
     }
 }
 
-/// The least of the machine's memory, the cgroup's limit and the address space limit, in bytes.
+/// The least of the machine's memory, the cgroup's limits, `ulimit -v` and `ulimit -d`, in bytes.
 pub fn available() -> u64 {
     let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [
         sys::physical_memory(),
         cgroup_limit(&membership, Path::new("/sys/fs/cgroup")),
         getrlimit(Resource::As).current,
+        getrlimit(Resource::Data).current,
     ];
     limits.into_iter().flatten().min().unwrap_or(u64::MAX)
 }
@@ -98,20 +99,21 @@ pub fn release() {
 }
 
 /// The tightest limit on the cgroups in `membership` and their ancestors: a scheduler puts it on
-/// the job, and the process in a step below.
+/// the job, and the process in a step below. Past `memory.high` a process lives on, but crawls.
 fn cgroup_limit(membership: &str, mount: &Path) -> Option<u64> {
     let limit = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, file) = if controllers.is_empty() {
-            (mount.to_owned(), "memory.max")
+        let (root, files): (_, &[_]) = if controllers.is_empty() {
+            (mount.to_owned(), &["memory.max", "memory.high"])
         } else if controllers.split(',').any(|name| name == "memory") {
-            (mount.join("memory"), "memory.limit_in_bytes")
+            (mount.join("memory"), &["memory.limit_in_bytes"])
         } else {
             return None;
         };
         Path::new(group.trim_start_matches('/'))
             .ancestors()
-            .filter_map(|group| fs::read_to_string(root.join(group).join(file)).ok())
+            .flat_map(|group| files.iter().map(|file| group.join(file)))
+            .filter_map(|file| fs::read_to_string(root.join(file)).ok())
             .filter_map(|text| text.trim().parse::<u64>().ok())
             .min()
     };
@@ -128,6 +130,8 @@ mod tests {
         for (file, value) in [
             ("job/step/memory.max", "max\n"),
             ("job/memory.max", "2000\n"),
+            ("job/memory.high", "max\n"),
+            ("job/slow/memory.high", "1000\n"),
             ("memory/memory.limit_in_bytes", "3000\n"),
         ] {
             let path = mount.path().join(file);
@@ -136,6 +140,7 @@ mod tests {
         }
         let limit = |membership| cgroup_limit(membership, mount.path());
         assert_eq!(limit("0::/job/step\n"), Some(2000));
+        assert_eq!(limit("0::/job/slow\n"), Some(1000));
         assert_eq!(limit("5:cpu:/job\n4:memory:/docker/1\n"), Some(3000));
         assert_eq!(limit("0::/other\n"), None);
     }
