@@ -4,7 +4,7 @@
 //! so such runs can have billions of records. But they move along their contigs, which a stream
 //! that repeats itself does not.
 
-use super::edit::VcfRecord;
+use super::record::VcfRecord;
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_RECORDS, MAX_SEGMENT_LEN};
 use crate::io::fault::{Fault, refuse};
 use crate::io::grow::Grow;
@@ -41,7 +41,7 @@ impl Advance {
         if self.idle.0 > MAX_IDLE_RECORDS || self.idle.1 > MAX_IDLE_BYTES {
             refuse!(
                 "more than {MAX_IDLE_RECORDS} records or {MAX_IDLE_BYTES} bytes in a row add \
-                 nothing to the graph and are out of order; sort the file with `bcftools sort`"
+                 nothing to the graph and are out of order; sort them by contig and position"
             );
         }
         Ok(())
@@ -59,9 +59,7 @@ mod tests {
             let site = VcfRecord {
                 contig: contig.as_bytes(),
                 position,
-                reference: b"A",
-                alternates: b".",
-                info: b".",
+                ..VcfRecord::default()
             };
             let bytes = MAX_IDLE_BYTES as usize / 4;
             advance.note_unused(&site, bytes).is_ok()

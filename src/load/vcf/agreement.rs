@@ -1,10 +1,9 @@
 //! Finds variants that were called on another reference, and says how they differ.
 
-use super::edit::{Locus, VcfRecord};
+use super::record::{Locus, VcfRecord};
 use crate::dna;
 use crate::graph::Graph;
 use crate::io::fault::{Fault, Quoted, refuse};
-use crate::load::name_table::NameTable;
 
 /// Fails unless the record's REF is what `contig` of the FASTA has there.
 pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Result<(), Fault> {
@@ -77,20 +76,38 @@ fn nearby(site: &VcfRecord, matches: impl Fn(u64) -> bool) -> String {
     "it matches nowhere nearby: the variants may have been called on another reference".into()
 }
 
-/// The fault of a file that has only contigs like `contig`, none of the FASTA's `contigs`.
-pub fn no_contig_matches(reference: &Graph, contigs: &NameTable, contig: &[u8]) -> Fault {
-    let prefixed = [b"chr", contig].concat();
-    let similar = contigs.get(contig.strip_prefix(b"chr").unwrap_or(&prefixed));
-    let name = reference.names.get(similar.unwrap_or(0));
-    let hint = if similar.is_some() {
-        "the names differ by \"chr\"; "
-    } else {
-        ""
+/// The fault of a file that has only contigs like `contig`, none of the FASTA's.
+pub fn no_contig_matches(reference: &Graph, contig: &[u8]) -> Fault {
+    let mut names = (0..reference.segment_count()).map(|rank| reference.names.get(rank));
+    let own = String::from_utf8_lossy(contig);
+    // `bcftools annotate --rename-chrs` would refuse a file whose header lacks a line.
+    let advice = |prefix: &str, from: &str, to: &str| {
+        format!(
+            "the names differ by \"{prefix}\"; rename them with \
+             `bcftools view FILE | sed '/^#/!s/^{from}/{to}/' > renamed.vcf`"
+        )
     };
+    let similar = names.find_map(|name| {
+        let added = prefix(&name, &own).map(|prefix| advice(prefix, "", prefix));
+        let advice = added.or_else(|| prefix(&own, &name).map(|it| advice(it, it, "")))?;
+        Some((name, advice))
+    });
+    let (name, advice) = similar.unwrap_or_else(|| {
+        let advice = "give the FASTA that the variants were called on";
+        (reference.names.get(0), advice.into())
+    });
     Fault::invalid(format_args!(
-        "none of its contigs is in the FASTA: it has {}, and the FASTA has {}; {hint}rename them \
-         with `bcftools annotate --rename-chrs`",
+        "none of its contigs is in the FASTA: it has {}, and the FASTA has {}; {advice}",
         Quoted(contig),
         Quoted(name.as_bytes())
     ))
+}
+
+/// What `long` has before `short`, if that is `chr`, or the first fields of a PanSN name as
+/// `vg deconstruct` writes them. It is safe to put in a command.
+fn prefix<'a>(long: &'a str, short: &str) -> Option<&'a str> {
+    let prefix = long.strip_suffix(short)?;
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"#_.-".contains(&byte);
+    let is_usual = prefix == "chr" || prefix.ends_with('#') || prefix.ends_with("#chr");
+    (is_usual && prefix.bytes().all(is_plain)).then_some(prefix)
 }

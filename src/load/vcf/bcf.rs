@@ -10,8 +10,8 @@ use noodles::bcf;
 use rustc_hash::FxHashMap;
 
 use super::collector::Collector;
-use super::edit::{INFO_KEYS, VcfRecord};
 use super::genotype::Genotype;
+use super::record::{INFO_KEYS, VcfRecord};
 use super::text;
 use crate::graph::limits::MAX_VCF_RECORD_LEN;
 use crate::io::Input;
@@ -169,18 +169,15 @@ impl<'a> Header<'a> {
             .and_then(|id| self.contigs.name(id as u64));
         let position = record.variant_start().transpose().map_err(|_| damaged())?;
         let alternates = alternates(record.alternate_bases().as_ref()).ok_or_else(damaged)?;
-        let info = if alternates.contains(&b'<') {
-            self.info(record.info().as_ref())
-        } else {
-            Some(Vec::new())
-        };
-        let reference = record.reference_bases();
+        let info = self.info(record.info().as_ref()).ok_or_else(damaged)?;
+        let (id, reference) = (record.ids(), record.reference_bases());
         let site = VcfRecord {
             contig: contig.ok_or_else(|| Fault::invalid("its contig is not in the header"))?,
             position: position.map_or(0, |position| position.get() as u64),
+            id: id.as_ref(),
             reference: reference.as_ref(),
             alternates: &alternates,
-            info: &info.ok_or_else(damaged)?,
+            info: &info,
         };
         if collector.site(&site, bytes)? {
             self.genotypes(
@@ -203,6 +200,10 @@ impl<'a> Header<'a> {
             text.extend([b";", key, b"="].concat());
             if values.kind == Values::TEXT {
                 text.extend(values.text());
+            } else if values.kind == Values::FLOAT {
+                let floats = values.bytes.as_chunks().0.iter();
+                let floats = floats.map(|&bytes| f32::from_le_bytes(bytes).to_string());
+                text.extend(Vec::from_iter(floats).join(",").bytes());
             } else {
                 let print =
                     |value: Option<i32>| value.map_or(".".into(), |value| value.to_string());
@@ -273,6 +274,7 @@ struct Values<'a> {
 
 impl<'a> Values<'a> {
     const INTEGERS: std::ops::RangeInclusive<u8> = 1..=3;
+    const FLOAT: u8 = 5;
     const TEXT: u8 = 7;
     /// In place of a row's length, this says that the length follows.
     const LONG: u8 = 15;
@@ -289,7 +291,7 @@ impl<'a> Values<'a> {
             0 => 0,
             1 | Self::TEXT => 1,
             2 => 2,
-            3 | 5 => 4,
+            3 | Self::FLOAT => 4,
             _ => return None,
         };
         let bytes = bytes.split_off(..(width * row_len).checked_mul(rows)?)?;

@@ -4,8 +4,12 @@ use std::fmt::Display;
 
 use super::advance::Advance;
 use super::agreement::{check_reference, no_contig_matches};
-use super::edit::{Edit, Locus, Replacement, VcfRecord, are_bases, is_variant, normalized};
+use super::alleles;
+use super::call::{AlleleCall, Letters, normalized};
+use super::callers::Callers;
+use super::edit::Edit;
 use super::genotype::Genotype;
+use super::record::{Locus, VcfRecord, are_bases, is_placeholder, is_variant};
 use super::samples::SampleTable;
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
 use crate::graph::{Graph, GraphSize};
@@ -42,14 +46,7 @@ pub struct Alleles {
 impl Allele {
     /// The edit, with its part of `letters`.
     pub fn spelled<'a>(&self, letters: &'a [u8]) -> Edit<&'a [u8]> {
-        let by = self
-            .edit
-            .by
-            .map(|(start, len)| &letters[start..][..len as usize]);
-        Edit {
-            range: self.edit.range.clone(),
-            by,
-        }
+        (self.edit).map(|&(start, len)| &letters[start..][..len as usize])
     }
 
     /// Equal for alleles that make the same edit, and ascending along the reference.
@@ -73,6 +70,7 @@ struct FileState {
     /// The first contig that the FASTA lacks.
     foreign_contig: Option<Vec<u8>>,
     has_known_contig: bool,
+    callers: Callers,
     advance: Advance,
     warnings: Warnings,
 }
@@ -129,6 +127,11 @@ impl<'a> Collector<'a> {
 
     pub fn warn(&mut self, cause: &'static str, case: impl Display) {
         self.file.warnings.note(cause, case);
+    }
+
+    /// Those of the current file.
+    pub fn callers(&mut self) -> &mut Callers {
+        &mut self.file.callers
     }
 
     /// Names the genotype columns. A name is the same sample in every file.
@@ -191,7 +194,7 @@ impl<'a> Collector<'a> {
             self.warn("records at telomeres, skipped", Locus(site));
             return Ok(());
         }
-        if !are_bases(site.reference) {
+        if !are_bases(site.reference) && !is_placeholder(site.reference) {
             self.warn(
                 "records whose REF is not a sequence of bases, skipped",
                 Locus(site),
@@ -217,8 +220,14 @@ impl<'a> Collector<'a> {
             if index == MAX_ALLELES {
                 refuse!("the record has more than {MAX_ALLELES} alternate alleles");
             }
-            let edit = site.edit(index, allele, self.reference.segment_len(contig));
-            let edit = edit.unwrap_or_else(|cause| {
+            let call = AlleleCall {
+                record: site,
+                index,
+                reference: self.reference,
+                contig,
+                callers: self.file.callers,
+            };
+            let edit = alleles::edit(&call, allele).unwrap_or_else(|cause| {
                 self.warn(cause, Locus(site));
                 None
             });
@@ -226,7 +235,7 @@ impl<'a> Collector<'a> {
                 self.slots.push(Slot::default());
             }
             self.slots[index].allele = match edit {
-                Some(edit) => self.keep_or_count(contig, edit)?,
+                Some(edit) => self.keep_or_count(contig, &edit)?,
                 None => None,
             };
             self.alternates = index + 1;
@@ -242,11 +251,12 @@ impl<'a> Collector<'a> {
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.
-    fn keep_or_count(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<Option<usize>, Fault> {
-        self.count(match edit.by {
-            Replacement::Letters(letters) => letters.len(),
-            _ => 0,
-        })?;
+    fn keep_or_count(
+        &mut self,
+        contig: usize,
+        edit: &Edit<Letters>,
+    ) -> Result<Option<usize>, Fault> {
+        self.count(edit.letters().map_or(0, |letters| letters.len()))?;
         if self.shortage.is_none() {
             self.shortage = memory::shortage(self.keep(contig, edit))?;
         }
@@ -267,20 +277,16 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn keep(&mut self, contig: usize, edit: Edit<&[u8]>) -> Result<(), Fault> {
+    fn keep(&mut self, contig: usize, edit: &Edit<Letters>) -> Result<(), Fault> {
         let Alleles { list, letters, .. } = &mut self.alleles;
         let start = letters.len();
-        if let Replacement::Letters(new) = edit.by {
+        if let Some(new) = edit.letters() {
             letters.make_room(new.len())?;
             letters.extend(new.iter().map(|&letter| normalized(letter)));
         }
-        let edit = Edit {
-            range: edit.range,
-            by: edit.by.map(|new| (start, new.len() as u32)),
-        };
         list.try_push(Allele {
             contig: contig as u32,
-            edit,
+            edit: edit.map(|new| (start, new.len() as u32)),
             carriers: Spooled::default(),
         })
     }
@@ -348,7 +354,7 @@ impl<'a> Collector<'a> {
         } = std::mem::take(&mut self.file);
         match foreign_contig {
             _ if has_known_contig => {}
-            Some(contig) => return Err(no_contig_matches(self.reference, &self.contigs, &contig)),
+            Some(contig) => return Err(no_contig_matches(self.reference, &contig)),
             None => warnings.note("files without records", "it has only a header"),
         }
         Ok(warnings)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::collector::Allele;
-use super::edit::Replacement;
+use super::edit::Part;
 use super::samples::SampleTable;
 use super::walks::{Spelling, Variant, VcfWalks};
 use crate::graph::paths::{Label, Path, Paths};
@@ -64,13 +64,12 @@ impl<'a> Recorder<'a> {
             self.calls
                 .read(allele.carriers, |haplotype| haplotypes.push(haplotype))?;
         }
-        let range = &alleles[0].edit.range;
-        let growth = match alleles[0].edit.by {
-            Replacement::Nothing => -(range.len() as i64),
-            Replacement::Letters((_, len)) => i64::from(len) - range.len() as i64,
-            Replacement::Inversion => 0,
-            Replacement::Copy { source } => i64::from(range.end - source),
-        };
+        let edit = &alleles[0].edit;
+        let lengths = edit.parts().map(|part| match part {
+            Part::Letters(&(_, len)) => i64::from(len),
+            Part::Reference(range, _) => range.len() as i64,
+        });
+        let growth = lengths.sum::<i64>() - edit.range.len() as i64;
         for &haplotype in &haplotypes {
             let carrier = self.carriers.entry(haplotype).or_default();
             if carrier.end > (variant.range.start, !is_insertion) {

@@ -1,3 +1,5 @@
+mod alleles;
+
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -120,7 +122,8 @@ fn sloppy_text_gives_the_tidy_graph() {
 
 #[test]
 fn unusable_records_are_counted_by_cause() {
-    let records = "x 1 . A <CNV> . . .\ny 1 . A C . . .\ny 2 . A C . . .\nx 0 . N .A . . .\n";
+    let records =
+        "x 1 . A <CNV> . . . GT 1\ny 1 . A C . . .\ny 2 . A C . . .\nx 0 . N .A . . . GT 1";
     let (graph, warnings) = load_records(">x\nA\n", records).unwrap();
     assert_eq!((graph.segment_count(), warnings.len()), (1, 3));
     assert!(warnings[1].ends_with("contigs that the FASTA lacks, skipped: 2 (first: y:1)"));
@@ -147,6 +150,9 @@ fn errors_name_the_line_and_the_cause() {
             "1 2 . C T . . .",
             "it has \"1\", and the FASTA has \"chr1\"; the names differ by \"chr\"",
         ),
+        ("1 2 . C T . . .", "sed '/^#/!s/^/chr/'"),
+        ("ref#0#chr1 2 . C T . . .", "sed '/^#/!s/^ref#0#//'"),
+        ("r1 2 . C T . . .", "that the variants were called on"),
     ] {
         let error = load_records(">a\nA\n>chr1\nACGT\n", records)
             .unwrap_err()

@@ -4,8 +4,8 @@
 //! lines of any length. So the few columns that matter are cut out here.
 
 use super::collector::Collector;
-use super::edit::{Locus, VcfRecord};
 use super::genotype::Genotype;
+use super::record::{Locus, VcfRecord};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::io::decimal;
 use crate::io::fault::{Fault, Quoted, refuse};
@@ -49,9 +49,10 @@ fn advance(lines: &mut Lines) -> Result<bool, Fault> {
     advanced
 }
 
-/// Takes the samples from the `#CHROM` line. No other is needed.
+/// Takes the samples from the `#CHROM` line, and the callers from the others.
 pub fn header_line(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     if !line.starts_with(b"#CHROM") {
+        collector.callers().note_header_line(line);
         return Ok(());
     }
     // A sample's name may hold spaces, but only if tabs set the columns apart.
@@ -75,7 +76,7 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     let [
         Some(contig),
         Some(position),
-        _,
+        Some(id),
         Some(reference),
         Some(alternates),
         _,
@@ -91,6 +92,7 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     let site = VcfRecord {
         contig,
         position,
+        id,
         reference,
         alternates,
         info,

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::edit::{Edit, Replacement};
+use super::edit::{Edit, Part};
 use crate::Result;
 use crate::graph::passages::Cutter;
 use crate::graph::walks::{BLOCK, Walk, Walks};
@@ -43,7 +43,7 @@ impl VcfWalks {
             pieces: 0..backbone.len() as u32,
             lists: &self.paths[path].lists,
             variants: Vec::new(),
-            waiting: (&[], false),
+            waiting: [None; 2],
         }
     }
 }
@@ -91,7 +91,8 @@ struct Legs<'a> {
     pieces: Range<u32>,
     lists: &'a [Spooled],
     variants: Vec<u32>,
-    waiting: Leg<'a>,
+    /// The parts of the current variant that are still to come.
+    waiting: [Option<Leg<'a>>; 2],
 }
 
 impl<'a> Legs<'a> {
@@ -100,19 +101,21 @@ impl<'a> Legs<'a> {
     fn next(&mut self) -> Result<Option<Leg<'a>>> {
         let (backbone, reverse) = (self.backbone, self.reverse);
         let pieces = |cuts: Range<u32>| &backbone[cuts.start as usize..cuts.end as usize];
-        if !self.waiting.0.is_empty() {
-            return Ok(Some(std::mem::take(&mut self.waiting)));
+        if let Some(leg) = self.waiting.iter_mut().find_map(Option::take) {
+            return Ok(Some(leg));
         }
-        let Some(Edit { range, by }) = self.next_variant()? else {
+        let Some(variant @ Edit { range, .. }) = self.next_variant()? else {
             let rest = pieces(std::mem::take(&mut self.pieces));
             return Ok((!rest.is_empty()).then_some((rest, reverse)));
         };
-        self.waiting = match by {
-            Replacement::Nothing => (&[], reverse),
-            Replacement::Letters(segment) => (std::slice::from_ref(segment), reverse),
-            Replacement::Inversion => (pieces(range.clone()), !reverse),
-            Replacement::Copy { source } => (pieces(*source..range.end), reverse),
-        };
+        let mut parts = variant.parts().map(|part| match part {
+            Part::Letters(segment) => (std::slice::from_ref(segment), reverse),
+            Part::Reference(cuts, inverted) => (pieces(cuts), inverted != reverse),
+        });
+        self.waiting = [parts.next(), parts.next()];
+        if reverse {
+            self.waiting.reverse();
+        }
         let gap = match reverse {
             false => std::mem::replace(&mut self.pieces.start, range.end)..range.start,
             true => range.end..std::mem::replace(&mut self.pieces.end, range.start),

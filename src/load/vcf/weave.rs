@@ -7,10 +7,9 @@
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
-use std::ops::Range;
 
 use super::collector::{Allele, Alleles};
-use super::edit::{Edit, Replacement};
+use super::edit::{Edit, Part};
 use super::haplotypes::Recorder;
 use super::walks::Variant;
 use crate::graph::Graph;
@@ -66,12 +65,7 @@ fn cuts(alleles: &[Allele], len: u32) -> Result<Vec<u32>, Fault> {
     cuts.make_room(2 * alleles.len() + 2)?;
     cuts.push(0);
     for Allele { edit, .. } in alleles {
-        let first = if let Replacement::Copy { source } = edit.by {
-            source
-        } else {
-            edit.range.start
-        };
-        cuts.extend([first, edit.range.end]);
+        cuts.extend([edit.first_offset(), edit.range.end]);
     }
     cuts.push(len);
     cuts.sort_unstable();
@@ -99,22 +93,13 @@ impl WovenContig {
         let cut_at = |offset| cuts.partition_point(|&cut| cut < offset) as u32;
         let (mut backbone, mut variants, mut edits) = (Vec::new(), Vec::new(), edits.peekable());
         for (cut, &offset) in cuts.iter().enumerate() {
-            while let Some(Edit { range, by }) = edits.next_if(|edit| edit.range.start == offset) {
-                let by = match by {
-                    Replacement::Nothing => Replacement::Nothing,
-                    Replacement::Inversion => Replacement::Inversion,
-                    Replacement::Copy { source } => Replacement::Copy {
-                        source: cut_at(source),
-                    },
-                    Replacement::Letters(letters) => {
-                        builder.push_letters(letters)?;
-                        Replacement::Letters(builder.end_segment()?)
-                    }
-                };
-                variants.try_push(Variant {
-                    range: cut as u32..cut_at(range.end),
-                    by,
-                })?;
+            while let Some(edit) = edits.next_if(|edit| edit.range.start == offset) {
+                let segment = Handle::new(builder.segment_count(), false);
+                if let Some(letters) = edit.letters() {
+                    builder.push_letters(letters)?;
+                    builder.end_segment()?;
+                }
+                variants.try_push(edit.map(|_| segment).map_offsets(cut_at))?;
             }
             if let Some(&end) = cuts.get(cut + 1) {
                 let piece = origin + u64::from(offset)..origin + u64::from(end);
@@ -152,7 +137,7 @@ impl WovenContig {
                     items.make_room(before.len() + 1)?;
                     underway = items.into();
                 }
-                let Some((entry, exit)) = self.ends(variant) else {
+                let Some((entry, exit)) = self.join_parts(variant, builder)? else {
                     underway.extend(
                         before
                             .iter()
@@ -178,15 +163,24 @@ impl WovenContig {
         Ok(())
     }
 
-    /// The first and the last step of a variant, if it has any.
-    fn ends(&self, variant: &Variant) -> Option<(Handle, Handle)> {
+    /// Links the parts of a variant to each other. Returns its first and last step, if it has any.
+    fn join_parts(
+        &self,
+        variant: &Variant,
+        builder: &mut Builder,
+    ) -> Result<Option<(Handle, Handle)>, Fault> {
         let piece = |index: u32| self.backbone[index as usize];
-        let Range { start, end } = variant.range;
-        match variant.by {
-            Replacement::Nothing => None,
-            Replacement::Letters(segment) => Some((segment, segment)),
-            Replacement::Inversion => Some((piece(end - 1).flip(), piece(start).flip())),
-            Replacement::Copy { source } => Some((piece(source), piece(end - 1))),
+        let mut ends = variant.parts().map(|part| match part {
+            Part::Letters(&segment) => (segment, segment),
+            Part::Reference(cuts, false) => (piece(cuts.start), piece(cuts.end - 1)),
+            Part::Reference(cuts, true) => (piece(cuts.end - 1).flip(), piece(cuts.start).flip()),
+        });
+        match (ends.next(), ends.next()) {
+            (Some((entry, from)), Some((to, exit))) => {
+                builder.link(from, to)?;
+                Ok(Some((entry, exit)))
+            }
+            (only, _) => Ok(only),
         }
     }
 }
