@@ -4,25 +4,9 @@ mod common;
 
 use common::{Folder, testdata};
 
-/// A folder with the `files` of a case.
-fn case(name: &str, files: &[&str]) -> Folder {
-    let folder = Folder::new();
-    for file in files {
-        folder.write(file, testdata(&format!("cases/{name}/{file}")));
-    }
-    folder
-}
-
-/// The name and interval of each seed.
-fn seeds(folder: &Folder, args: &str) -> Vec<String> {
-    let tsv = folder.run(&format!("seed {args} --format tsv")).success();
-    let seed = |line: &str| line.split('\t').take(3).collect::<Vec<_>>().join(" ");
-    tsv.lines().skip(1).map(seed).collect()
-}
-
 #[test]
 fn a_lone_mate_is_seeded_singly_and_counted() {
-    let folder = case("collate-singletons", &["ref.fa", "region.sam"]);
+    let folder = Folder::with_case("collate-singletons");
     let sorted = folder.run("seed ref.fa --interleaved region.sam");
     sorted.failure(&["read 4 (p1/2)", "out of step", "samtools collate"]);
 
@@ -34,10 +18,7 @@ fn a_lone_mate_is_seeded_singly_and_counted() {
     );
     let args = "ref.fa --interleaved collated.sam";
     let names = ["p1/1", "p1/2", "lone1/1", "p2/1", "p2/2"];
-    assert_eq!(
-        seeds(&folder, args),
-        names.map(|name| format!("{name} 0 40"))
-    );
+    assert_eq!(folder.seeds(args), names.map(|name| format!("{name} 0 40")));
     let run = folder.run(&format!("seed {args} --summary summary.json"));
     assert!(
         run.stderr.contains("; 1 lone mates seeded singly"),
@@ -48,47 +29,44 @@ fn a_lone_mate_is_seeded_singly_and_counted() {
 
 #[test]
 fn mates_may_be_numbered_as_sra_does() {
-    let folder = case("sra-mate-numbers", &["ref.fa", "run_1.fq", "run_3.fq"]);
-    let found = seeds(&folder, "ref.fa --paired run_1.fq run_3.fq");
+    let folder = Folder::with_case("sra-mate-numbers");
+    let found = folder.seeds("ref.fa --paired run_1.fq run_3.fq");
     assert_eq!(found, ["RUN1.1.1 0 50", "RUN1.1.3 0 50"]);
 }
 
 #[test]
 fn sam_gives_the_reads_that_samtools_fastq_does() {
-    let folder = case("sam-unpaired-flag", &["ref.fa", "in.sam"]);
-    assert_eq!(seeds(&folder, "ref.fa in.sam"), ["unp 0 40", "dup 0 40"]);
+    let folder = Folder::with_case("sam-unpaired-flag");
+    assert_eq!(folder.seeds("ref.fa in.sam"), ["unp 0 40", "dup 0 40"]);
     let run = folder.run("seed ref.fa in.sam");
     assert!(run.stderr.contains(" 2 reads (80 bases)"), "{run:?}");
 }
 
 #[test]
 fn equals_signs_are_filled_in_from_the_reference() {
-    let folder = case("sam-equals", &["ref.fa", "equals.bam"]);
+    let folder = Folder::with_case("sam-equals");
     let run = folder.run("seed ref.fa equals.bam");
     run.failure(&["record 1 (r1)", "as --reference"]);
-    let found = seeds(&folder, "ref.fa equals.bam --reference ref.fa");
+    let found = folder.seeds("ref.fa equals.bam --reference ref.fa");
     assert_eq!(found, ["r1 0 40"]);
 }
 
 #[test]
 fn xz_and_bzip2_are_read() {
-    let folder = case(
-        "xz-bzip2",
-        &["ref.fa", "ref.fa.xz", "reads.fq", "reads.fq.bz2"],
-    );
-    let found = seeds(&folder, "ref.fa.xz reads.fq.bz2");
+    let folder = Folder::with_case("xz-bzip2");
+    let found = folder.seeds("ref.fa.xz reads.fq.bz2");
     assert!(found.len() == 1 && found[0].ends_with(" 0 80"), "{found:?}");
-    assert_eq!(found, seeds(&folder, "ref.fa reads.fq"));
+    assert_eq!(found, folder.seeds("ref.fa reads.fq"));
 }
 
 #[test]
 fn padded_gzip_is_whole_and_bgzf_without_its_end_is_not() {
-    let folder = case("gzip-edges", &["pad.gz", "sub.gz"]);
+    let folder = Folder::with_case("gzip-edges");
     for name in ["example.gfa", "example.fq"] {
         folder.write(name, testdata(name));
     }
-    let plain = seeds(&folder, "example.gfa example.fq");
-    assert_eq!(seeds(&folder, "example.gfa pad.gz"), plain);
+    let plain = folder.seeds("example.gfa example.fq");
+    assert_eq!(folder.seeds("example.gfa pad.gz"), plain);
     let cut = folder.run("seed example.gfa sub.gz");
     cut.failure(&["sub.gz", "no end block"]);
 }

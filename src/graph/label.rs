@@ -6,7 +6,8 @@
 //! | `chr6:100-180`, of 80 bases | odgi, bedtools | 100 |
 //! | `chr6:100-180`, of 81 bases | samtools | 99 |
 //!
-//! A name of the last form with any other length is only a name.
+//! A name of the last form with any other length is only a name. The starts of a part of a part add
+//! up: odgi cuts `chr6[1000]:100-180` from `chr6[1000]`, and it starts at 1100.
 
 use std::ops::Range;
 
@@ -48,11 +49,26 @@ impl Label {
     /// from its contig to its start and end.
     pub fn read_subrange(&mut self, length: impl Fn() -> u64) {
         match self {
-            Self::Named(name, subrange @ None) => *subrange = interval(name, length),
+            Self::Named(name, subrange @ None) => {
+                let mut found = interval(name, length).or_else(|| brackets(name));
+                while let Some(part) = &mut found
+                    && let Some(outer) = brackets(&name[..part.stem])
+                    && let start @ ..=MAX_OFFSET = outer.start + part.start
+                {
+                    *part = Subrange { start, ..outer };
+                }
+                *subrange = found.filter(|&found| Some(found) != brackets(name));
+            }
             Self::Named(..) => {}
             Self::Walk {
                 contig, start, end, ..
             } => {
+                // Some files give the same interval in the name and in the fields.
+                let stated = split_brackets(contig).or_else(|| split_colon(contig));
+                let fields = |at: Range<u64>| start.zip(*end) == Some((at.start, at.end));
+                if stated.is_some_and(|(_, at)| at.start + length() == at.end && fields(at)) {
+                    *start = Some(0);
+                }
                 while let Some(found) = brackets(contig).or_else(|| interval(contig, &length))
                     && let offset @ ..=MAX_OFFSET = found.start + start.unwrap_or(0)
                 {
@@ -157,6 +173,8 @@ mod tests {
             ("c[100-180]", 5, "c", 100),
             ("s#1#c:100-180", 80, "s#1#c", 100),
             ("c:100-180", 81, "c", 99),
+            ("c[1000]:100-180", 80, "c", 1100),
+            ("c[1000][100]", 80, "c", 1100),
             ("c:100-180", 82, "c:100-180", 0),
             ("c:0-80", 81, "c:0-80", 0),
             ("c:180-100", 80, "c:180-100", 0),
@@ -167,6 +185,26 @@ mod tests {
             let mut plain = Label::plain(name.into());
             plain.read_subrange(|| length);
             assert_eq!(plain.locus(), (name.into(), 0));
+        }
+    }
+
+    #[test]
+    fn a_walk_starts_within_the_part_that_its_contig_names() {
+        for (contig, start, expected) in [
+            ("c[100]", 5, 105),
+            ("c:100-180", 0, 100),
+            ("c[100-180]", 100, 100),
+            ("c[100-900]", 100, 200),
+        ] {
+            let mut label = Label::Walk {
+                sample: "s".into(),
+                haplotype: 1,
+                contig: contig.into(),
+                start: Some(start),
+                end: Some(start + 80),
+            };
+            label.read_subrange(|| 80);
+            assert_eq!(label.locus(), ("s#1#c".into(), expected));
         }
     }
 

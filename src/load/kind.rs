@@ -85,7 +85,7 @@ impl FileKind {
             Self::Empty => "the file is empty",
             _ => {
                 "this is a binary file, and not GBZ; convert vg's formats (.vg, .pg, .hg, .xg) with \
-                 `vg convert -f graph.vg > graph.gfa`, and odgi's with \
+                 `vg view -g graph.vg > graph.gfa`, and odgi's with \
                  `odgi view -g -i graph.og > graph.gfa`"
             }
         };
@@ -106,8 +106,8 @@ mod tests {
             ("BAM\x01", "reads"),
             ("##fileformat=VCFv4.2\n", "--vcf"),
             ("##source=x\n#CHROM\tPOS\n", "--vcf"),
-            ("(MO8\0\0\0\0", "vg convert"),
-            ("{\"node\": []}", "vg view"),
+            ("(MO8\0\0\0\0", "vg view -g"),
+            ("{\"node\": []}", "vg view -J"),
             ("some notes\n", "no segments"),
         ] {
             assert!(error(text).contains(message), "{}", error(text));

@@ -38,6 +38,16 @@ impl Folder {
         folder
     }
 
+    /// A folder with the files of `testdata/cases/name`.
+    pub fn with_case(name: &str) -> Self {
+        let (folder, cases) = (Self::new(), "testdata/cases");
+        let case = Path::new(env!("CARGO_MANIFEST_DIR")).join(cases).join(name);
+        for file in fs::read_dir(case).unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
+        }
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -87,6 +97,13 @@ impl Folder {
     /// Runs graphseed with `args`, which are split at white space.
     pub fn run(&self, args: &str) -> Run {
         Run::new(args, self.command(args).output().unwrap())
+    }
+
+    /// The read and the interval of each seed that `graphseed seed` finds with `args`.
+    pub fn seeds(&self, args: &str) -> Vec<String> {
+        let tsv = self.run(&format!("seed {args} --format tsv")).success();
+        let seed = |line: &str| line.split('\t').take(3).collect::<Vec<_>>().join(" ");
+        tsv.lines().skip(1).map(seed).collect()
     }
 
     /// Runs a line of `sh`, for its pipes, redirections and limits. `graphseed` is on its path.
