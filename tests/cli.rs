@@ -83,9 +83,13 @@ fn a_graph_and_its_index_give_the_same_seeds_from_a_file_or_a_pipe() {
 fn an_exported_graph_gives_the_same_index() {
     let folder = Folder::with_example();
     folder.write("tangle.gfa", Graph::tangle(&mut Rng::with_seed(1)).gfa());
-    for source in ["example.gfa", "tangle.gfa", "example.fa --vcf example.vcf"] {
+    for (source, flags) in [
+        ("example.gfa", ""),
+        ("tangle.gfa", ""),
+        ("example.fa --vcf example.vcf", "--no-haplotypes"),
+    ] {
         let index = |source, file| {
-            let args = format!("index {source} -o {file} --max-walks 256");
+            let args = format!("index {source} -o {file} --max-walks 256 {flags}");
             folder.run(&args).success();
             folder.read(file)
         };

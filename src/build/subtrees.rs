@@ -292,9 +292,13 @@ mod tests {
 
     #[test]
     fn several_passes_give_the_bytes_of_one() {
-        let graph = gfa(include_str!("../../testdata/example.gfa"));
-        for max_walks in [1, 1 << 14] {
+        let graph = gfa(concat!(
+            include_str!("../../testdata/example.gfa"),
+            include_str!("../../testdata/thinning.gfa")
+        ));
+        for max_walks in [2, 1 << 14] {
             let options = BuildOptions {
+                order: 16,
                 max_walks,
                 ..BuildOptions::default()
             };
@@ -304,7 +308,7 @@ mod tests {
             };
             let job = Job::new(&options, progress).unwrap();
             let (layout, regions) = thin::lay_out(&job, &graph).unwrap();
-            assert_eq!(regions.is_empty(), max_walks > 1);
+            assert_eq!(regions.is_empty(), max_walks > 2);
             let bytes = |passes: u64, workers| {
                 let plan = |total, largest: u64| {
                     assert!(largest < total / 4);

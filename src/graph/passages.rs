@@ -79,8 +79,7 @@ mod tests {
             let inside: Vec<_> = (0..graph.segment_count()).map(|_| rng.bool()).collect();
             let walks = graph
                 .paths
-                .list
-                .iter()
+                .all()
                 .map(|path| graph.paths.steps(path).into_vec());
             let expected: Vec<_> = walks
                 .flat_map(|walk: Vec<_>| passages_of(&walk, &inside))

@@ -88,6 +88,19 @@ impl Fields {
         Ok(self.until(|_| false)?.0.trim_ascii())
     }
 
+    /// The bytes that have arrived, from the cursor on. They may reach past the end of the line.
+    #[inline]
+    pub fn buffered(&self) -> &[u8] {
+        self.text.unread()
+    }
+
+    /// Moves over `len` of the [buffered](Self::buffered) bytes, all within one field and of use.
+    #[inline]
+    pub fn pass(&mut self, len: usize) {
+        self.text.take(len);
+        self.mark_progress();
+    }
+
     /// As [`Self::field`], but passes over one that is too long.
     pub fn field_if_short(&mut self) -> Result<Option<&[u8]>, Fault> {
         let (len, _) = self.measure_chunk()?;

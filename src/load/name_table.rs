@@ -42,13 +42,19 @@ impl NameTable {
     /// How far from the first number the array reaches before names have paid for it.
     const SLACK: u64 = 1 << 16;
 
+    /// The id of the name that is `number`, if the array has it.
+    #[inline]
+    pub fn numbered(&self, number: u64) -> Option<usize> {
+        let id = *self
+            .by_number
+            .get(number.checked_sub(self.lowest)? as usize)?;
+        (id != VACANT).then_some(id as usize)
+    }
+
     #[inline]
     pub fn get(&self, name: &[u8]) -> Option<usize> {
-        let slot = number(name).and_then(|number| number.checked_sub(self.lowest));
-        if let Some(&id) = slot.and_then(|slot| self.by_number.get(slot as usize))
-            && id != VACANT
-        {
-            return Some(id as usize);
+        if let Some(id) = number(name).and_then(|number| self.numbered(number)) {
+            return Some(id);
         }
         let entry = self
             .hashed

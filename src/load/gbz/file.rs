@@ -4,11 +4,11 @@
 //! The `gbz` crate reads these too, but it panics on a damaged file and allocates whatever a length
 //! asks for. So it only writes the files of our tests.
 
-use std::io::{self, Read};
+use std::io::Read;
 
 use super::sds::{SdsReader, SparseVector, Strings, damaged, expect};
 use crate::graph::GraphSize;
-use crate::graph::limits::MAX_SEGMENTS;
+use crate::graph::limits::{MAX_BASES, MAX_SEGMENTS};
 use crate::io::fault::{Parsed, refuse};
 use crate::io::grow::Grow;
 
@@ -59,7 +59,7 @@ pub struct GbzFile {
 impl GbzFile {
     /// `size` learns how large the graph is before that takes any memory.
     pub fn read(reader: impl Read, size: &mut GraphSize) -> Parsed<Self> {
-        let mut file = SdsReader(reader);
+        let mut file = SdsReader::new(reader);
         let (version, _flags) = (file.word()? >> 32, file.word()?);
         if version > MAX_VERSION {
             refuse!(
@@ -73,7 +73,6 @@ impl GbzFile {
         let tags = file.strings()?.names()?;
         let starts = file.offsets()?;
         let nodes = starts.len() / 2;
-        *size = size_of_graph(nodes, starts.limit);
         let is_whole = alphabet.checked_sub(offset) == Some(2 * nodes + 1)
             && offset % 2 == 1
             && nodes <= MAX_SEGMENTS as u64;
@@ -81,12 +80,18 @@ impl GbzFile {
             is_whole && starts.len() % 2 == 1,
             "the number of nodes is wrong",
         )?;
+        *size = size_of_graph(nodes, starts.limit);
         let bytes = if is_compressed {
             file.compressed(starts.limit)?
         } else {
             file.bytes()?
         };
-        let records = Strings::new(starts, bytes)?;
+        let len = if is_compressed {
+            starts.limit
+        } else {
+            bytes.len() as u64
+        };
+        let records = file.cut(starts, len, bytes)?;
         // The file's samples of path numbers have a layout that its specification leaves open.
         file.omit()?;
         let metadata = match file.word()? {
@@ -100,19 +105,19 @@ impl GbzFile {
         )?;
         let sequences = if header::<2>(&mut file, SEQUENCES)?.0 {
             let (starts, len) = (file.offsets()?, file.word()?);
-            Strings::new(starts, file.compressed(len)?)?
+            let bytes = file.compressed(len)?;
+            file.cut(starts, len, bytes)?
         } else {
             file.strings()?
         };
-        size.bases = sequences.bytes.len() as u64;
+        size.bases = sequences.letters().min(MAX_BASES);
         let (segments, translation) = (file.strings()?, file.sparse_vector()?);
         let is_translated = segments.len() == 0 || segments.len() == translation.len();
         expect(
             sequences.len() == nodes && is_translated,
             "its parts contradict each other",
         )?;
-        // Reading to the end has a decompressor check its checksum.
-        io::copy(&mut file.0.take(1 << 20), &mut io::sink())?;
+        file.finish()?;
         let first_node = offset / 2 + 1;
         Ok(Self {
             walks,
@@ -126,12 +131,10 @@ impl GbzFile {
     }
 }
 
-/// About the size of a graph with `nodes`, whose records take `bytes`.
+/// About the size of a graph with `nodes`, whose records take `bytes`, but for its bases.
 fn size_of_graph(nodes: u64, bytes: u64) -> GraphSize {
-    /// Graphs for vg have nodes of at most 32 bases on average, and a link and a half for each.
-    const BASES_PER_NODE: u64 = 32;
     GraphSize {
-        bases: BASES_PER_NODE * nodes,
+        bases: nodes,
         segments: nodes,
         links: nodes + nodes / 2,
         other_bytes: bytes.min(1 << 50) * 2,

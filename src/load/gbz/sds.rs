@@ -1,6 +1,7 @@
 //! The serialized types of simple-sds, of which a GBZ file is made.
 //!
 //! Memory is taken only as the bytes arrive, so a false length meets the end of the file first.
+//! Once it runs short, the rest of the file is passed over, and only the sizes of its parts are kept.
 
 use std::fmt::Display;
 use std::io::{self, Read};
@@ -79,10 +80,9 @@ pub struct Strings {
 }
 
 impl Strings {
-    pub fn new(starts: SparseVector, bytes: Vec<u8>) -> Parsed<Self> {
-        let limit = bytes.len() as u64;
-        let starts = SparseVector { limit, ..starts }.check()?;
-        Ok(Self { starts, bytes })
+    /// The bytes of all strings.
+    pub fn letters(&self) -> u64 {
+        self.starts.limit
     }
 
     pub fn len(&self) -> u64 {
@@ -103,39 +103,64 @@ impl Strings {
     }
 }
 
-pub struct SdsReader<R>(pub R);
+pub struct SdsReader<R> {
+    reader: R,
+    /// Set when memory has run short. Arrays come back empty from then on.
+    shortage: Option<Fault>,
+}
 
 impl<R: Read> SdsReader<R> {
+    pub fn new(reader: R) -> Self {
+        let shortage = None;
+        Self { reader, shortage }
+    }
+
+    /// Fails if memory has run short. Reading to the end has a decompressor check its checksum.
+    pub fn finish(self) -> Parsed {
+        io::copy(&mut self.reader.take(PIECE), &mut io::sink())?;
+        self.shortage.map_or(Ok(()), Err)
+    }
+
+    fn items<T: bytemuck::Pod>(&mut self, count: u64) -> Parsed<Vec<T>> {
+        let bytes = count.saturating_mul(size_of::<T>() as u64);
+        let mut source = self.reader.by_ref().take(bytes);
+        let items = unless_short(&mut self.shortage, || read_items(&mut source, count))?;
+        let unread = source.limit();
+        self.skip(unread).map(|()| items)
+    }
+
     pub fn word(&mut self) -> Parsed<u64> {
         let mut word = [0; WORD as usize];
-        self.0.read_exact(&mut word).map_err(cut_short)?;
+        self.reader.read_exact(&mut word).map_err(cut_short)?;
         Ok(u64::from_le_bytes(word))
     }
 
     /// A count, and that many items of `width` words.
     pub fn words(&mut self, width: u64) -> Parsed<Vec<u64>> {
         let count = self.word()?.saturating_mul(width);
-        read_items(&mut self.0, count)
+        self.items(count)
     }
 
     /// A count, and that many bytes.
     pub fn bytes(&mut self) -> Parsed<Vec<u8>> {
         let count = self.word()?;
-        let bytes = read_items(&mut self.0, count)?;
+        let bytes = self.items(count)?;
         self.skip(count.wrapping_neg() % WORD).map(|()| bytes)
     }
 
     /// Like [`Self::bytes`], for a zstd frame that holds `len` bytes.
     pub fn compressed(&mut self, len: u64) -> Parsed<Vec<u8>> {
         let count = self.word()?;
-        let mut frame = self.0.by_ref().take(count);
-        let mut decoder = zstd::Decoder::new(&mut frame)?;
-        let bytes = read_items(&mut decoder, len).map_err(|fault| match fault {
-            Fault::Io(cause) => damaged(cause),
-            other => other,
+        let mut frame = self.reader.by_ref().take(count);
+        let bytes = unless_short(&mut self.shortage, || {
+            let mut decoder = zstd::Decoder::new(&mut frame)?;
+            let bytes = read_items(&mut decoder, len).map_err(|fault| match fault {
+                Fault::Io(cause) => damaged(cause),
+                other => other,
+            })?;
+            let has_ended = decoder.read(&mut [0]).map_err(damaged)? == 0;
+            expect(has_ended, "compressed data has the wrong size").map(|()| bytes)
         })?;
-        let has_ended = decoder.read(&mut [0]).map_err(damaged)? == 0;
-        expect(has_ended, "compressed data has the wrong size")?;
         let unread = frame.limit();
         self.skip(unread.saturating_add(count.wrapping_neg() % WORD))
             .map(|()| bytes)
@@ -148,14 +173,14 @@ impl<R: Read> SdsReader<R> {
     }
 
     fn skip(&mut self, count: u64) -> Parsed {
-        let skipped = io::copy(&mut self.0.by_ref().take(count), &mut io::sink())?;
+        let skipped = io::copy(&mut self.reader.by_ref().take(count), &mut io::sink())?;
         expect(skipped == count, "it is cut short")
     }
 
     /// A bitvector's length and words.
     fn bits(&mut self) -> Parsed<(u64, Vec<u64>)> {
         let (len, words) = (self.word()?, self.words(1)?);
-        let fits = len.div_ceil(64) == words.len() as u64;
+        let fits = self.shortage.is_some() || len.div_ceil(64) == words.len() as u64;
         expect(fits, "a bitvector has the wrong size").map(|()| (len, words))
     }
 
@@ -177,20 +202,54 @@ impl<R: Read> SdsReader<R> {
     }
 
     pub fn sparse_vector(&mut self) -> Parsed<SparseVector> {
-        self.offsets()?.check()
+        let numbers = self.offsets()?;
+        self.checked(numbers)
+    }
+
+    fn checked(&self, numbers: SparseVector) -> Parsed<SparseVector> {
+        let high = Vec::new();
+        match self.shortage {
+            Some(_) => Ok(SparseVector { high, ..numbers }),
+            None => numbers.check(),
+        }
+    }
+
+    /// The strings that begin at `starts`, among the `len` `bytes` that come after those.
+    pub fn cut(&self, starts: SparseVector, len: u64, bytes: Vec<u8>) -> Parsed<Strings> {
+        let fits = self.shortage.is_some() || len == bytes.len() as u64;
+        expect(fits, "a list of strings has the wrong size")?;
+        let limit = len;
+        let starts = self.checked(SparseVector { limit, ..starts })?;
+        Ok(Strings { starts, bytes })
     }
 
     /// Strings whose letters are packed as ranks in an alphabet.
     pub fn strings(&mut self) -> Parsed<Strings> {
         let (starts, alphabet, packed) = (self.offsets()?, self.bytes()?, self.int_vector()?);
-        let mut bytes = Vec::new();
-        bytes.make_room(packed.len as usize)?;
-        for rank in (0..packed.len).map(|i| packed.get(i)) {
-            let letter = alphabet.get(rank as usize);
-            bytes.push(*letter.ok_or_else(|| damaged("a letter is not in its alphabet"))?);
-        }
-        Strings::new(starts, bytes)
+        let bytes = unless_short(&mut self.shortage, || {
+            let mut bytes = Vec::new();
+            bytes.make_room(packed.len as usize)?;
+            for rank in (0..packed.len).map(|i| packed.get(i)) {
+                let letter = alphabet.get(rank as usize);
+                bytes.push(*letter.ok_or_else(|| damaged("a letter is not in its alphabet"))?);
+            }
+            Ok(bytes)
+        })?;
+        self.cut(starts, packed.len, bytes)
     }
+}
+
+/// What `read` gives, or nothing if there is a `shortage` or it meets one.
+fn unless_short<T>(
+    shortage: &mut Option<Fault>,
+    read: impl FnOnce() -> Parsed<Vec<T>>,
+) -> Parsed<Vec<T>> {
+    match shortage.is_none().then(read) {
+        Some(Err(fault)) if fault.is_shortage() => *shortage = Some(fault),
+        Some(outcome) => return outcome,
+        None => {}
+    }
+    Ok(Vec::new())
 }
 
 fn read_items<T: bytemuck::Pod>(reader: &mut impl Read, count: u64) -> Parsed<Vec<T>> {

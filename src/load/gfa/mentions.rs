@@ -54,6 +54,12 @@ impl Mentions {
         Ok(Handle::new(id, reverse))
     }
 
+    /// The id of the name that is `number`, if it is one of those that are quick to find.
+    #[inline]
+    pub fn numbered(&self, number: u64) -> Option<usize> {
+        self.ids.numbered(number)
+    }
+
     fn note_early(&mut self, name: &[u8], line: u64) -> Result<(), Fault> {
         if name.is_empty() {
             refuse!("a segment's name is missing");

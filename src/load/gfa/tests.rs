@@ -291,3 +291,42 @@ fn an_export_has_only_names_that_gfa_allows() {
         ]
     );
 }
+
+#[test]
+fn steps_taken_from_the_buffer_equal_those_read_singly() {
+    let names = [
+        "0",
+        "7",
+        "07",
+        "70",
+        "7a",
+        "123456789012345",
+        "1234567890123456",
+    ];
+    let (mut rng, mut text) = (fastrand::Rng::with_seed(1), String::new());
+    for from in names {
+        text += &format!("S\t{from}\tA\n");
+        text.extend(names.map(|to| format!("L\t{from}\t+\t{to}\t-\t0M\n")));
+    }
+    let step = |_| {
+        [
+            rng.choice([">", "<"]),
+            rng.choice(names),
+            rng.choice(["", "", " "]),
+        ]
+    };
+    let walk: String = (0..3000).flat_map(step).flatten().collect();
+    text += &format!("W\ts\t1\tc\t0\t*\t{walk}\tXX:Z:>7>7>7>7>7>7>7>7>7>7\n");
+    let [singly, buffered] = [1, text.len()].map(|bytes| {
+        let input = crate::io::testing::trickle(text.as_bytes(), bytes).unwrap();
+        let scratch = crate::io::Scratch::new(None).unwrap();
+        let read = super::read(input, &scratch, &mut GraphSize::default());
+        exported(&read.ok().unwrap().0)
+    });
+    assert_eq!(buffered, singly);
+    let walks = buffered.lines().filter(|line| line.starts_with('W'));
+    assert_eq!(
+        walks.flat_map(|line| line.matches(['>', '<'])).count(),
+        3000
+    );
+}

@@ -159,7 +159,17 @@ fn steps(
     mut push: impl FnMut(&mut Mentions, Handle) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let line = fields.line();
-    while let Some(direction) = arrow {
+    while let Some(mut direction) = arrow {
+        // Nearly every step is a known number with an arrow after it, and a pangenome has billions.
+        // Taking those straight from the buffer is four times as fast.
+        let (mut rest, buffered) = (fields.buffered(), fields.buffered().len());
+        while let Some((number, [next @ (b'>' | b'<'), after @ ..])) = leading_number(rest)
+            && let Some(id) = mentions.numbered(number)
+        {
+            push(mentions, Handle::new(id, direction == b'<'))?;
+            (direction, rest) = (*next, after);
+        }
+        fields.pass(buffered - rest.len());
         let name;
         (name, arrow) = fields.until(is_arrow)?;
         let step = mentions.handle(name.trim_ascii(), direction == b'<', line)?;
@@ -167,6 +177,20 @@ fn steps(
         push(mentions, step)?;
     }
     Ok(())
+}
+
+/// The number of up to 15 digits that `text` begins with, unless that is a 0, and what follows.
+#[inline]
+fn leading_number(text: &[u8]) -> Option<(u64, &[u8])> {
+    let front = text.first_chunk::<16>().filter(|front| front[0] != b'0')?;
+    let mut number = 0;
+    for (len, byte) in front.iter().enumerate() {
+        match byte.wrapping_sub(b'0') {
+            digit @ 0..10 => number = 10 * number + u64::from(digit),
+            _ => return (len > 0).then(|| (number, &text[len..])),
+        }
+    }
+    None
 }
 
 #[inline]
