@@ -1,17 +1,33 @@
-//! A record of the GBWT that still takes visits.
+//! A record of the GBWT while it is being built.
+//!
+//! A draft lists the visits to one handle. They are ordered by their *source*, the handle that they
+//! came from. Each leaves by an *edge* to a *target*, the handle that it goes to next. Consecutive
+//! visits that leave by the same edge are a *run*. This draft has five visits:
+//!
+//! ```text
+//! place      0  1  2  3  4       sources:  (2, 3 visits) (3, 2 visits)
+//! source     2  2  2  3  3       edges:    (5, 3 visits) (6, 2 visits)
+//! target     5  5  6  6  5       runs:     2 by edge 0, 2 by edge 1, 1 by edge 0
+//! ```
+//!
+//! A finished record also says where the visits of each edge begin in the target's record. That
+//! changes as long as visits are inserted, so a draft leaves it out, and `records` works it out at
+//! the end.
 
 use rustc_hash::FxHashMap;
 
 use crate::graph::gbwt::Run;
 use crate::varint;
 
-/// The runs in a block, which is split when it has twice as many.
+/// The number of runs in a new block. A block is split in two when it has grown to twice as many.
 const BLOCK: usize = 256;
 
-/// Consecutive runs, with their visits summed so that an insertion can pass them at once.
+/// Consecutive runs of a large draft. Their sums let an insertion skip them without reading each
+/// run.
 struct Block {
     runs: Vec<Run>,
     visits: u64,
+    /// For each edge, how many of the block's visits leave by it.
     by_edge: FxHashMap<usize, u64>,
 }
 
@@ -30,23 +46,28 @@ impl Block {
     }
 }
 
-/// A record without its edges' offsets. Its neighbours are numbers that mean nothing here.
+/// The visits to one handle so far. Sources and targets are plain numbers here: the caller gives
+/// those of handles, and one more number for walks that start or end.
 #[derive(Default)]
 pub struct Draft {
-    /// Where visits came from and how many did, in the order of the visits.
+    /// Each source with the number of its visits, sorted by source.
     sources: Vec<(u32, u64)>,
-    /// Where each edge leads, and how many visits take it.
+    /// The target of each edge with the number of its visits, in the order in which they were first
+    /// taken.
     pub edges: Vec<(u32, u64)>,
-    /// The runs: most records have few, and all of them in `last`.
+    /// The runs are those of `blocks` and then those of `last`. Most drafts have few runs, and no
+    /// blocks.
     blocks: Vec<Block>,
     last: Vec<Run>,
     pub visits: u64,
 }
 
-/// Where new visits went among those that leave by their edge.
+/// Where new visits went among the visits that leave by the same edge.
 pub struct Inserted {
+    /// How many visits by that edge come before them. This is also their place in the target's
+    /// record, counted from the first visit that comes from this handle.
     pub place: u64,
-    /// Whether that was after all the others.
+    /// Whether no visit by that edge comes after them.
     pub is_last: bool,
 }
 
@@ -56,12 +77,14 @@ impl Draft {
         blocks.chain(&self.last).copied()
     }
 
-    /// Whether reading and writing it costs much more than an insertion.
+    /// Whether turning the draft into bytes and back costs much more than an insertion does.
     pub fn is_large(&self) -> bool {
         !self.blocks.is_empty() || self.sources.len() + self.edges.len() + self.last.len() > BLOCK
     }
 
-    /// Counts `count` more visits from `source`, and returns where all of those from it begin.
+    /// Counts `count` more visits from `source`, which the caller must then insert. Returns the
+    /// place at which the visits from `source` begin. In the module's example that is 3 for source
+    /// 3.
     pub fn admit(&mut self, source: u32, count: u64) -> u64 {
         let rank = self.sources.partition_point(|known| known.0 < source);
         match self.sources.get_mut(rank) {
@@ -72,6 +95,10 @@ impl Draft {
     }
 
     /// Inserts `len` visits at `place`, all of which leave for `target`.
+    ///
+    /// In the module's example, a visit for target 5 at place 3 makes the targets `5 5 6 5 6 5`.
+    /// Two visits for 5 come before it and one after it, so the result has `place` 2, and `is_last`
+    /// is false.
     #[inline]
     pub fn insert(&mut self, mut place: u64, len: u64, target: u32) -> Inserted {
         let edge = self.edges.iter().position(|edge| edge.0 == target);
@@ -80,6 +107,8 @@ impl Draft {
             self.edges.len() - 1
         });
         let (run, others) = (Run { edge, len }, self.edges[edge].1);
+        // `before` counts the earlier visits by this edge, and `rank` is the block that gets the
+        // run.
         let (mut before, mut rank) = (0, 0);
         if place == self.visits {
             append(&mut self.last, run);
@@ -105,7 +134,8 @@ impl Draft {
         }
     }
 
-    /// Splits block `rank`, or the last runs, if they have grown too many.
+    /// Splits block `rank` if it has too many runs. The rank after the last block stands for
+    /// `last`.
     #[inline]
     fn balance(&mut self, rank: usize) {
         let runs = self
@@ -121,7 +151,11 @@ impl Draft {
         }
     }
 
-    /// Appends the draft to `out`, with its neighbours as differences from its `own` number.
+    /// Appends the draft of the handle `own` to `out`, as varints.
+    ///
+    /// The sources and targets are written as differences from `own`, which are mostly small. A run
+    /// is one number, its length times the number of edges plus its edge: with three edges, five
+    /// visits by edge 2 are 17. With only one edge there is only one run, and it is left out.
     pub fn write(&self, own: u32, out: &mut Vec<u8>) {
         let near = |other: u32| varint::zigzag((other.wrapping_sub(own) as i32).into());
         for neighbours in [&self.sources, &self.edges] {
@@ -138,8 +172,8 @@ impl Draft {
         }
     }
 
-    /// Becomes what [`Self::write`] wrote at the front of `bytes`, and returns the size of that.
-    /// No bytes at all are a record without visits.
+    /// Replaces this draft by the one that [`Self::write`] wrote at the front of `bytes`, and
+    /// returns the number of bytes that it took. Empty `bytes` give a draft without visits.
     pub fn read(&mut self, own: u32, bytes: &[u8]) -> usize {
         let mut rest = bytes;
         let mut take = || varint::take(&mut rest).unwrap_or(0);
@@ -164,7 +198,7 @@ impl Draft {
     }
 }
 
-/// Adds `run` at the end of `runs`.
+/// Adds `run` at the end of `runs`. If the last run has the same edge, the two become one.
 #[inline]
 fn append(runs: &mut Vec<Run>, run: Run) {
     match runs.last_mut() {
@@ -173,7 +207,9 @@ fn append(runs: &mut Vec<Run>, run: Run) {
     }
 }
 
-/// Inserts `new` before visit `place` of `runs`, and returns the earlier visits with its edge.
+/// Inserts `new` before visit `place` of `runs`, and returns how many earlier visits have its edge.
+/// It lengthens a run with that edge if it touches one, and splits another run if it falls inside
+/// one.
 fn insert_among(runs: &mut Vec<Run>, mut place: u64, new: Run) -> u64 {
     let mut before = 0;
     for (rank, run) in runs.iter_mut().enumerate() {

@@ -1,8 +1,27 @@
-//! The records of the walks that go through one component in one direction.
+//! Building a *layer*: the records for the walks that go through one component in one direction.
 //!
-//! The walks move abreast, and those that are furthest behind go next. So where the graph has no
-//! cycle, all reach a record together and it is written once, as in R. Durbin's positional BWT.
-//! Walks that come later, round a cycle or against the ranking, are inserted into what is there.
+//! Every walk waits in a queue at the handle that it visits next. The handle that is furthest
+//! behind in the ranking has its turn first. Its walks are inserted into its draft, and each then
+//! waits at its next handle. Here the walks are a = 1 2 4, b = 1 3 4 and c = 1 2 4, and the ranking
+//! is 1 3 2 4:
+//!
+//! ```text
+//! turn   visits   leave for   waiting afterwards
+//! 1      a b c    2 3 2       b at 3, a and c at 2
+//! 3      b        4           a and c at 2, b at 4
+//! 2      a c      4 4         a, c and b at 4
+//! 4      a c b    the end
+//! ```
+//!
+//! As long as the walks follow the ranking, all have reached a handle before its turn comes. So
+//! each record is written once, as in R. Durbin's positional BWT. A walk that goes round a cycle or
+//! against the ranking gives a handle another turn, and is inserted among the visits that are there
+//! already.
+//!
+//! A waiting walk knows its source, the handle that it came from, and its place among the visits
+//! from that source. Above, c waits at 4 with source 2 and place 1. Visits from other sources
+//! cannot change that place. Only a later insertion at the source can, and then the queue is told
+//! to make room.
 
 use rustc_hash::FxHashMap;
 
@@ -14,29 +33,37 @@ use crate::graph::gbwt::{Batch, Direction, Queue};
 use crate::graph::walks::Steps;
 use crate::position::Handle;
 
-/// In place of a handle: where walks come from when they start, and where they go when they end.
+/// Stands for a handle as the source of a walk's first visit, and as the target of its last. It is
+/// greater than any handle, so the walks that start at a handle come last in its record.
 pub const NOWHERE: u32 = u32::MAX;
-/// Progress and memory are looked at after this much work: a step counts 1, and a group 32 more.
+/// Progress and memory are checked after this much work. Each step of a walk counts 1, and each
+/// group of walks that are inserted together counts 32 more.
 const STEPS_PER_REPORT: u64 = 1 << 20;
 
-/// A draft for each handle of a component, most of them as bytes.
+/// A draft for each handle of a component. To save memory, most are kept as bytes between their
+/// turns.
 pub struct Layer<'a> {
     team: &'a Team<'a>,
-    /// Where each is in `bytes`, which begin with one that has no visits.
+    /// For each handle, by [`Team::slot`], where its draft starts in `bytes`. The offset is 0 if
+    /// the handle has no visits, or if its draft is in `open`.
     offsets: Vec<u64>,
+    /// The drafts, after [`Self::EMPTY`]. One that changes is appended again, and its old bytes go
+    /// stale.
     bytes: Vec<u8>,
-    /// The bytes of drafts that have been replaced.
+    /// The number of stale bytes.
     stale: usize,
-    /// The large ones that walks have come back to.
+    /// The large drafts that have had more than one turn. They are likely to have many more, so
+    /// they are not turned into bytes each time.
     open: FxHashMap<Handle, Draft>,
-    /// The most steps of a walk.
+    /// The number of steps of the longest walk.
     pub longest: u64,
 }
 
 impl<'a> Layer<'a> {
+    /// A draft without visits: no sources and no edges.
     const EMPTY: [u8; 2] = [0; 2];
 
-    /// Inserts the walks of `team` that go in `direction`.
+    /// Builds the layer for the walks of `team` that go in `direction`.
     pub fn build(team: &'a Team, direction: Direction, watch: &Watch) -> Result<Self> {
         let mut layer = Self {
             team,
@@ -47,6 +74,7 @@ impl<'a> Layer<'a> {
             longest: 0,
         };
         let turn = |handle| (direction.priority(team.rank(handle)), handle);
+        // A *runner* reads the steps of one walk. The queue knows a walk by its runner's index.
         let (mut queue, mut runners) = (Queue::default(), Vec::from_iter(team.steps(direction)));
         let mut started = FxHashMap::<Handle, u64>::default();
         for ((_, first), runner) in team.members(direction).zip(0..) {
@@ -55,26 +83,34 @@ impl<'a> Layer<'a> {
             *place += 1;
         }
         let (mut batch, mut draft, mut next) = (Batch::default(), Draft::default(), Vec::new());
+        // The work since the last report, and the handles that have had their first turn since.
         let (mut steps, mut begun) = (0, 0);
         while let Some(handle) = queue.pop(&mut batch) {
             let is_new = layer.take(handle, &mut draft);
             begun += u64::from(is_new);
+            // A *group* is walks from one source with consecutive places. The groups come in the
+            // order of the record, so all visits before a group are in the draft when it is
+            // inserted.
             for (source, place, mut group) in batch.groups() {
                 let mut place = draft.admit(source, group.len() as u64) + place;
                 steps += group.len() as u64 + 32;
                 next.clear();
                 for &runner in group {
                     let runner = &mut runners[runner as usize];
-                    // A walk is read only from its start on, so that those which wait for it take no memory.
+                    // A walk that starts here still has to read this first step. That was put off
+                    // until now, so that a walk holds no block of steps before it starts.
                     if source == NOWHERE {
                         runner.next()?;
                     }
                     next.push(runner.next()?);
                 }
+                // Neighbours in the group that go to the same handle are inserted as one run.
                 for alike in next.chunk_by(|a, b| a == b) {
                     let (len, run) = (alike.len() as u64, &group[..alike.len()]);
                     let inserted = draft.insert(place, len, alike[0].map_or(NOWHERE, |to| to.0));
                     if let Some(at) = alike[0].map(turn) {
+                        // The later visits by this edge have moved back by `len` places. Some of
+                        // their walks may still wait at the target, and must move too.
                         if !inserted.is_last {
                             queue.make_room(at, handle.0, inserted.place, len);
                         }
@@ -100,7 +136,7 @@ impl<'a> Layer<'a> {
         self.offsets[self.team.slot(handle)] > 0 || self.open.contains_key(&handle)
     }
 
-    /// The draft of `handle`, which may be read into `spare`.
+    /// The draft of `handle`. If it is kept as bytes, it is read into `spare`.
     pub fn draft<'d>(&'d self, handle: Handle, spare: &'d mut Draft) -> &'d Draft {
         self.open.get(&handle).unwrap_or_else(|| {
             let offset = self.offsets[self.team.slot(handle)];
@@ -109,17 +145,20 @@ impl<'a> Layer<'a> {
         })
     }
 
-    /// Moves the draft of `handle` into `draft`, and tells whether it has no visits yet.
+    /// Moves the draft of `handle` out of the layer and into `draft`. Returns whether it has no
+    /// visits yet.
     #[inline]
     fn take(&mut self, handle: Handle, draft: &mut Draft) -> bool {
         let offset = std::mem::take(&mut self.offsets[self.team.slot(handle)]) as usize;
         match self.open.remove(&handle) {
             Some(open) => *draft = open,
+            // The bytes that were read are now stale, unless they are the empty draft at offset 0.
             None => self.stale += draft.read(handle.0, &self.bytes[offset..]) * offset.min(1),
         }
         draft.visits == 0
     }
 
+    /// Puts `draft` back as that of `handle`. `is_new` is what [`Self::take`] returned.
     #[inline]
     fn put(&mut self, handle: Handle, draft: &mut Draft, is_new: bool) {
         if !is_new && draft.is_large() {
@@ -130,7 +169,8 @@ impl<'a> Layer<'a> {
         }
     }
 
-    /// Drops the stale bytes, once they are worth a pass over all drafts.
+    /// Drops the stale bytes by copying the others. It waits until half of the bytes are stale, and
+    /// there is a stale byte for each handle, so that the pass over all drafts pays for itself.
     fn tidy(&mut self) {
         if self.stale < (self.bytes.len() / 2).max(self.offsets.len()) {
             return;

@@ -1,12 +1,25 @@
 //! From a graph's paths to the sections that keep them compressed and searchable.
 //!
-//! 1. `ranking` puts the segments in an order that paths mostly follow, and finds the components.
-//! 2. `teams` divides the walks by component and by direction. Those are the tasks for threads.
-//! 3. `layer` moves the walks of one task through the graph abreast, and writes a `draft` of each
-//!    record. It holds a block of steps for each walk under way, and never a whole one.
-//! 4. `records` joins the layers into the [GBWT](crate::graph::gbwt). A GBZ comes with one, and
-//!    skips these two steps.
-//! 5. `samples` sweeps the finished GBWT, to note the haplotypes at some handles.
+//! The paths are stored as a [GBWT](crate::graph::gbwt), and that module is the one to read first.
+//! In short, each path is two *walks*, one in each direction. Each *handle*, which is a segment in
+//! one orientation, has a *record* that lists the *visits* of all walks to it and where each goes
+//! next. A visit's *place* is its index in such a list.
+//!
+//! A record is cheapest to build if all its visits arrive at once. So the walks move through the
+//! graph side by side, and wait for each other. `sections` runs these steps:
+//!
+//! 1. `ranking` numbers the segments so that a walk mostly goes *up* the numbers, or mostly *down*.
+//!    It also finds the connected components.
+//! 2. `teams` groups the paths by component. The paths of one component are a *team*.
+//! 3. `layer` builds the records for the walks of one team that go in one direction. Those records
+//!    are a *layer*, and each is a `draft` while it takes visits. Layers are the tasks for threads.
+//!    Only a block of steps is in memory for each walk under way, and never the whole walk.
+//! 4. `records` joins the layers into one GBWT. A GBZ file comes with a GBWT, so it usually skips
+//!    this step and the one before.
+//! 5. `samples` follows all walks through the finished GBWT, and writes down for some handles which
+//!    haplotype each visit belongs to.
+//!
+//! `watch` reports progress and checks memory during the last three.
 
 mod draft;
 mod layer;

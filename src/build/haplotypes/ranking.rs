@@ -1,12 +1,20 @@
 //! An order of the segments that paths mostly follow, up or down.
 //!
-//! The text's order will not do: it has the alleles after the whole reference. But it is made of
-//! *chains*, in which each segment links to the next, and the first of them are long. So the first
-//! chain of a component is laid down, and every other goes in beside a segment that it links to.
+//! A segment's *rank* is its number in that order. The ranking decides which walks wait for which,
+//! so a poor one costs time, but the GBWT is correct with any.
+//!
+//! The order of the segments in the text will not do. It has the whole reference first and the
+//! other alleles after it, so a haplotype would leap to the end and back at each variant. But that
+//! order is made of *chains*, in which each segment links to the next, and its first chains are
+//! long. So the first chain of a component is laid down in a row. Every other chain is then put in
+//! beside a segment of the row that it links to, breadth first.
+//!
+//! Here the reference is 1 2 4 6. The allele 3 goes in after 1, and the allele 5 after 4:
 //!
 //! ```text
-//! chains:  [1 2 4 6] [3] [5]        ranking:  1 3 2 4 5 6
-//! links:   1-3 3-4 4-5 5-6
+//!    ┌─ 2 ─┐     ┌───────┐          text:     1 2 4 6 3 5
+//! 1 ─┤     ├─ 4 ─┤       ├─ 6       chains:   [1 2 4 6] [3] [5]
+//!    └─ 3 ─┘     └── 5 ──┘          ranking:  1 3 2 4 5 6
 //! ```
 
 use std::collections::VecDeque;
@@ -15,21 +23,24 @@ use std::ops::Range;
 use crate::graph::{Graph, Link};
 use crate::position::Handle;
 
-/// Small components count as one, up to this many segments, so that a task is worth its setting up.
+/// Consecutive small components count as one until they have this many segments together, so that a
+/// task for a thread is worth setting up.
 const LEAST_COMPONENT: u32 = if cfg!(test) { 4 } else { 1 << 14 };
 
 /// The ranks of the segments. Those of a connected component are consecutive.
 #[derive(Default)]
 pub struct Ranking {
+    /// The rank of each segment.
     ranks: Vec<u32>,
-    /// The segments by component, and in their own order within each.
+    /// The segments, one component after another. Within a component they are sorted by their
+    /// numbers and not by rank, because that is the order in which records are stored.
     segments: Vec<u32>,
     /// The first rank of each component, and the end of the last.
     bounds: Vec<u32>,
 }
 
 impl Ranking {
-    /// The most memory that ranking takes, for each segment and for each link.
+    /// The most bytes that making a ranking takes: for each segment, and for each link.
     pub const BYTES: (u64, u64) = (36, 8);
 
     /// Ranks the segments of `graph`, which the text has in the order `arranged`.
@@ -37,11 +48,15 @@ impl Ranking {
         let neighbours = Neighbours::new(graph);
         let mut chains = Chains::new(arranged, &neighbours);
         let mut row = Row::new(arranged.len());
+        // `open` holds the chains that are laid down, but whose links have not been followed yet.
         let (mut bounds, mut open) = (vec![0], VecDeque::new());
         for &first in arranged {
+            // A segment that is not in the row yet begins a new component, at the row's end.
             open.extend(chains.place(first, row.last(), &mut row));
             while let Some(chain) = open.pop_front() {
                 for handle in chain.handles(arranged) {
+                    // A chain that `handle` leads to goes in just after it, and a chain that leads
+                    // to `handle` goes in just before it.
                     for &next in neighbours.after(handle) {
                         open.extend(chains.place(next, handle.segment(), &mut row));
                     }
@@ -70,6 +85,7 @@ impl Ranking {
         }
     }
 
+    /// The number of segments.
     pub fn segments(&self) -> usize {
         self.ranks.len()
     }
@@ -79,7 +95,7 @@ impl Ranking {
         self.ranks[handle.segment()]
     }
 
-    /// The handles of the component with `ranks`, in their own order.
+    /// Both handles of each segment of the component with `ranks`, sorted by handle.
     pub fn handles(&self, ranks: Range<u32>) -> impl Iterator<Item = Handle> {
         let both = |&segment: &u32| [false, true].map(|way| Handle::new(segment as usize, way));
         self.segments[ranks.start as usize..ranks.end as usize]
@@ -96,7 +112,7 @@ impl Ranking {
     }
 }
 
-/// The links by handle.
+/// For each handle, the handles that its links lead to.
 struct Neighbours {
     /// Those of handle `h` are `next[first[h]..first[h + 1]]`.
     first: Vec<usize>,
@@ -107,7 +123,8 @@ impl Neighbours {
     fn new(graph: &Graph) -> Self {
         let both_ways = |link: &Link| [(link.from, link.to), (link.to.flip(), link.from.flip())];
         let links = || graph.links.iter().flat_map(both_ways);
-        // Each count becomes the end of its handle's links, and then their start as they fill in.
+        // A counting sort. The counts 2, 0, 1 are summed to the ends 2, 2, 3. Each handle's links
+        // are then filled in from the back, which leaves the starts 0, 2, 2.
         let mut first = vec![0; 2 * graph.segment_count() + 1];
         links().for_each(|(from, _)| first[from.0 as usize] += 1);
         (1..first.len()).for_each(|handle| first[handle] += first[handle - 1]);
@@ -124,7 +141,7 @@ impl Neighbours {
     }
 }
 
-/// A chain as it was laid down: a span of the text's order, forward or in reverse.
+/// A chain that has been laid down. It is `arranged[span]`, or the reverse complement of that.
 struct Chain {
     span: Range<usize>,
     reverse: bool,
@@ -139,12 +156,12 @@ impl Chain {
     }
 }
 
-/// The chains that are not yet laid down.
+/// The text's order cut into chains, and which of them have been laid down.
 struct Chains<'a> {
     arranged: &'a [Handle],
     /// For each of `arranged`, whether it links to the next.
     goes_on: Vec<bool>,
-    /// Where each segment is among `arranged`, or [`Self::PLACED`].
+    /// For each segment, its index in `arranged`, or [`Self::PLACED`] once it is in the row.
     places: Vec<u32>,
 }
 
@@ -165,8 +182,9 @@ impl<'a> Chains<'a> {
         }
     }
 
-    /// Lays down the chain of `handle`, turned as that is, after the segment `anchor`; unless that
-    /// was done before.
+    /// Puts the whole chain of `handle` into `row` after the segment `anchor`, and returns it. If
+    /// the text has `handle` in the other orientation, the chain is reversed. Returns `None` if it
+    /// is there already.
     fn place(&mut self, handle: Handle, mut anchor: usize, row: &mut Row) -> Option<Chain> {
         let at = Some(self.places[handle.segment()]).filter(|&at| at != Self::PLACED)? as usize;
         let is_end = |goes_on: &bool| !goes_on;
@@ -187,7 +205,9 @@ impl<'a> Chains<'a> {
     }
 }
 
-/// Segments in a doubly linked ring, with one more entry for its beginning and end.
+/// The segments that have been laid down, as a doubly linked list, so that a chain can go in
+/// anywhere. The list is a ring. One extra entry, the last of each array, stands before the first
+/// segment and after the last.
 struct Row {
     next: Vec<u32>,
     previous: Vec<u32>,
@@ -212,6 +232,7 @@ impl Row {
         self.previous[handle.segment()] as usize
     }
 
+    /// Puts `segment` just after `anchor`.
     fn insert(&mut self, anchor: usize, segment: usize) {
         let next = std::mem::replace(&mut self.next[anchor], segment as u32);
         (self.previous[segment], self.next[segment]) = (anchor as u32, next);
@@ -219,6 +240,7 @@ impl Row {
         self.len += 1;
     }
 
+    /// The segments from first to last.
     fn segments(self) -> Vec<u32> {
         let ring = std::iter::successors(self.next.last(), |&&at| self.next.get(at as usize));
         ring.take(self.len as usize).copied().collect()

@@ -1,4 +1,11 @@
-//! Noting whose visits they are, at some handles and at the ends of the walks.
+//! Writing down which haplotype a visit belongs to, for some of the visits.
+//!
+//! A record says where its visits go, but not whose they are. The haplotype of a visit is its
+//! *owner*. Owners are stored for all visits to a few *sampled* handles, and for the ends of all
+//! walks. A query follows any other visit until it comes to one of those.
+//!
+//! All owners are in one array. With 6 walks, and two sampled handles that have 3 and 2 visits,
+//! entries 0 to 5 are for the ends, 6 to 8 for the first handle, and 9 and 10 for the second.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -11,18 +18,19 @@ use crate::graph::haplotypes::Owners;
 use crate::position::Handle;
 use crate::{Result, bits};
 
-/// The haplotype of each end of a walk, and then that of each visit to a sampled handle.
+/// The sampled handles, and the owners that are stored.
 pub struct HaplotypeSamples {
-    /// Packed integers.
+    /// The owners as packed integers, followed by a word for their number and a word for their
+    /// width.
     pub owners: Vec<u64>,
     /// The sampled handles in order, each with where its visits begin among the owners.
     pub sampled: Vec<(Handle, u64)>,
-    /// No handle has more visits.
+    /// The most visits that any handle has, sampled or not.
     pub most_visits: u64,
 }
 
 impl HaplotypeSamples {
-    /// Those of a graph without haplotypes.
+    /// The samples of a graph without haplotypes.
     pub fn none() -> Self {
         Self {
             // No entries, of one bit each.
@@ -32,7 +40,8 @@ impl HaplotypeSamples {
         }
     }
 
-    /// A walk meets a sampled handle about once in `period` steps. There must be a haplotype.
+    /// Chooses the sampled handles, so that a walk meets one about once in `period` steps, and
+    /// follows all walks to find the owners there. There must be at least one haplotype.
     pub fn new(
         gbwt: Gbwt,
         teams: &[Team],
@@ -47,7 +56,10 @@ impl HaplotypeSamples {
         for handle in (0..2 * gbwt.segments as u32).map(Handle) {
             let visits = reader.visits(handle).count();
             most_visits = most_visits.max(visits);
-            // A handle that walks come back to is more likely, so that they meet one in a loop too.
+            // A hash samples the handle with a probability of `chance` in `period`. The chance is 1
+            // for most visited handles. It is greater where walks keep coming back, since a walk
+            // could otherwise go round a short loop for long without meeting a sample. With 10
+            // haplotypes, a handle with 200 visits has a chance of 20.
             let chance = (visits / haplotypes).max(visits.min(1));
             if xxhash_rust::xxh3::xxh3_64(&handle.0.to_le_bytes()) % period < chance {
                 sampled.push((handle, len));
@@ -60,9 +72,12 @@ impl HaplotypeSamples {
         let trailer = [len, width].map(AtomicU64::new);
         let words = (0..(len * width).div_ceil(64)).map(|_| AtomicU64::new(0));
         let words: Vec<_> = words.chain(trailer).collect();
+        // Stores the owners of `walks` in the entries from `first` on. Each entry is written once,
+        // but its neighbours in the same word may be written by other threads.
         let note = |first: u64, walks: &[u32]| {
             for (&walk, entry) in walks.iter().zip(first..) {
                 let (word, shift) = ((entry * width / 64) as usize, entry * width % 64);
+                // Walks `2 * p` and `2 * p + 1` are path `p`. An entry may span two words.
                 let owner = u128::from(owners[walk as usize / 2]) << shift;
                 words[word].fetch_or(owner as u64, Relaxed);
                 if owner >> 64 != 0 {

@@ -1,4 +1,4 @@
-//! The steps of building the haplotypes, and their sections.
+//! Running the steps that build the haplotypes, and writing the result as sections of the index.
 
 use super::ranking::Ranking;
 use super::records;
@@ -17,7 +17,8 @@ use crate::store::haplotypes::{self as tags, HaplotypeFacts, Kept};
 use crate::store::packed;
 use crate::store::text::Pieces;
 
-/// The first step, and the only one that needs the links. `graph` is laid out as `pieces`.
+/// Ranks the segments of `graph`, which is laid out as `pieces`. This is the only step that needs
+/// the links, so the caller can free all of the graph but its paths before it goes on.
 pub fn rank(job: &Job, graph: &Graph, pieces: Pieces) -> Result<Ranking> {
     if graph.paths.all().next().is_none() {
         return Ok(Ranking::default());
@@ -25,6 +26,7 @@ pub fn rank(job: &Job, graph: &Graph, pieces: Pieces) -> Result<Ranking> {
     let (segments, links) = (graph.segment_count() as u64, graph.links.len() as u64);
     job.memory
         .check(Ranking::BYTES.0 * segments + Ranking::BYTES.1 * links)?;
+    // The first pieces are the segments, once each. The rest are the copies that thinning made.
     let arranged = pieces.handles.iter().map(|handle| Handle(handle as u32));
     Ok(Ranking::new(
         graph,
@@ -32,7 +34,8 @@ pub fn rank(job: &Job, graph: &Graph, pieces: Pieces) -> Result<Ranking> {
     ))
 }
 
-/// The sections for all of `paths`, which are what was `kept` of the input's.
+/// Builds the GBWT and the samples of `paths`, and returns their sections. `kept` says which of the
+/// input's paths these are. Unless they are all of them, no haplotypes are named or sampled.
 pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<Sections> {
     let teams = Team::all(paths, ranking)?;
     let work = 2 * teams
@@ -41,6 +44,7 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
         .sum::<u64>();
     let watch = |stage| Watch::new(&job.memory, job.progress.bar(stage, work), work);
     let built;
+    // The GBWT of a GBZ file is used as it is, unless some of its paths have been dropped.
     let gbwt = match paths.walks.gbwt() {
         Some(gbwt) if gbwt.walks() == 2 * paths.all().count() => gbwt,
         _ => {
@@ -56,7 +60,10 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     };
     let haplotypes = owners.names.len() as u64;
     let samples = if haplotypes > 0 {
-        // Samples take space for each haplotype, and so does the list of names that they give.
+        // A sampled handle stores an owner for each visit, so with more haplotypes fewer handles
+        // are sampled. A query then takes more steps, but it also has more names to list. With the
+        // default sample period of 8, this is 64 for 500 haplotypes, and 2,048 from 16,384
+        // haplotypes on.
         let period = job.options.sample_period as u64 * (haplotypes / 64).clamp(8, 256);
         HaplotypeSamples::new(
             gbwt,

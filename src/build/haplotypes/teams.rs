@@ -1,4 +1,8 @@
-//! Dividing the walks into sets that can be worked on apart: by component, and by direction.
+//! Dividing the walks into sets that can be worked on independently.
+//!
+//! A path stays within one component, and the paths of one component are a *team*. Each path has
+//! two walks: itself, and its reverse complement. If one of them goes up the ranking, the other
+//! goes down. So a team makes two sets of walks, and each set has one walk of every path.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -13,20 +17,24 @@ use crate::graph::paths::Path;
 use crate::graph::walks::Steps;
 use crate::position::Handle;
 
-/// One path.
+/// One path of a team.
 struct Member {
-    /// Its rank among all, and what its steps are known by.
+    /// Its index among all paths. Its walks have the numbers `2 * rank` and, in reverse,
+    /// `2 * rank + 1`.
     rank: u32,
+    /// The number by which [`Paths::walks`] finds its steps.
     number: usize,
+    /// The way that its forward walk goes, judged by the first block of its steps.
     direction: Direction,
-    /// Its first step, forward and in reverse.
+    /// The first step of its forward walk, and that of its reverse walk.
     firsts: [Handle; 2],
 }
 
-/// The paths of one component. Each has one walk that goes up the ranking, and one that goes down.
+/// The paths of one component.
 pub struct Team<'a> {
     paths: &'a Paths,
     ranking: &'a Ranking,
+    /// The ranks of the component's segments.
     pub ranks: Range<u32>,
     members: Vec<Member>,
 }
@@ -68,7 +76,7 @@ impl<'a> Team<'a> {
         self.members.len()
     }
 
-    /// The walks that go in `direction`, each with its first step.
+    /// For each path, the walk that goes in `direction`: its number and its first step.
     pub fn members(&self, direction: Direction) -> impl Iterator<Item = (u32, Handle)> {
         self.members.iter().map(move |path| {
             let reverse = path.direction != direction;
@@ -79,7 +87,7 @@ impl<'a> Team<'a> {
         })
     }
 
-    /// The steps of those walks.
+    /// The steps of the same walks as [`Self::members`] gives, in the same order.
     pub fn steps(&self, direction: Direction) -> impl Iterator<Item = Steps<'a>> {
         let walk = move |path: &Member| {
             self.paths
@@ -94,6 +102,7 @@ impl<'a> Team<'a> {
         self.ranking.rank(handle)
     }
 
+    /// All handles of the component, sorted by handle and not by rank.
     pub fn handles(&self) -> impl Iterator<Item = Handle> {
         self.ranking.handles(self.ranks.clone())
     }
@@ -103,8 +112,11 @@ impl<'a> Team<'a> {
         vec![0; 2 * self.ranks.len()]
     }
 
-    /// The forward handles come first. The walks of one direction mostly keep to one half, so the
-    /// other half of a table is never written, and takes no memory.
+    /// The index of `handle` in a [`Self::table`]. The forward handles come first, by rank, and
+    /// then the reverse ones: with the ranks `10..14`, rank 11 has the slots 1 and 5.
+    ///
+    /// The walks of one direction mostly keep to one orientation. So most pages of the other half
+    /// of a table are never written, and the system gives them no memory.
     #[inline]
     pub fn slot(&self, handle: Handle) -> usize {
         let rank = (self.rank(handle) - self.ranks.start) as usize;

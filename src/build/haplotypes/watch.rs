@@ -1,4 +1,4 @@
-//! Keeping an eye on progress and memory while the haplotypes are built.
+//! Reporting progress and checking memory while the haplotypes are built.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -8,16 +8,22 @@ use crate::build::memory::Memory;
 use crate::io::memory::resident;
 use crate::progress::Meter;
 
-/// About what a team takes for each segment and for each path, with hundreds of haplotypes.
+/// About how many bytes the work on a team takes, with hundreds of haplotypes: for each segment,
+/// and for each path.
 const TEAM_BYTES: (u64, u64) = (80, 12 << 10);
 
-/// The work is counted in records. How large they are is not known ahead, so memory is checked as
-/// they come, and a refusal assumes that the rest is like what has been.
+/// The progress bar and the memory check of one step, which all threads share. Work is counted in
+/// records.
+///
+/// The size of the records is not known ahead, so memory is checked as they are made. If it runs
+/// out, the error estimates the whole need from the part that is done. If a quarter of the records
+/// have taken 1 GB, all of them will take 4 GB, and joining the layers doubles that to 8 GB.
 pub struct Watch<'a> {
     memory: &'a Memory,
     meter: Meter,
     total: u64,
     done: AtomicU64,
+    /// The resident size of the process when the step began.
     resident_before: u64,
 }
 
@@ -33,7 +39,7 @@ impl<'a> Watch<'a> {
         }
     }
 
-    /// Notes that more `records` are done, and fails unless more `bytes` fit.
+    /// Notes that `records` more are done, and fails unless `bytes` more fit in memory.
     pub fn report(&self, records: u64, bytes: u64) -> Result<()> {
         self.meter.inc(records);
         let done = self.done.fetch_add(records, Relaxed) + records;
@@ -45,7 +51,9 @@ impl<'a> Watch<'a> {
         })
     }
 
-    /// How many of `teams` can be worked on at a time. Each keeps two threads busy for most of it.
+    /// How many of `teams` to work on at a time: as many of the largest as fit in half of the spare
+    /// memory, but at least one, and at most one for each thread. A team's two layers can keep two
+    /// threads busy.
     pub fn workers(&self, teams: &[Team]) -> usize {
         let bytes = |team: &Team| {
             TEAM_BYTES.0 * team.ranks.len() as u64 + TEAM_BYTES.1 * team.size() as u64

@@ -1,13 +1,15 @@
 //! Finding the starts that *explode*: those from which refinement would follow too many walks.
 //!
-//! Many walks alone are harmless, because refinement stops once a start is told apart. They cost only
-//! where different starts share their labels. So the *suspects*, the few starts with very many walks,
-//! are refined against each other, and a meter counts the walks that each of them forks into.
+//! Having many walks is harmless in itself, because refinement stops as soon as a start is told
+//! apart from the others. Walks cost only where different starts spell the same labels. So the
+//! *suspects*, the few starts with very many walks, are refined against each other as a trial. The
+//! trial makes no nodes. A [`Meter`] only counts the walks that each start forks into.
 //!
-//! There are two limits. One start may fork into `max_walks` walks, and the starts of a stretch of 256
-//! sites into a quarter of that on average. A real graph has a costly start here and there, which is
-//! cheap to index and should stay exact. In a tangle nearly every start is costly, and the first limit
-//! alone would let a build spend that much on each of them.
+//! There are two limits. One start may fork into `max_walks` walks, by default 16,384. The starts
+//! of a *stretch* of 256 sites may fork into a quarter of that on average, so 4,096 each. A real
+//! graph has a costly start here and there, which is cheap to index and should stay exact. In a
+//! tangle nearly every start is costly, and the first limit alone would let a build spend that much
+//! on each of them.
 
 use rayon::prelude::*;
 
@@ -20,17 +22,22 @@ use crate::build::words::{Junctions, Speller, Word, log4};
 use crate::position::Site;
 use crate::{Result, bits};
 
-/// The suspects are refined in groups with a common prefix, of about 4^8 each.
+/// The suspects are refined in groups that spell a common prefix. The prefix is made long enough
+/// for a group to have up to about 4^8 suspects.
 const GROUP_SCALE: u64 = 8;
-/// The sites of a stretch, and by how much their average must be below `max_walks`.
+/// The number of sites in a stretch.
 const STRETCH: u64 = 256;
+/// The starts of a stretch may fork into `max_walks` divided by this, on average.
 const AVERAGE_BELOW: u64 = 4;
 
-/// Exploding starts, in order: enough of them that `growth` from these takes in all the others.
-/// They depend on the layout, the order and `max_walks` alone.
+/// Returns exploding starts, in order. A start may be left out if `growth` from the others thins
+/// its segment anyway. The result depends on the layout, the order and `max_walks`, and not on the
+/// threads.
 ///
-/// A flank forks into up to `widest_entry` copies. Thinning it would only move that fork upstream,
-/// round after round, so the limit is raised until twice as many walks make no suspect.
+/// `widest_entry` is the most kept walks that enter a region from one flank. If there are 5,000, a
+/// site of that flank has 5,000 walks. Thinning the flank would only move that fork upstream, round
+/// after round. So `max_walks` is raised to 40,000, at which a suspect needs more than 10,000
+/// walks.
 pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<Site>> {
     let junctions = Junctions::new(growth.layout.text());
     let order = job.order();
@@ -44,6 +51,9 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
         .saturating_sub(GROUP_SCALE)
         .clamp(1, MAX_PREFIX as u64);
     let mut exploding = Vec::new();
+    // The suspects are taken in four turns, by their first base, so that only a part of them is
+    // listed at a time. A site is *condemned*, and skipped, if an earlier turn gets it thinned
+    // anyway.
     for base in 0..4 {
         let condemned = growth.new_sites(&exploding);
         let sites = bits::all_ones(&suspects)
@@ -86,7 +96,8 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
     Ok(exploding)
 }
 
-/// The suspects at `sites`, once for each prefix, in order. There are about `expected`.
+/// Lists each of `sites` once for each prefix that it spells, sorted by prefix and then by site. A
+/// site just before a SNP spells two. `expected` is a rough size of the list, for reserving memory.
 fn with_prefixes(
     job: &Job,
     mut speller: Speller,
@@ -131,19 +142,29 @@ impl Suspect {
     }
 }
 
-/// Counts the walks that the starts of one group fork into, and drops those that overdraw.
+/// The visitor of the trial. It counts the walks that the starts of one group fork into.
+///
+/// Each start has a budget of walks, and so has each stretch. A fork with three ways takes two
+/// walks from both. If either has too few left, the start has exploded, and its walks are dropped.
 struct Meter<'a> {
     growth: &'a Growth<'a>,
     group: &'a [Suspect],
-    /// For each start: what it has left unless it is dropped, and the account of its stretch.
+    /// For each start: what is left of its budget, or `None` once it is dropped; and the index of
+    /// its stretch in `stretches`.
     starts: Vec<(Option<u64>, usize)>,
+    /// What is left of the budget of each stretch.
     stretches: Vec<u64>,
     exploded: Vec<Site>,
     seen: Seen,
 }
 
 impl<'a> Meter<'a> {
-    /// Starts and stretches divide what they may use among the groups that they are in.
+    /// Sets the budgets for `group`.
+    ///
+    /// Groups are metered independently, so a budget is divided among the groups that draw on it. A
+    /// start that spells two prefixes is in two groups, and gets half of `max_walks` in each. A
+    /// stretch is taken to be in all groups, of which there are 16 if a prefix has two bases. It
+    /// then gets a sixteenth of its budget in each, but never less than `max_walks`.
     fn new(growth: &'a Growth, group: &'a [Suspect], max_walks: u64, prefix_len: u64) -> Self {
         let stretches = group.chunk_by(|a, b| a.site().0 / STRETCH == b.site().0 / STRETCH);
         let accounts = stretches.enumerate().flat_map(|(stretch, listed)| {
@@ -163,8 +184,9 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Drops a start, and with it those that will be thinned for its sake. Metering each of those
-    /// too would take some thirty times as long.
+    /// Records that `start` has exploded, and drops it. The starts within its margin are dropped
+    /// too, since they will be thinned anyway. Metering each of those would take some thirty times
+    /// as long.
     #[cold]
     fn explode(&mut self, start: usize) {
         let site = self.group[start].site();

@@ -1,5 +1,8 @@
-//! Which segments are thinned for the sake of an exploding start: the short ones within a *margin*
-//! of some bases after it.
+//! Which segments are thinned because of an exploding start.
+//!
+//! The *margin* of a start is the sites that its walks reach within some number of bases. A margin
+//! of 32 holds the start and all sites up to 31 steps after it. Every segment with a site in the
+//! margin is thinned as a whole, unless it is at least as long as the order.
 
 use rustc_hash::FxHashMap;
 
@@ -8,17 +11,22 @@ use crate::build::layout::Layout;
 use crate::graph::Graph;
 use crate::position::Site;
 
-/// Where margins have been followed lately. Forgetting that only costs time.
+/// The sites that the margins of recent starts have gone through.
+///
+/// Exploding starts lie side by side, so their margins mostly overlap. If one margin came to a site
+/// with 10 bases left, a later one goes on from there only if it has more than 10 left. This is
+/// only a cache: clearing it costs time, but no site is missed.
 #[derive(Default)]
 pub struct Seen {
-    /// For each site, the most that was left of a margin there.
+    /// For each site, the most bases that a margin had left there.
     left: FxHashMap<Site, u64>,
-    /// The most sites that one margin has added.
+    /// The most sites that one margin has added to `left`.
     widest: usize,
 }
 
 impl Seen {
-    /// The sites that are kept beyond two margins: few enough for a thread's slack.
+    /// The cache is cleared when it holds this many sites more than two of the widest margins. So
+    /// few fit in the spare memory that each thread is allowed.
     const KEPT: usize = 1 << 14;
 }
 
@@ -26,17 +34,20 @@ impl Seen {
 pub struct Growth<'a> {
     pub graph: &'a Graph,
     pub layout: &'a Layout,
+    /// For each segment, whether an earlier round has thinned it.
     pub inside: &'a [bool],
     pub order: u64,
+    /// The length of a margin in this round, in bases.
     pub margin: u64,
 }
 
 impl Growth<'_> {
-    /// Marks the sites within the margin after `starts`, on both strands, whose segments are
-    /// thinned for their sake and were not before.
+    /// Returns a bit for each site. It is set, on both strands, for the sites in the margins of
+    /// `starts` whose segments are to be thinned and were not before.
     pub fn new_sites(&self, starts: &[Site]) -> Vec<u64> {
         let len = self.layout.arrays.len;
         let (mut reached, mut new) = (bits::zeros(len), bits::zeros(len));
+        // All margins spread together, so the first to reach a site has the most bases left.
         let is_further = |Site(site), _| {
             let first_time = !bits::get(&reached, site);
             bits::set(&mut reached, site, true);
@@ -48,7 +59,8 @@ impl Growth<'_> {
         new
     }
 
-    /// Visits the [`Self::new_sites`] of `start` that no earlier call with `seen` has, and maybe more.
+    /// Visits the sites that [`Self::new_sites`] would mark for `start` alone. It may skip those
+    /// that an earlier call with the same `seen` has visited.
     pub fn further_sites(&self, start: Site, seen: &mut Seen, visit: impl FnMut(Site)) {
         if seen.left.len() > Seen::KEPT + 2 * seen.widest {
             seen.left.clear();
@@ -62,8 +74,9 @@ impl Growth<'_> {
         seen.widest = seen.widest.max(seen.left.len() - before);
     }
 
-    /// Goes breadth first through the margin. `is_further` says of a site, given what is left of
-    /// the margin there, whether to go on from it.
+    /// Goes breadth first through the margins of `starts`, and calls `visit` for the sites to be
+    /// thinned. `is_further` gets a site and the bases that are left there, and says whether to go
+    /// on with it.
     fn spread(
         &self,
         starts: &[Site],
@@ -76,7 +89,8 @@ impl Growth<'_> {
             frontier.retain(|&site| is_further(site, left));
             for &site in &frontier {
                 let segment = pieces.position(site).segment().rank();
-                // No walk as long as the order crosses a longer segment, so it multiplies nothing.
+                // A segment as long as the order is never thinned. No key reaches across it, so the
+                // forks before it and those after it do not multiply.
                 if !self.inside[segment] && self.graph.segment_len(segment) < self.order {
                     visit(site);
                     visit(text.flip(site));

@@ -1,4 +1,8 @@
 //! Thinning round after round, until no start explodes.
+//!
+//! Each round lays out the graph with the regions so far, and looks for exploding starts in that
+//! text. Regions only grow, so the rounds come to an end. A graph that needs no thinning takes one
+//! round.
 
 use super::detect;
 use super::growth::Growth;
@@ -10,14 +14,15 @@ use crate::position::Site;
 use crate::store::facts::Region;
 use crate::{Error, Result, bits};
 
-/// How far downstream of an exploding start a region reaches, round by round. The last holds for
-/// all later rounds.
+/// The margin of each round: how many bases from an exploding start on are thinned. The last holds
+/// for all later rounds. The first is small, so that little is thinned where little is enough.
 const MARGINS: [u64; 3] = [32, 96, 256];
 
-/// Lays out the graph, thinned as far as it has to be.
+/// Lays out the graph, thinned as far as it has to be. Returns the layout and the thinned regions.
 pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     let _step = job.progress.step("looking for complex regions");
     let mut unfolding = Unfolding::default();
+    // For each segment, whether it is thinned.
     let mut inside = vec![false; graph.segment_count()];
     let (mut round, held) = (0, GraphSize::of(graph).bytes());
     loop {
@@ -34,10 +39,12 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
         let starts = detect::exploding_starts(job, &growth, unfolding.widest_entry())?;
         let mut new = growth.new_sites(&starts);
         if bits::all_ones(&new).next().is_none() {
+            // This margin thins nothing new, so try as far as a walk is ever followed.
             growth.margin = job.order();
             new = growth.new_sites(&starts);
         }
         if bits::all_ones(&new).next().is_none() {
+            // No start explodes, or all that could be thinned for those that do is thinned already.
             return Ok((layout, unfolding.regions(graph)));
         }
         let pieces = layout.pieces();
@@ -53,6 +60,8 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     }
 }
 
+/// The error for a build with `--exact`, which names the first few of the `regions` that need
+/// thinning.
 fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
     const NAMED: usize = 5;
     let name = |segment: u64| graph.names.get(segment as usize);

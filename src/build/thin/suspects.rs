@@ -1,4 +1,13 @@
 //! Counting walks, to find the few starts that could explode.
+//!
+//! A *suspect* is a site from which very many walks start. A *fork* is a site with more than one
+//! successor. Walks multiply only at forks, so they are counted from the forks alone. Any other
+//! site has the walks of the next fork, cut short by the steps that it takes to get there.
+//!
+//! Take three adjacent SNPs, a limit of 4 walks and order 16. The fork before them has 2 walks
+//! after one step, 4 after two and 8 after three, so it *bursts* the limit in 3 steps. A walk of 16
+//! bases has 15 steps, which leaves a *slack* of 12. The fork and the 12 sites before it are
+//! suspects.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +19,8 @@ use crate::build::words::Junctions;
 use crate::position::Site;
 use crate::store::text::BLOCK;
 
-/// Marks the sites with more than `limit` walks of `order` bases.
+/// Returns a bit for each site, which is set if it has more than `limit` walks of `order` bases. A
+/// walk that ends sooner counts too.
 pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
     let text = &junctions.text;
     let blocks = text.len.div_ceil(BLOCK);
@@ -21,7 +31,8 @@ pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
         .into_par_iter()
         .for_each_init(tools, |(heads, upstream), block| {
             for fork in junctions.in_block(block).filter(|&site| is_fork(site)) {
-                // The sites that can only lead to this fork have its walks, but for the last bases.
+                // If the fork bursts, mark it, and go back from it for as many steps as its slack.
+                // Stop at other forks, which are counted on their own.
                 let burst = steps_to_burst(junctions, fork, order - 1, limit, heads);
                 upstream.extend(burst.map(|steps| (fork, order - 1 - steps)));
                 while let Some((site, slack)) = upstream.pop() {
@@ -36,10 +47,15 @@ pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
     marks.into_iter().map(AtomicU64::into_inner).collect()
 }
 
-/// Walks that have taken some steps to reach a junction, and how many there are of them.
+/// The walks that are being counted, the shortest first. An entry holds a number of steps, the
+/// junction that those steps have reached, and the number of such walks.
 type Heads = BinaryHeap<Reverse<(u64, Site, u64)>>;
 
-/// The fewest steps, if at most `most`, after which there are more than `limit` walks from `fork`.
+/// The fewest steps after which there are more than `limit` walks from `fork`, or `None` if that
+/// takes more than `most` steps.
+///
+/// Walks that reach one junction in the same number of steps go on as one entry. So a row of 20
+/// SNPs takes a few entries for each SNP, and not one for each of its million walks.
 fn steps_to_burst(
     junctions: &Junctions,
     fork: Site,
@@ -58,6 +74,7 @@ fn steps_to_burst(
             walks += heads.pop()?.0.2;
         }
         for (way, (next, _)) in junctions.text.successors(site).enumerate() {
+            // The first way on continues the walks, and each further way adds as many again.
             total += if way > 0 { walks } else { 0 };
             if total > limit {
                 return Some(steps + 1);

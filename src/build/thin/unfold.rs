@@ -1,4 +1,21 @@
 //! Choosing the walks that stand in for a thinned region.
+//!
+//! A segment is *inside* if it is thinned. *Unfolding* replaces the inside segments by a separate
+//! copy for each chosen walk, so that no walk can switch to another half way. There are two kinds
+//! of walk:
+//!
+//! - A *kept* walk is a *passage* of a path or haplotype: its consecutive steps inside, with the
+//!   step before them and the step after them. A passage that many paths share is kept once.
+//! - An *added* walk is made up to *cover* links, which means to take links that no other walk
+//!   takes.
+//!
+//! `testdata/thinning.gfa` has three SNPs in a row between the flanks `left` and `right`. Each is
+//! an A or a C, and the two paths leave out the four links between an A and a C:
+//!
+//! ```text
+//! kept:   left a1 a2 a3 right       added:  left a1 c2 a3 right
+//!         left c1 c2 c3 right               left c1 a2 c3 right
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -10,33 +27,39 @@ use crate::graph::{Graph, GraphSize, Link};
 use crate::position::Handle;
 use crate::store::facts::Region;
 
-/// An added walk goes on for this many bases past its last new link, so that a seed can span it.
+/// An added walk that stays inside goes on for this many bases past the last link that it covers,
+/// so that a seed can span that link.
 const CONTEXT: u64 = 32;
-/// The added walks that may leave from one handle by a link that is covered already. With no bound,
-/// a flank would fork into all the walks of its region.
+/// How many added walks may leave the region from one handle by a link that is covered already.
+/// With no bound, all added walks could end at one flank, which would then fork into every one of
+/// them.
 const SPARE_EXITS: usize = 4;
-/// The least memory that a kept step takes, here and in the layout.
+/// The least memory that a step of a kept walk takes, here and in the layout together.
 const STEP_BYTES: u64 = 30;
 /// Memory is checked once for so many kept steps.
 const STEPS_PER_CHECK: u64 = 1 << 16;
-/// What covering takes for each thinned segment: its ways on both strands, and its links.
+/// The memory that [`LinkCover`] takes for each thinned segment: two [`Ways`], and its links.
 const COVER_BYTES: u64 = 320;
 
-/// The thinned segments, and the walks through them that are kept.
+/// The thinned segments, and the walks that stand in for them. The default thins nothing.
 #[derive(Default)]
 pub struct Unfolding {
-    /// By segment; empty if none is.
+    /// For each segment, whether it is thinned. It may be empty if none is.
     inside: Vec<bool>,
-    /// Each runs on segments inside, but for its first and last steps, which may be outside.
+    /// The kept walks, and then the added ones. All their steps are inside, except that the first
+    /// and the last may be on a flank.
     pub walks: Vec<Vec<Handle>>,
-    /// How many of the walks, the first ones, come from paths and haplotypes.
+    /// The number of kept walks.
     kept: usize,
 }
 
 impl Unfolding {
+    /// Chooses the walks for the segments that `inside` marks.
     pub fn new(graph: &Graph, inside: Vec<bool>, memory: &Memory) -> Result<Self> {
         let (mut passages, mut held, mut fits) = (BTreeSet::new(), 0, true);
         graph.paths.passages(&inside, |steps| {
+            // A passage and its reverse complement are the same walk, so keep the lesser of the
+            // two.
             let mirror: Vec<Handle> = steps.iter().rev().map(|step| step.flip()).collect();
             let passage = if steps < &mirror[..] {
                 steps.to_vec()
@@ -48,7 +71,8 @@ impl Unfolding {
             }
             let before = held;
             held += steps.len().saturating_sub(2) as u64;
-            // Once they do not fit they are only counted, for the size that the refusal names.
+            // Once memory runs out, passages are only counted, so that the error can say how much
+            // it would take to hold them all.
             fits = fits
                 && (held / STEPS_PER_CHECK == before / STEPS_PER_CHECK || memory.check(0).is_ok());
             if fits {
@@ -73,7 +97,7 @@ impl Unfolding {
         self.inside.get(handle.segment()) == Some(&true)
     }
 
-    /// The steps of `walk` that get a copy.
+    /// The steps of `walk` that get a copy: those that are inside.
     pub fn copied<'a>(&'a self, walk: &'a [Handle]) -> impl Iterator<Item = Handle> + 'a {
         walk.iter().copied().filter(|&step| self.is_inside(step))
     }
@@ -89,7 +113,8 @@ impl Unfolding {
         size
     }
 
-    /// The most walks that enter from one handle outside.
+    /// The most walks that enter from one handle of a flank. A walk enters at both of its ends,
+    /// once on each strand. In the module's example this is 4.
     pub fn widest_entry(&self) -> u64 {
         let mut entering = FxHashMap::<Handle, u64>::default();
         let firsts = |walk: &Vec<Handle>| [walk[0], walk[walk.len() - 1].flip()];
@@ -99,7 +124,8 @@ impl Unfolding {
         entering.into_values().max().unwrap_or(0)
     }
 
-    /// The connected sets of thinned segments, in the order of their first segments.
+    /// The regions, which are the connected sets of thinned segments, in the order of their first
+    /// segments.
     pub fn regions(&self, graph: &Graph) -> Vec<Region> {
         let mut neighbours: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         for link in graph
@@ -148,23 +174,28 @@ impl Unfolding {
     }
 }
 
-/// The ways on from one handle.
+/// The links that leave one inside handle.
 #[derive(Default)]
 struct Ways {
+    /// The handles that they lead to.
     next: Vec<Handle>,
-    /// How many of them are known to be covered.
+    /// The links to `next[..covered]` are known to be covered, and need not be looked up again.
     covered: usize,
-    /// One that stays in the region, and one that leaves it, with the times that it was taken.
+    /// One of `next` that is inside, for a walk that has nothing to cover here.
     inner: Option<Handle>,
+    /// One of `next` that is outside, for the same purpose.
     exit: Option<Handle>,
+    /// How many such walks have left by `exit`.
     exits: usize,
 }
 
-/// Covers the links that the kept walks leave out, greedily.
+/// Makes the added walks. It is greedy: it takes a link that is not covered yet, and extends it in
+/// both directions, by other such links wherever it can.
 struct LinkCover<'a> {
     graph: &'a Graph,
     unfolding: &'a Unfolding,
     ways: FxHashMap<Handle, Ways>,
+    /// The links with an end inside that no walk takes yet.
     uncovered: FxHashSet<Link>,
 }
 
@@ -202,6 +233,8 @@ impl<'a> LinkCover<'a> {
         let mut walks = Vec::new();
         for link in &self.graph.links {
             if self.uncovered.remove(link) {
+                // Extending the walk on the other strand extends it to the left. Then it is turned
+                // round, and extended to the right.
                 let mut walk = vec![link.to.flip(), link.from.flip()];
                 self.extend(&mut walk);
                 walk.reverse();
@@ -213,7 +246,12 @@ impl<'a> LinkCover<'a> {
         walks
     }
 
-    /// Goes on along uncovered links while there are any, and a little further, or until outside.
+    /// Extends `walk` at its end, until it is outside or has no way on. Each step takes the first
+    /// of these that there is:
+    ///
+    /// 1. a link that is not covered yet;
+    /// 2. a link out of the region, unless [`SPARE_EXITS`] walks have left from here in that way;
+    /// 3. a link within the region, unless the last new link is [`CONTEXT`] bases behind.
     fn extend(&mut self, walk: &mut Vec<Handle>) {
         let mut context = 0;
         while let Some(&last) = walk.last().filter(|&&last| self.unfolding.is_inside(last)) {
