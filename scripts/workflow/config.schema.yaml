@@ -17,8 +17,18 @@ properties:
       mem_mb: { type: integer, minimum: 64 }
   merge: *job
   seed: *job
+  align:
+    type: object
+    additionalProperties: false
+    required: [preset, threads, mem_mb]
+    properties:
+      preset: { enum: [short, hifi, noisy] }
+      threads: { type: integer, minimum: 1 }
+      mem_mb: { type: integer, minimum: 64 }
   format: { enum: [gaf, tsv, jsonl, paf], default: gaf }
   compression: { enum: [none, gzip, zstd], default: none }
   index_options: *strings
   seed_options: *strings
+  align_options: *strings
   graphseed: { type: string, default: graphseed }
+  graphaligner: { type: string, default: GraphAligner }

@@ -9,3 +9,5 @@ shards: 3
 shard: { threads: 2, mem_mb: 500 }
 merge: { threads: 2, mem_mb: 500 }
 seed: { threads: 2, mem_mb: 500 }
+# For alignments in place of seeds, with GraphAligner on the PATH:
+#   align: { preset: short, threads: 2, mem_mb: 500 }
