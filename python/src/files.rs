@@ -1,0 +1,131 @@
+//! Seeding read files. The library calls back with each batch, and Python wants an iterator, so a
+//! thread runs the one and a channel feeds the other.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+use std::{process, thread};
+
+use graphseed::{Batch, Error, FileOptions, Index, SeedOptions};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::PyList;
+
+use crate::seeds::{Part, Seeds};
+use crate::values::{self, Value, value};
+
+/// How long a wait for a batch may keep Ctrl-C from being noticed.
+const PATIENCE: Duration = Duration::from_millis(100);
+
+/// Strings end to end, which saves an allocation for each.
+#[derive(Default)]
+struct Strings {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Strings {
+    fn new<'a>(strings: impl Iterator<Item = &'a [u8]>) -> Self {
+        let mut all = Self::default();
+        for string in strings {
+            all.bytes.extend_from_slice(string);
+            all.ends.push(all.bytes.len());
+        }
+        all
+    }
+
+    /// A list of `str`. Bytes that are not UTF-8 are escaped, as in file names.
+    fn list<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let mut start = 0;
+        let string = |&end| OsStr::from_bytes(&self.bytes[std::mem::replace(&mut start, end)..end]);
+        PyList::new(py, self.ends.iter().map(string))
+    }
+}
+
+/// A copy of what the callback was lent.
+struct Seeded {
+    names: Strings,
+    sequences: Strings,
+    seeds: graphseed::Seeds,
+}
+
+impl Seeded {
+    fn new(batch: &Batch, seeds: &graphseed::Seeds) -> Self {
+        Self {
+            names: Strings::new((0..batch.len()).map(|read| batch.name(read))),
+            sequences: Strings::new((0..batch.len()).map(|read| batch.sequence(read))),
+            seeds: seeds.clone(),
+        }
+    }
+}
+
+/// The batches of some read files, in order. Dropping it ends the threads that seed them.
+#[pyclass(module = "graphseed", frozen)]
+pub struct Batches {
+    index: Arc<Index>,
+    options: SeedOptions,
+    results: Mutex<Receiver<graphseed::Result<Seeded>>>,
+    /// The process that has the threads. A forked one would wait for them for ever.
+    process: u32,
+}
+
+impl Batches {
+    pub fn start(index: Arc<Index>, files: Vec<PathBuf>, options: FileOptions) -> PyResult<Self> {
+        let (sender, results) = mpsc::sync_channel(1);
+        let batches = Self {
+            index: index.clone(),
+            options: options.seeding.clone(),
+            results: Mutex::new(results),
+            process: process::id(),
+        };
+        thread::Builder::new().spawn(move || {
+            // The error is `None` if nobody wants more batches.
+            let send = |batch: &Batch, seeds: &_| -> Result<(), Option<Error>> {
+                sender.send(Ok(Seeded::new(batch, seeds))).map_err(|_| None)
+            };
+            if let Err(Some(error)) = graphseed::seed_files(&index, files, &options, send) {
+                let _ = sender.send(Err(error));
+            }
+        })?;
+        Ok(batches)
+    }
+
+    fn value<'py>(&self, py: Python<'py>, seeded: Seeded) -> Value<'py> {
+        let (names, sequences) = (seeded.names.list(py)?, seeded.sequences.list(py)?);
+        let seeds = Seeds {
+            index: self.index.clone(),
+            options: self.options.clone(),
+            parts: vec![Part {
+                first_read: 0,
+                seeds: seeded.seeds,
+            }],
+        };
+        value!(py, "Batch", (names, sequences, seeds))
+    }
+}
+
+#[pymethods]
+impl Batches {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        if self.process != process::id() {
+            return Err(PyRuntimeError::new_err(
+                "batches do not follow a fork: call seed_files in this process",
+            ));
+        }
+        let results = || self.results.lock().unwrap_or_else(PoisonError::into_inner);
+        loop {
+            match py.detach(|| results().recv_timeout(PATIENCE)) {
+                Ok(seeded) => return self.value(py, seeded.map_err(values::exception)?).map(Some),
+                Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
+            }
+        }
+    }
+}

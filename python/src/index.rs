@@ -1,0 +1,145 @@
+//! An open index, and the searches in it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use graphseed::{OpenOptions, Seeder};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::files::Batches;
+use crate::graph::{Graph, Reference};
+use crate::seeds::{Part, Seeds};
+use crate::values::{self, Values};
+use crate::{options, reads};
+
+/// The bases that are searched side by side: few enough to stay in the cache.
+const PART: usize = 512 << 10;
+/// Ctrl-C is noticed after this many parts. To look, a thread must wait for the interpreter's lock.
+const PARTS_AT_A_TIME: usize = 64;
+
+/// An index file, mapped. Threads and forked processes share it, and it pickles as its path.
+#[pyclass(module = "graphseed", frozen)]
+pub struct Index {
+    index: Arc<graphseed::Index>,
+    /// The file, as an absolute path.
+    #[pyo3(get)]
+    path: PathBuf,
+}
+
+#[pymethods]
+impl Index {
+    #[new]
+    #[pyo3(signature = (path, verify = true, threads = 0))]
+    fn new(py: Python<'_>, path: PathBuf, verify: bool, threads: usize) -> PyResult<Self> {
+        let mut options = OpenOptions::default();
+        (options.verify, options.threads) = (verify, threads);
+        let index = values::detached(py, || graphseed::Index::open_with(&path, &options))?;
+        Ok(Self {
+            index: Arc::new(index),
+            path: std::path::absolute(path)?,
+        })
+    }
+
+    /// A copy in another process maps the same file, and does not verify it again.
+    fn __getnewargs__(&self) -> (&PathBuf, bool) {
+        (&self.path, false)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<graphseed.Index: {}>", self.path.display())
+    }
+
+    /// The longest key.
+    #[getter]
+    fn order(&self) -> usize {
+        self.index.order()
+    }
+
+    /// The positions where a walk that spells `pattern` starts, in order, exactly at any length.
+    fn find<'py>(&self, py: Python<'py>, pattern: &Bound<'py, PyAny>) -> Values<'py> {
+        let pattern = reads::letters(pattern)?;
+        values::positions(
+            py,
+            &self.index,
+            py.detach(|| self.index.occurrences(pattern)),
+        )
+    }
+
+    /// The seeds of a list of reads, found on the calling thread while others run.
+    #[pyo3(signature = (reads, **options))]
+    fn seed(
+        &self,
+        py: Python<'_>,
+        reads: &Bound<'_, PyAny>,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<Seeds> {
+        let (options, held) = (options::seed(options)?, reads::hold(reads)?);
+        let reads = held
+            .iter()
+            .map(reads::letters)
+            .collect::<PyResult<Vec<_>>>()?;
+        let mut seeder = Seeder::new(&self.index, &options);
+        let (mut parts, mut done) = (Vec::new(), 0);
+        while done < reads.len() {
+            py.check_signals()?;
+            py.detach(|| {
+                for part in in_parts(&reads[done..]).take(PARTS_AT_A_TIME) {
+                    let seeds = seeder.seed(part).clone();
+                    parts.push(Part {
+                        first_read: done,
+                        seeds,
+                    });
+                    done += part.len();
+                }
+            });
+        }
+        Ok(Seeds {
+            index: self.index.clone(),
+            options,
+            parts,
+        })
+    }
+
+    /// The reads of files with their seeds, a batch at a time and in order. Other threads read and
+    /// seed a few batches ahead.
+    #[pyo3(signature = (file, /, *more, **options))]
+    fn seed_files(
+        &self,
+        file: PathBuf,
+        more: Vec<PathBuf>,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> PyResult<Batches> {
+        let files = [file].into_iter().chain(more).collect();
+        Batches::start(self.index.clone(), files, options::files(options)?)
+    }
+
+    /// The graph, to step through it.
+    fn graph(&self, py: Python<'_>) -> PyResult<Graph> {
+        let view = values::detached(py, || self.index.graph())?;
+        Ok(Graph {
+            index: self.index.clone(),
+            view,
+        })
+    }
+
+    /// The reference that the named paths or samples make, or else the one that the graph declares.
+    #[pyo3(signature = (*paths))]
+    fn reference(&self, py: Python<'_>, paths: Vec<String>) -> PyResult<Reference> {
+        let graph = self.graph(py)?;
+        values::detached(py, || Reference::new(graph, &paths))
+    }
+}
+
+/// Cuts `reads` wherever a part has reached [`PART`] bases.
+fn in_parts<'a>(reads: &'a [&'a [u8]]) -> impl Iterator<Item = &'a [&'a [u8]]> {
+    let mut bases = 0;
+    reads.split_inclusive(move |read| {
+        bases += read.len();
+        let full = bases >= PART;
+        if full {
+            bases = 0;
+        }
+        full
+    })
+}
