@@ -51,7 +51,7 @@ pub mod flags {
     pub const SAMPLED: u8 = 0x10;
     /// The node has an entry of `R` among the extras; see [`crate::index::counts`].
     pub const SHARED: u8 = 0x20;
-    /// Likewise, of `A`.
+    /// The node has an entry of `A`, its number of positions less one, among the extras.
     pub const EXTRA: u8 = 0x40;
 }
 
@@ -65,7 +65,8 @@ pub struct NodeColumns {
     pub extras: Vec<u8>,
     /// For each sampled node, as varints: the number of values, and their differences.
     pub samples: Vec<u8>,
-    /// The entries that the lists of samples will have.
+    /// The entries that the lists of samples will take. A sampled node with one value takes none,
+    /// and one with three values takes four.
     pub listed: u64,
 }
 
@@ -73,6 +74,7 @@ pub struct NodeColumns {
 #[derive(Clone, Copy)]
 struct Pending {
     boundary: Boundary,
+    /// Where its values start and end among those of all pending leaves.
     values: (usize, usize),
 }
 
@@ -111,6 +113,7 @@ impl<'a> Leaves<'a> {
         self.seal(boundary, first);
     }
 
+    /// Makes the values from `first` on a pending leaf.
     #[inline(always)]
     fn seal(&mut self, boundary: Boundary, first: usize) {
         self.values[first..].sort_unstable();
@@ -118,7 +121,8 @@ impl<'a> Leaves<'a> {
         self.pending.push(Pending { boundary, values });
     }
 
-    /// Ends a subtree. Returns its nodes and, if it is a single leaf, a digest of its values.
+    /// Ends a subtree. Returns its nodes and, if it is a single leaf, a hash of its values, so that
+    /// joining can merge it with equal siblings from other buckets.
     pub fn finish(&mut self) -> (NodeColumns, Option<u128>) {
         let single = (self.columns.lcp.is_empty() && self.pending.len() == 1).then(|| {
             let sites: Vec<u64> = self.values.iter().map(|start| start.site().0).collect();

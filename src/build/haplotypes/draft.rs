@@ -138,12 +138,14 @@ impl Draft {
     /// `last`.
     #[inline]
     fn balance(&mut self, rank: usize) {
+        // Blocks grow with their number, so that passing them costs no more than going through one.
+        let size = BLOCK.max(4 * self.blocks.len());
         let runs = self
             .blocks
             .get_mut(rank)
             .map_or(&mut self.last, |block| &mut block.runs);
-        if runs.len() >= 2 * BLOCK {
-            let front = Block::new(runs.drain(..BLOCK).collect());
+        if runs.len() >= 2 * size {
+            let front = Block::new(runs.drain(..size).collect());
             if let Some(back) = self.blocks.get_mut(rank) {
                 *back = Block::new(std::mem::take(&mut back.runs));
             }

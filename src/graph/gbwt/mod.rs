@@ -8,8 +8,8 @@
 //!
 //! ```text
 //!       ┌─ 2 ─┐        walks: a = 1 2 4    record 1:  a b c  leave for  2 3 2
-//!    1 ─┤     ├─ 4            b = 1 3 4    record 2:  a c    leave for  4 4, from its visit 0 on
-//!       └─ 3 ─┘               c = 1 2 4    record 3:  b      leaves for 4, from its visit 2 on
+//!    1 ─┤     ├─ 4            b = 1 3 4    record 2:  a c    leave for  4 4, as visits 0 and 1 there
+//!       └─ 3 ─┘               c = 1 2 4    record 3:  b      leaves for 4, as visit 2 there
 //!                                          record 4:  a c b  end
 //! ```
 //!
