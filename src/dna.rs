@@ -39,6 +39,19 @@ pub fn base(words: &[u64], at: u64) -> u8 {
     (word >> (62 - at % 32 * 2)) as u8 & 3
 }
 
+/// For how many bases, up to `most`, two sequences agree from the given offsets on.
+#[inline(always)]
+pub fn common_prefix(a: (&[u64], u64), b: (&[u64], u64), most: u64) -> u64 {
+    let mut len = 0;
+    loop {
+        let differences = window(a.0, a.1 + len) ^ window(b.0, b.1 + len);
+        len += u64::from(differences.leading_zeros() / 2);
+        if differences != 0 || len >= most {
+            return len.min(most);
+        }
+    }
+}
+
 /// The reverse complement of a word of 32 bases.
 #[inline(always)]
 pub fn reverse_complement(word: u64) -> u64 {

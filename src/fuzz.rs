@@ -172,7 +172,8 @@ impl Edit {
     }
 }
 
-/// Seeds the example's reads in every format, with reseeds or with a choice among the positions.
+/// Seeds the example's reads in every format, with reseeds, with a choice among the positions, and
+/// with what the paths say.
 fn seed(index: &Index) {
     let reseeding = SeedOptions {
         reseed: true,
@@ -184,6 +185,15 @@ fn seed(index: &Index) {
         max_hits: 2,
         ..SeedOptions::default()
     };
+    let carrying = SeedOptions {
+        carriers: true,
+        ..reseeding.clone()
+    };
+    let haplotypes = SeedOptions {
+        carriers: true,
+        haplotypes: true,
+        ..sampling.clone()
+    };
     let reference = index.reference(&[]);
     let reference = &expect_no_panic(reference).unwrap_or_default();
     for (options, format) in [
@@ -191,6 +201,8 @@ fn seed(index: &Index) {
         (&sampling, SeedFormat::Tsv),
         (&reseeding, SeedFormat::Jsonl),
         (&reseeding, SeedFormat::Paf),
+        (&carrying, SeedFormat::Jsonl),
+        (&haplotypes, SeedFormat::Gaf),
     ] {
         let writing = Writing {
             index,
@@ -206,7 +218,7 @@ fn seed(index: &Index) {
         expect_no_panic(writing.run(
             &mut reader,
             |bytes| output.put(bytes),
-            Some(&mut Tally::new(reference)),
+            Some(&mut Tally::new(reference, index.haplotypes().len())),
         ));
     }
 }

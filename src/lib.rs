@@ -256,5 +256,5 @@ pub use index::{GraphView, Index, NodeRange, OpenOptions};
 pub use position::{Position, Segment};
 pub use reads::{Batch, Pairing};
 pub use run::{FileOptions, seed_files};
-pub use seed::{Dropped, Seed, SeedOptions, Seeder, Seeds};
+pub use seed::{Dropped, Seed, SeedOptions, Seeder, Seeds, Support};
 pub use store::reference::{Coordinate, Reference};

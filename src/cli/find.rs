@@ -1,13 +1,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::console::{say, write_result};
-use super::flags::Opening;
+use super::console::{PROGRESS, say, write_result};
+use super::flags::{Opening, Supporting};
 use crate::Result;
-use crate::index::Index;
 use crate::io::fault::{Parsed, refuse};
 use crate::io::{self, Lines};
-use crate::output::{push_column, push_positions};
+use crate::output::{SeedFormat, SupportFields, push_column, push_positions};
+use crate::seed::{SeedOptions, Seeder, needs};
+use crate::store::names::StoredNames;
 
 /// The longest line of a file of patterns.
 const MAX_PATTERN: usize = 500_000_000;
@@ -24,6 +25,8 @@ pub struct Args {
     /// A file with a pattern at the start of each line; `-` for standard input
     #[arg(long = "patterns", value_name = "FILE")]
     file: Option<PathBuf>,
+    #[command(flatten)]
+    supporting: Supporting,
     #[command(flatten)]
     opening: Opening,
 }
@@ -42,8 +45,17 @@ impl Args {
             .map(io::open)
             .transpose()?
             .map(Lines::new);
+        let index = self.opening.open(&self.index)?;
+        let options = SeedOptions {
+            max_count: u64::MAX,
+            ..self.supporting.options()
+        };
+        let seeder = Seeder::try_new(&index, &options)?;
+        needs::warn_of_unphased(&index, &options, PROGRESS);
         let mut finder = Finder {
-            index: self.opening.open(&self.index)?,
+            seeder: seeder.listing_only(SeedFormat::Tsv.carrier_lists()),
+            names: index.view().graph.names,
+            support: SupportFields::for_text(&index, &options),
             patterns: 0,
             found: 0,
         };
@@ -73,20 +85,24 @@ impl Args {
     }
 }
 
-struct Finder {
-    index: Index,
+struct Finder<'a> {
+    seeder: Seeder<'a>,
+    names: StoredNames<'a>,
+    support: SupportFields,
     patterns: u64,
     found: u64,
 }
 
-impl Finder {
+impl Finder<'_> {
     fn find(&mut self, pattern: &[u8], out: &mut dyn Write) -> std::io::Result<()> {
-        let (positions, mut line) = (self.index.occurrences(pattern), Vec::new());
+        let (found, mut line) = (self.seeder.find(pattern), Vec::new());
+        let positions = found.get(0).map_or(&[][..], |seed| seed.positions);
         self.patterns += 1;
         self.found += u64::from(!positions.is_empty());
         push_column(&mut line, positions.len() as u64);
         line.push(b'\t');
-        push_positions(&mut line, &self.index.view().graph.names, &positions);
+        push_positions(&mut line, &self.names, positions);
+        self.support.push_columns(&mut line, found.support_of(0));
         line.push(b'\n');
         out.write_all(pattern)?;
         out.write_all(&line)

@@ -197,6 +197,30 @@ impl Reading {
 }
 
 #[derive(clap::Args)]
+pub struct Supporting {
+    /// Add the support: the number of stretches of the graph's paths that spell the match
+    #[arg(long, help_heading = "Haplotypes")]
+    support: bool,
+    /// Add the support, and the names of the haplotypes that carry the match
+    #[arg(long, help_heading = "Haplotypes")]
+    carriers: bool,
+    /// Match only what the graph's paths spell, in place of all its walks, and add the support
+    #[arg(long, help_heading = "Haplotypes")]
+    haplotypes: bool,
+}
+
+impl Supporting {
+    pub fn options(&self) -> SeedOptions {
+        SeedOptions {
+            support: self.support,
+            carriers: self.carriers,
+            haplotypes: self.haplotypes,
+            ..SeedOptions::default()
+        }
+    }
+}
+
+#[derive(clap::Args)]
 pub struct Seeding {
     /// The least length of a seed
     #[arg(short = 'l', long, value_name = "N", default_value_t = SeedOptions::default().min_length, value_parser = between(1, u32::MAX as usize))]
@@ -213,6 +237,8 @@ pub struct Seeding {
     /// Keep only the N longest seeds of each read, after all other filters
     #[arg(long, value_name = "N", value_parser = limit)]
     max_seeds: Option<u64>,
+    #[command(flatten)]
+    supporting: Supporting,
 }
 
 impl Seeding {
@@ -223,7 +249,7 @@ impl Seeding {
             max_hits: self.max_hits.unwrap_or(u64::MAX),
             reseed: self.reseed,
             max_seeds: self.max_seeds.unwrap_or(u64::MAX),
-            walks: false,
+            ..self.supporting.options()
         }
     }
 }

@@ -20,6 +20,20 @@ impl Index {
         links.map(GraphView).map_err(|cause| self.error(cause))
     }
 
+    /// The names of the haplotypes, in the order of the input. [`Support`](crate::Support) gives
+    /// carriers as ranks in this list. It is empty if the index has no haplotypes.
+    pub fn haplotypes(&self) -> Vec<String> {
+        let names = self
+            .view()
+            .graph
+            .haplotypes
+            .iter()
+            .flat_map(|all| all.names());
+        names
+            .map(|name| String::from_utf8_lossy(name).into_owned())
+            .collect()
+    }
+
     pub(crate) fn paths(&self) -> Result<Paths> {
         self.view()
             .graph

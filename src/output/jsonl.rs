@@ -1,6 +1,7 @@
 //! A JSON object for each read, on a line of its own.
 
 use super::fields::push_number;
+use super::support::SupportFields;
 use crate::position::Position;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
@@ -28,13 +29,31 @@ impl<'a> Jsonl<'a> {
     }
 
     #[inline(never)]
-    pub fn write(&mut self, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
-        for seed in seeds.iter() {
+    pub fn write(
+        &mut self,
+        support: &SupportFields,
+        batch: &Batch,
+        seeds: &Seeds,
+        out: &mut Vec<u8>,
+    ) {
+        for (rank, seed) in seeds.iter().enumerate() {
             if seed.read < self.begun {
                 out.push(b',');
             }
             self.begin_reads(batch, seed.read + 1, out);
-            self.push_seed(out, &seed, &batch.sequence(seed.read)[seed.start..seed.end]);
+            self.begin_seed(out, &seed);
+            support.push_keys(out, seeds.support_of(rank));
+            let letters = &batch.sequence(seed.read)[seed.start..seed.end];
+            out.extend_from_slice(br#","positions":["#);
+            for (i, hit) in seeds.hits(rank).enumerate() {
+                if i > 0 {
+                    out.push(b',');
+                }
+                self.begin_position(out, hit.position, letters);
+                support.push_keys(out, hit.support);
+                out.push(b'}');
+            }
+            out.extend_from_slice(b"]}");
         }
     }
 
@@ -65,24 +84,16 @@ impl<'a> Jsonl<'a> {
         }
     }
 
-    fn push_seed(&self, out: &mut Vec<u8>, seed: &Seed, letters: &[u8]) {
+    fn begin_seed(&self, out: &mut Vec<u8>, seed: &Seed) {
         push_integer(out, r#"{"start":"#, seed.start as u64);
         push_integer(out, r#","end":"#, seed.end as u64);
         push_integer(out, r#","count":"#, seed.count);
         if self.reseed {
             push_flag(out, r#","reseed":"#, seed.reseed);
         }
-        out.extend_from_slice(br#","positions":["#);
-        for (i, &position) in seed.positions.iter().enumerate() {
-            if i > 0 {
-                out.push(b',');
-            }
-            self.push_position(out, position, letters);
-        }
-        out.extend_from_slice(b"]}");
     }
 
-    fn push_position(&self, out: &mut Vec<u8>, position: Position, letters: &[u8]) {
+    fn begin_position(&self, out: &mut Vec<u8>, position: Position, letters: &[u8]) {
         match self.names.get(position.handle.segment()) {
             Name::Text(text) => push_text(out, r#"{"segment":"#, text),
             Name::Number(number) => {
@@ -92,7 +103,6 @@ impl<'a> Jsonl<'a> {
         }
         push_offset_and_strand(out, position.offset(), position.is_reverse());
         self.push_places(out, position, letters);
-        out.push(b'}');
     }
 
     /// Appends the reference's visits to `position`, if it has any.

@@ -1,6 +1,7 @@
 //! A line for each place where the reference spells a seed.
 
 use super::fields::{push_column, push_number};
+use super::support::SupportFields;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
 use crate::store::reference::{Interval, Reference};
@@ -20,21 +21,29 @@ impl<'a> Paf<'a> {
     }
 
     #[inline(never)]
-    pub fn write(&mut self, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
-        for seed in seeds.iter() {
+    pub fn write(
+        &mut self,
+        support: &SupportFields,
+        batch: &Batch,
+        seeds: &Seeds,
+        out: &mut Vec<u8>,
+    ) {
+        for (rank, seed) in seeds.iter().enumerate() {
             let letters = &batch.sequence(seed.read)[seed.start..seed.end];
-            for position in seed.positions {
+            for hit in seeds.hits(rank) {
                 let before = out.len();
-                let visits = self.reference.visits(*position);
+                let visits = self.reference.visits(hit.position);
                 for interval in visits.filter_map(|visit| visit.spells(letters)) {
-                    self.push_line(out, batch, &seed, interval);
+                    self.push_fields(out, batch, &seed, interval);
+                    support.push_tags(out, hit.support);
+                    out.push(b'\n');
                 }
                 self.left_out += u64::from(out.len() == before);
             }
         }
     }
 
-    fn push_line(&self, out: &mut Vec<u8>, batch: &Batch, seed: &Seed, interval: Interval) {
+    fn push_fields(&self, out: &mut Vec<u8>, batch: &Batch, seed: &Seed, interval: Interval) {
         let contig = self.reference.contig(interval.contig);
         let len = interval.end - interval.start;
         out.extend_from_slice(batch.name(seed.read));
@@ -55,6 +64,5 @@ impl<'a> Paf<'a> {
         if seed.reseed {
             out.extend_from_slice(b"\trs:i:1");
         }
-        out.push(b'\n');
     }
 }

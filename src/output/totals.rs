@@ -23,7 +23,8 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn add_batch(&mut self, batch: &Batch, dropped: Dropped) {
+    /// Counts a batch whose seeds have been added.
+    pub fn end_batch(&mut self, batch: &Batch, dropped: Dropped) {
         self.reads += batch.len() as u64;
         self.bases += batch.bases() as u64;
         self.lone_mates += batch.lone_mates;

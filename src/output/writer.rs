@@ -1,9 +1,11 @@
 //! The choice of a format for seeds, and writing in it.
 
+use super::support::SupportFields;
 use super::{gaf, jsonl, paf, tsv};
 use crate::cpu::{self, Cpu};
+use crate::index::Index;
 use crate::reads::Batch;
-use crate::seed::{Seeds, Tracer};
+use crate::seed::{CarrierLists, SeedOptions, Seeds, Tracer};
 use crate::store::names::StoredNames;
 use crate::store::reference::Reference;
 
@@ -21,6 +23,14 @@ impl SeedFormat {
     pub fn uses_reference(self) -> bool {
         matches!(self, Self::Jsonl | Self::Paf)
     }
+
+    /// The lists of carriers that the format has room for.
+    pub fn carrier_lists(self) -> CarrierLists {
+        CarrierLists {
+            of_seeds: matches!(self, Self::Tsv | Self::Jsonl),
+            of_positions: self != Self::Tsv,
+        }
+    }
 }
 
 /// Writes the seeds of one batch after another. Each thread has its own.
@@ -28,42 +38,49 @@ pub struct SeedWriter<'a> {
     format: SeedFormat,
     names: StoredNames<'a>,
     reseed: bool,
+    support: SupportFields,
     jsonl: jsonl::Jsonl<'a>,
     paf: paf::Paf<'a>,
 }
 
 impl<'a> SeedWriter<'a> {
-    /// With `reseed`, the output says which seeds are reseeds.
+    /// The output has the fields for what `options` ask for.
     pub fn new(
         format: SeedFormat,
-        names: StoredNames<'a>,
+        index: &'a Index,
         reference: &'a Reference<'a>,
-        reseed: bool,
+        options: &SeedOptions,
     ) -> Self {
+        let (names, reseed) = (index.view().graph.names, options.reseed);
         Self {
             format,
             names,
             reseed,
+            support: match format {
+                SeedFormat::Jsonl => SupportFields::for_json(index, options),
+                _ => SupportFields::for_text(index, options),
+            },
             jsonl: jsonl::Jsonl::new(names, reference, reseed),
             paf: paf::Paf::new(reference),
         }
     }
 
     /// What comes before the first seed.
-    pub fn header(&self) -> &'static [u8] {
+    pub fn header(&self) -> String {
         match self.format {
-            SeedFormat::Tsv => tsv::header(self.reseed),
-            SeedFormat::Gaf | SeedFormat::Jsonl | SeedFormat::Paf => b"",
+            SeedFormat::Tsv => tsv::header(self.reseed, &self.support),
+            SeedFormat::Gaf | SeedFormat::Jsonl | SeedFormat::Paf => String::new(),
         }
     }
 
     /// Appends the next `seeds` of `batch` to `out`.
     pub fn write(&mut self, batch: &Batch, seeds: &Seeds, tracer: &mut Tracer, out: &mut Vec<u8>) {
+        let (names, support) = (&self.names, &self.support);
         cpu::run!(Cpu::best(), || match self.format {
-            SeedFormat::Gaf => gaf::write(&self.names, batch, seeds, tracer, out),
-            SeedFormat::Tsv => tsv::write(&self.names, self.reseed, batch, seeds, out),
-            SeedFormat::Jsonl => self.jsonl.write(batch, seeds, out),
-            SeedFormat::Paf => self.paf.write(batch, seeds, out),
+            SeedFormat::Gaf => gaf::write(names, support, batch, seeds, tracer, out),
+            SeedFormat::Tsv => tsv::write(names, self.reseed, support, batch, seeds, out),
+            SeedFormat::Jsonl => self.jsonl.write(support, batch, seeds, out),
+            SeedFormat::Paf => self.paf.write(support, batch, seeds, out),
         });
     }
 

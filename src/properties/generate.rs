@@ -148,7 +148,8 @@ impl Model {
             .collect()
     }
 
-    fn walk(&self, rng: &mut Rng, most: usize) -> Vec<Step> {
+    /// A random walk of at most `most` steps.
+    pub fn walk(&self, rng: &mut Rng, most: usize) -> Vec<Step> {
         let first = (rng.usize(..self.segments.len()), rng.bool());
         std::iter::successors(Some(first), |&step| rng.choice(self.next(step)))
             .take(most)

@@ -4,6 +4,7 @@ mod brute;
 mod compact;
 mod construction;
 mod generate;
+mod haplotypes;
 mod longest;
 mod paths;
 mod queries;

@@ -81,12 +81,12 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
     let kept = seeder.seed(reads).clone();
     seeder.search(reads.iter());
     while let Some((seeds, mut tracer)) = seeder.next_group() {
-        for (seed, sites) in seeds.with_sites() {
+        for (rank, seed) in seeds.iter().enumerate() {
             let mut kept = kept.walks(&seed);
-            assert_eq!(kept.len(), sites.len());
-            for (position, &site) in seed.positions.iter().zip(sites) {
-                let mut walk = Vec::new();
-                let len = tracer.walk(&seed, site, |step| {
+            assert_eq!(kept.len(), seed.positions.len());
+            for hit in seeds.hits(rank) {
+                let (position, mut walk) = (hit.position, Vec::new());
+                let len = tracer.walk(&seed, hit, |step| {
                     walk.push((step.segment(), step.is_reverse()))
                 });
                 let (spelled, start) = (model.spell(&walk), position.offset() as usize);
@@ -99,7 +99,7 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
                 assert_eq!(spelled[start..end], reads[seed.read][seed.start..seed.end]);
                 assert_eq!(spelled.len() as u64, len);
                 let kept = kept.next().unwrap();
-                assert!(kept[0] == *position && kept[1..].iter().all(|step| step.offset() == 0));
+                assert!(kept[0] == position && kept[1..].iter().all(|step| step.offset() == 0));
                 let steps = kept
                     .iter()
                     .map(|step| (step.segment().rank(), step.is_reverse()));

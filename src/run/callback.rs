@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::pipeline::{self, Sink};
 use crate::index::Index;
 use crate::reads::{Batch, BatchReader, Pairing, ReadOptions};
-use crate::seed::{SeedOptions, Seeder, Seeds};
+use crate::seed::{SeedOptions, Seeder, Seeds, needs};
 use crate::{Error, threads};
 
 /// How [`seed_files`] reads and seeds. Start from the default and set fields.
@@ -32,7 +32,7 @@ pub struct FileOptions {
 ///
 /// The first error in the order of the reads ends the run, whether it is the callback's or a file's.
 /// All batches before it have been given. A panic in the callback comes back as
-/// [`Error::Internal`].
+/// [`Error::Internal`]. Options that [`Seeder::try_new`] refuses fail before any file is read.
 pub fn seed_files<E: From<Error> + Send>(
     index: &Index,
     files: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -58,6 +58,7 @@ fn in_order(
     options: &FileOptions,
     callback: &mut (dyn FnMut(&Batch, &Seeds) -> crate::Result<()> + Send),
 ) -> crate::Result<()> {
+    needs::check_index(index, &options.seeding)?;
     let reading = ReadOptions {
         pairing: options.pairing,
         reference: options.reference.clone(),

@@ -11,7 +11,7 @@ use crate::io::{self, Compression};
 use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals};
 use crate::progress::Progress;
 use crate::reads::{BatchReader, ReadOptions};
-use crate::seed::SeedOptions;
+use crate::seed::{SeedOptions, needs};
 use crate::store::reference::{Choice, Reference};
 use crate::{Error, Result};
 
@@ -38,6 +38,7 @@ impl SeedJob<'_> {
     /// Checks every file first, since building may take long. Before any read is seeded, `inspect`
     /// gets the index and whether it was built for this run, and may refuse it.
     pub fn run(&self, inspect: impl FnOnce(&Index, bool) -> Result<()>) -> Result<Totals> {
+        needs::check_options(&self.seeding)?;
         let others = self
             .reads
             .iter()
@@ -54,6 +55,8 @@ impl SeedJob<'_> {
         }
         let (index, built) = self.open_index()?;
         inspect(&index, built)?;
+        needs::check_index(&index, &self.seeding)?;
+        needs::warn_of_unphased(&index, &self.seeding, self.progress);
         let reference = self.reference(&index)?;
         let writing = Writing {
             index: &index,
@@ -64,12 +67,19 @@ impl SeedJob<'_> {
             threads: self.opening.threads,
             progress: self.progress,
         };
-        let mut tally = self.wants_figures().then(|| Tally::new(&reference));
+        let haplotypes = if self.seeding.carriers {
+            index.haplotypes()
+        } else {
+            Vec::new()
+        };
+        let mut tally = self
+            .wants_figures()
+            .then(|| Tally::new(&reference, haplotypes.len()));
         let write = |bytes: &[u8]| outputs.seeds.put(bytes);
         let totals = writing.run(&mut reader, write, tally.as_mut())?;
         if let Some(tally) = tally {
             let inputs = Inputs::new(self.index, self.reads);
-            let summary = Summary::new(inputs, self.seeding.clone(), totals, &tally);
+            let summary = Summary::new(inputs, self.seeding.clone(), totals, &tally, haplotypes);
             if let Some(page) = &mut outputs.summary {
                 page.write(format_args!("{:#}\n", summary.json()))?;
             }
@@ -89,8 +99,12 @@ impl SeedJob<'_> {
             let index = Index::from_input(self.index, input, &self.opening, temp_dir)?;
             return Ok((index, false));
         }
-        let job = Job::new(&self.building, self.progress)?;
-        let index = job.index_for_now(input, |graph| self.check_reference(graph))?;
+        needs::check_building(&self.building, &self.seeding)?;
+        let (job, name) = (Job::new(&self.building, self.progress)?, input.name.clone());
+        let index = job.index_for_now(input, |graph| {
+            needs::check_graph(name, graph, &self.seeding)?;
+            self.check_reference(graph)
+        })?;
         Ok((index, true))
     }
 

@@ -42,15 +42,16 @@ impl<'a> Writing<'a> {
         mut write: impl FnMut(&[u8]) -> Result<()> + Send,
         mut tally: Option<&mut Tally<'a>>,
     ) -> Result<Totals> {
-        let names = self.index.view().graph.names;
-        let writer = || SeedWriter::new(self.format, names, self.reference, self.options.reseed);
-        let mut header = writer().header().to_vec();
+        let writer = || SeedWriter::new(self.format, self.index, self.reference, self.options);
+        let mut header = writer().header().into_bytes();
         self.compress(&mut header, &mut Vec::new())?;
         write(&header)?;
 
         let counter = self.progress.step("reads");
+        let mut lists = self.format.carrier_lists();
+        lists.of_seeds |= tally.is_some();
         let start = || ThreadState {
-            seeder: Seeder::new(self.index, self.options),
+            seeder: Seeder::new(self.index, self.options).listing_only(lists),
             writer: writer(),
             totals: Totals::default(),
             tally: tally.as_deref().cloned(),
@@ -58,10 +59,9 @@ impl<'a> Writing<'a> {
         };
         let work =
             |worker: &mut ThreadState, batch: &mut Batch, out: &mut Vec<u8>, sink: &Sink<_>| {
-                let dropped = worker
+                worker
                     .seeder
                     .search((0..batch.len()).map(|read| batch.sequence(read)));
-                worker.totals.add_batch(batch, dropped);
                 while let Some((seeds, mut tracer)) = worker.seeder.next_group() {
                     worker.totals.add_seeds(seeds);
                     if let Some(tally) = &mut worker.tally {
@@ -73,6 +73,7 @@ impl<'a> Writing<'a> {
                         sink.flush(out)?;
                     }
                 }
+                worker.totals.end_batch(batch, worker.seeder.dropped());
                 worker.writer.end_batch(batch, out);
                 if let Some(tally) = &mut worker.tally {
                     tally.end_batch(batch);

@@ -1,4 +1,7 @@
-//! Choosing which of a seed's positions to list.
+//! Choosing which seeds of a read to keep, and which of a seed's positions to list.
+
+use std::cmp::Reverse;
+use std::ops::Range;
 
 use crate::position::{Position, Site};
 
@@ -21,4 +24,33 @@ pub fn choose(
         len if len <= max_hits => hits.iter().copied().for_each(list),
         len => spread(len, max_hits).for_each(|i| list(hits[i as usize])),
     }
+}
+
+/// Keeps the `most` longest seeds of each read, and returns how many went. `describe` gives a seed's
+/// read, interval and count. The seeds are in the order of the output, and stay in it.
+pub fn keep_longest<T: Copy>(
+    seeds: &mut Vec<T>,
+    most: u64,
+    describe: impl Fn(&T) -> (usize, Range<u64>, u64),
+) -> u64 {
+    let before = seeds.len();
+    if before as u64 <= most {
+        return 0;
+    }
+    let rank = |seed: &T| {
+        let (_, span, count) = describe(seed);
+        (Reverse(span.end - span.start), count, span.start)
+    };
+    let mut kept = Vec::new();
+    for of_read in seeds.chunk_by_mut(|a, b| describe(a).0 == describe(b).0) {
+        let len = of_read.len().min(most as usize);
+        if len < of_read.len() {
+            of_read.select_nth_unstable_by_key(len, rank);
+            of_read[..len]
+                .sort_unstable_by_key(|seed| (describe(seed).1.start, describe(seed).1.end));
+        }
+        kept.extend(&of_read[..len]);
+    }
+    *seeds = kept;
+    (before - seeds.len()) as u64
 }

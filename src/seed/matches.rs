@@ -1,9 +1,8 @@
 //! Seeds as a search finds them: not yet counted, filtered or located.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::choice::choose;
+use super::choice::{choose, keep_longest};
 use super::options::SeedOptions;
 use crate::cpu::{self, Cpu};
 use crate::index::{NodeRange, View};
@@ -121,24 +120,9 @@ impl Matches {
 
     /// Keeps the `most` longest matches of each read, which are settled, and returns how many went.
     pub fn keep_longest(&mut self, most: u64) -> u64 {
-        let before = self.list.len();
-        if before as u64 <= most {
-            return 0;
-        }
-        let most = most as usize;
-        self.spare.clear();
-        for of_read in self.list.chunk_by_mut(|a, b| a.read == b.read) {
-            let kept = most.min(of_read.len());
-            if kept < of_read.len() {
-                let rank =
-                    |found: &Match| (Reverse(found.end - found.start), found.count, found.start);
-                of_read.select_nth_unstable_by_key(kept, rank);
-                of_read[..kept].sort_unstable_by_key(|found| (found.start, found.end));
-            }
-            self.spare.extend(&of_read[..kept]);
-        }
-        std::mem::swap(&mut self.list, &mut self.spare);
-        (before - self.list.len()) as u64
+        keep_longest(&mut self.list, most, |it| {
+            (it.read, it.start..it.end, it.count)
+        })
     }
 
     #[inline(always)]

@@ -18,6 +18,14 @@ pub struct SeedOptions {
     pub max_seeds: u64,
     /// Whether to find a walk from each listed position, for [`Seeds::walks`](crate::Seeds::walks).
     pub walks: bool,
+    /// Whether to count the stretches of the graph's paths that spell each seed, for
+    /// [`Seeds::support`](crate::Seeds::support). A walk is then one that a path takes, if any does.
+    pub support: bool,
+    /// Like `support`, and lists the haplotypes that have such a stretch too.
+    pub carriers: bool,
+    /// Like `support`, and the seeds are the maximal matches of the paths in place of the graph's.
+    /// It does not go with `reseed`.
+    pub haplotypes: bool,
 }
 
 impl Default for SeedOptions {
@@ -29,6 +37,16 @@ impl Default for SeedOptions {
             reseed: false,
             max_seeds: u64::MAX,
             walks: false,
+            support: false,
+            carriers: false,
+            haplotypes: false,
         }
+    }
+}
+
+impl SeedOptions {
+    /// Whether seeds get their support.
+    pub(crate) fn uses_paths(&self) -> bool {
+        self.support || self.carriers || self.haplotypes
     }
 }

@@ -23,6 +23,19 @@ pub struct Seed<'a> {
     pub positions: &'a [Position],
 }
 
+/// What the graph's paths say of a seed, or of one of its positions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Support<'a> {
+    /// The number of stretches that spell the seed. A stretch is an interval of a path, in one
+    /// direction.
+    pub stretches: u64,
+    /// The haplotypes that have one, as ascending ranks in
+    /// [`Index::haplotypes`](crate::Index::haplotypes). This is empty without
+    /// [`SeedOptions::carriers`](crate::SeedOptions::carriers).
+    pub carriers: &'a [u32],
+}
+
 /// How many seeds each of two limits dropped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -41,6 +54,15 @@ impl AddAssign for Dropped {
     }
 }
 
+/// One listed position of a seed, with all that is known of it.
+#[derive(Clone, Copy)]
+pub struct Hit<'a> {
+    pub position: Position,
+    /// A site that stands for it.
+    pub site: Site,
+    pub support: Option<Support<'a>>,
+}
+
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
 pub(super) struct Listed {
@@ -56,14 +78,41 @@ pub(super) struct SeedWalks {
     pub bounds: Vec<usize>,
 }
 
+/// A [`Support`] whose carriers are kept elsewhere.
+#[derive(Clone, Copy)]
+pub(super) struct StoredSupport {
+    pub stretches: u64,
+    pub carriers: (usize, usize),
+}
+
+/// The support of each seed and of each listed position, or of none at all.
+#[derive(Clone, Default)]
+pub(super) struct SeedSupport {
+    pub of_seeds: Vec<StoredSupport>,
+    pub of_positions: Vec<StoredSupport>,
+    pub carriers: Vec<u32>,
+}
+
+impl SeedSupport {
+    #[inline]
+    fn view(&self, stored: &StoredSupport) -> Support<'_> {
+        Support {
+            stretches: stored.stretches,
+            carriers: &self.carriers[stored.carriers.0..stored.carriers.1],
+        }
+    }
+}
+
 /// The seeds of a batch of reads: by read, then by start, then by end.
 #[derive(Clone, Default)]
 pub struct Seeds {
     pub(super) records: Vec<Listed>,
     pub(super) positions: Vec<Position>,
-    /// For each position, a site that stands for it and from which the seed is spelled.
+    /// For each position, a site that stands for it. Unless the position has support, the text
+    /// spells the seed from there.
     pub(super) sites: Vec<Site>,
     pub(super) walks: SeedWalks,
+    pub(super) support: SeedSupport,
     pub(super) dropped: Dropped,
 }
 
@@ -100,14 +149,30 @@ impl Seeds {
     /// starting with the position itself. There are none without
     /// [`SeedOptions::walks`](crate::SeedOptions::walks), or for a seed of another batch.
     pub fn walks(&self, seed: &Seed) -> impl ExactSizeIterator<Item = &[Position]> + use<'_> {
-        let key = |seed: &Seed| (seed.read, seed.start, seed.end);
-        let rank = self
-            .records
-            .binary_search_by_key(&key(seed), |it| key(&it.seed));
-        let hits = rank.ok().map(|rank| self.records[rank].hits);
+        let hits = self.rank(seed).map(|rank| self.records[rank].hits);
         let bounds = hits.and_then(|(first, end)| self.walks.bounds.get(first..=end));
         let pairs = bounds.unwrap_or_default().windows(2);
         pairs.map(|pair| &self.walks.steps[pair[0]..pair[1]])
+    }
+
+    /// The support of `seed`, at all of its positions, whether they are listed or not. There is none
+    /// unless the [options](crate::SeedOptions::support) ask for it, or for a seed of another batch.
+    pub fn support(&self, seed: &Seed) -> Option<Support<'_>> {
+        self.support_of(self.rank(seed)?)
+    }
+
+    /// For each position of `seed`, the support of the stretches that start there. This is empty
+    /// where [`support`](Self::support) gives none.
+    pub fn position_support(
+        &self,
+        seed: &Seed,
+    ) -> impl ExactSizeIterator<Item = Support<'_>> + use<'_> {
+        let hits = self.rank(seed).map(|rank| self.records[rank].hits);
+        let stored = hits.and_then(|(first, end)| self.support.of_positions.get(first..end));
+        stored
+            .unwrap_or_default()
+            .iter()
+            .map(|stored| self.support.view(stored))
     }
 
     /// How many more seeds the batch would have without the limits.
@@ -115,11 +180,30 @@ impl Seeds {
         self.dropped
     }
 
-    /// All seeds, each with a site for each of its positions.
+    /// The support of the seed with the given rank.
     #[inline]
-    pub(crate) fn with_sites(&self) -> impl Iterator<Item = (Seed<'_>, &[Site])> {
-        let sites = |record: &Listed| &self.sites[record.hits.0..record.hits.1];
-        self.iter().zip(self.records.iter().map(sites))
+    pub(crate) fn support_of(&self, rank: usize) -> Option<Support<'_>> {
+        let stored = self.support.of_seeds.get(rank)?;
+        Some(self.support.view(stored))
+    }
+
+    /// The listed positions of the seed with the given rank.
+    #[inline]
+    pub(crate) fn hits(&self, rank: usize) -> impl Iterator<Item = Hit<'_>> {
+        let (first, end) = self.records[rank].hits;
+        (first..end).map(|hit| Hit {
+            position: self.positions[hit],
+            site: self.sites[hit],
+            support: (self.support.of_positions.get(hit)).map(|stored| self.support.view(stored)),
+        })
+    }
+
+    fn rank(&self, seed: &Seed) -> Option<usize> {
+        let key = |seed: &Seed| (seed.read, seed.start, seed.end);
+        let found = self
+            .records
+            .binary_search_by_key(&key(seed), |it| key(&it.seed));
+        found.ok()
     }
 
     #[inline]
@@ -134,6 +218,9 @@ impl Seeds {
         self.records.clear();
         self.positions.clear();
         self.sites.clear();
+        self.support.of_seeds.clear();
+        self.support.of_positions.clear();
+        self.support.carriers.clear();
     }
 }
 

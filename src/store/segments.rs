@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::text::{Pieces, Text, pieces};
-use crate::bits::{IntPacker, Ints};
+use super::text::{Pattern, Pieces, Text, pieces};
+use crate::bits::{self, IntPacker, Ints};
 use crate::dna;
 use crate::graph::sequence::runs_within;
 use crate::io::container::Tag;
@@ -117,6 +117,48 @@ impl Segments<'_> {
         let (first, len) = self.sites(position.handle);
         let exists = position.handle.segment() < self.count() && position.offset() < len;
         exists.then(|| first + position.offset())
+    }
+
+    /// Starts to load where `handle` is.
+    #[inline(always)]
+    pub fn prefetch(&self, handle: Handle) {
+        self.piece_of.prefetch(handle.segment() as u64);
+    }
+
+    /// How many of the `len` bases from `first` on spell the start of `pattern`. They are of one
+    /// original piece. An unknown base matches nothing.
+    #[inline(always)]
+    pub fn agree(&self, first: Site, len: u64, pattern: Pattern) -> u64 {
+        let (bases, most) = (
+            (self.text.bases, first.0),
+            len.min(pattern.end - pattern.at),
+        );
+        let same = dna::common_prefix(bases, (pattern.words, pattern.at), most);
+        match self.unknown.len() > 0 && self.may_be_unknown(first, same) {
+            true => self.known_prefix(first, same),
+            false => same,
+        }
+    }
+
+    /// False only if none of the `len` bases from `first` on is unknown. An unknown base has no
+    /// edges, so both its site and the next are stops.
+    #[inline(always)]
+    fn may_be_unknown(&self, Site(first): Site, len: u64) -> bool {
+        (0..len).step_by(63).any(|done| {
+            let stops = bits::window(self.text.stops, first + done);
+            u64::from((stops & stops >> 1).trailing_zeros()) < (len - done).min(63)
+        })
+    }
+
+    /// How many of the `len` bases from `first` on come before any unknown one.
+    #[inline(never)]
+    fn known_prefix(&self, first: Site, len: u64) -> u64 {
+        let sites = self.forward(first, len);
+        let mut runs = self.unknown_runs(sites.clone());
+        match sites.start == first.0 {
+            true => runs.next().map_or(len, |run| run.start - sites.start),
+            false => runs.last().map_or(len, |run| sites.end - run.end),
+        }
     }
 
     /// The forward sites of the `len` bases from `first` on, which are on one strand.

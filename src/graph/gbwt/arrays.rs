@@ -17,6 +17,13 @@ pub struct Visits {
 }
 
 impl Visits {
+    /// All visits of `handle`, however many it has. They can be followed, but not counted.
+    #[inline(always)]
+    pub fn all(handle: Handle) -> Self {
+        let (start, end) = (0, u64::MAX);
+        Self { handle, start, end }
+    }
+
     /// Their number.
     #[inline(always)]
     pub fn count(self) -> u64 {

@@ -2,15 +2,18 @@
 //!
 //! A figure's `id` is its key in the JSON summary.
 
+mod cards;
 mod chart;
+mod haplotypes;
 mod text;
 
 use std::fmt::{self, Display, Formatter};
 
-use chart::{Bars, Profile};
+use cards::{Figure, plot, tile};
+use chart::Profile;
 use text::{Escaped, Grouped, Share};
 
-use super::summary::{Histogram, Summary, Track, Tracks};
+use super::summary::{Summary, Track, Tracks};
 
 const STYLE: &str = include_str!("style.css");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -22,6 +25,9 @@ impl Display for Report<'_> {
         header(f, self.0)?;
         totals(f, self.0)?;
         distributions(f, self.0)?;
+        if let Some(support) = &self.0.support {
+            haplotypes::section(f, self.0, support)?;
+        }
         filters(f, self.0)?;
         writeln!(f, "<h2>Seeds along the reference</h2>")?;
         match &self.0.reference {
@@ -35,15 +41,6 @@ impl Display for Report<'_> {
             f,
             "<footer>graphseed {VERSION}. Point at a bar for its figures.</footer>\n</body>\n</html>"
         )
-    }
-}
-
-/// A number of the summary, with its key.
-struct Figure(&'static str, u64);
-
-impl Display for Figure {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        write!(f, r#"<b id="{}">{}</b>"#, self.0, Grouped(self.1))
     }
 }
 
@@ -67,13 +64,6 @@ fn header(f: &mut Formatter, summary: &Summary) -> fmt::Result {
 <body>
 <h1>Seeding report</h1>
 <p class="note">{reads} against <code>{index}</code></p>"#
-    )
-}
-
-fn tile(f: &mut Formatter, label: &str, figure: Figure, note: impl Display) -> fmt::Result {
-    writeln!(
-        f,
-        r#"<div class="card tile"><h3>{label}</h3>{figure}<p class="note">{note}</p></div>"#
     )
 }
 
@@ -128,28 +118,7 @@ fn distributions(f: &mut Formatter, summary: &Summary) -> fmt::Result {
             "reads",
         ),
     ] {
-        writeln!(f, r#"<figure class="card"><h3>{title}</h3>"#)?;
-        match *histogram {
-            Histogram {
-                median: Some(median),
-                max: Some(max),
-                ..
-            } => {
-                let (median, max) = (Grouped(median), Grouped(max));
-                writeln!(f, r#"<p class="note">median {median}, maximum {max}</p>"#)?;
-                write!(
-                    f,
-                    "{}",
-                    Bars {
-                        histogram,
-                        axis,
-                        unit
-                    }
-                )?;
-            }
-            _ => writeln!(f, r#"<p class="empty">No {unit}</p>"#)?,
-        }
-        writeln!(f, "</figure>")?;
+        plot(f, title, histogram, axis, unit)?;
     }
     writeln!(f, "</div>")
 }

@@ -1,6 +1,7 @@
 //! The figures of a run, which `--summary` writes as JSON and `--report` draws.
 
 mod histogram;
+mod support;
 mod tally;
 mod tracks;
 
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use histogram::Distribution;
 pub use histogram::{Bin, round_up};
 use serde_json::{Value, json};
+pub use support::Carrier;
 pub use tally::Tally;
 pub use tracks::{Track, Tracks};
 
@@ -17,6 +19,8 @@ use crate::seed::SeedOptions;
 
 /// Up to this length, which is that of short reads, seeds are put in bins of equal width.
 const SHORT: u64 = 400;
+/// Up to this support, each value has a bin of its own.
+const EVEN_SUPPORT: u64 = 30;
 /// The width of a bin of coverage, in percent. Wholly covered reads get one of their own.
 const COVERAGE_STEP: u64 = 5;
 
@@ -74,6 +78,16 @@ impl Histogram {
     }
 }
 
+/// What the paths say of the seeds.
+pub struct SupportFigures {
+    /// The seeds with support, and the read bases that are in one.
+    pub seeds: u64,
+    pub bases: u64,
+    pub histogram: Histogram,
+    /// All haplotypes by rank, if carriers were listed.
+    pub carriers: Option<Vec<Carrier>>,
+}
+
 pub struct Summary {
     pub inputs: Inputs,
     pub options: SeedOptions,
@@ -87,10 +101,18 @@ pub struct Summary {
     pub counts: Histogram,
     pub coverage: Histogram,
     pub reference: Option<Tracks>,
+    pub support: Option<SupportFigures>,
 }
 
 impl Summary {
-    pub fn new(inputs: Inputs, options: SeedOptions, totals: Totals, tally: &Tally) -> Self {
+    /// `haplotypes` are the names of those in the index.
+    pub fn new(
+        inputs: Inputs,
+        options: SeedOptions,
+        totals: Totals,
+        tally: &Tally,
+        haplotypes: Vec<String>,
+    ) -> Self {
         let coverage = |_| (tally.coverage.bins_of_width(COVERAGE_STEP, 0, 100), false);
         Self {
             covered_bases: tally.covered_bases,
@@ -101,6 +123,12 @@ impl Summary {
             counts: Histogram::starting_at(&tally.counts, 1, 30),
             coverage: Histogram::new(&tally.coverage, coverage),
             reference: tally.binner.as_ref().map(|binner| binner.tracks()),
+            support: options.uses_paths().then(|| SupportFigures {
+                seeds: tally.support.seeds,
+                bases: tally.support.bases(),
+                histogram: Histogram::starting_at(&tally.support.supports, 0, EVEN_SUPPORT),
+                carriers: options.carriers.then(|| tally.support.ranking(haplotypes)),
+            }),
             inputs,
             options,
             totals,
@@ -150,6 +178,25 @@ impl Summary {
         if let Some(limit) = self.max_seeds() {
             json["filters"]["max_seeds"] = limit.into();
             json["filters"]["seeds_past_max_seeds"] = self.totals.dropped.max_seeds.into();
+        }
+        if let Some(support) = &self.support {
+            json["support"] = self.support_json(support);
+        }
+        json
+    }
+
+    fn support_json(&self, support: &SupportFigures) -> Value {
+        let seeds = self.totals.seeds;
+        let mut json = json!({
+            "haplotypes": self.options.haplotypes,
+            "supported_seeds": support.seeds,
+            "supported_share": (seeds > 0).then(|| support.seeds as f64 / seeds as f64),
+            "supported_bases": support.bases,
+            "seed_support": support.histogram.json("seeds"),
+        });
+        if let Some(carriers) = &support.carriers {
+            let carrier = |it: &Carrier| json!({"name": it.name, "bases": it.bases});
+            json["carriers"] = carriers.iter().map(carrier).collect();
         }
         json
     }

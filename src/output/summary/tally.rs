@@ -1,6 +1,7 @@
 //! One thread's share of the figures. All are sums, so no split of the work changes them.
 
 use super::histogram::Distribution;
+use super::support::SupportTally;
 use super::tracks::Binner;
 use crate::reads::Batch;
 use crate::seed::Seeds;
@@ -18,6 +19,7 @@ pub struct Tally<'a> {
     pub(super) cut_seeds: u64,
     pub(super) cut_positions: u64,
     pub(super) binner: Option<Binner<'a>>,
+    pub(super) support: SupportTally,
     current: Cover,
 }
 
@@ -31,8 +33,10 @@ struct Cover {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(reference: &'a Reference) -> Self {
+    /// `haplotypes` is how many the index has.
+    pub fn new(reference: &'a Reference, haplotypes: usize) -> Self {
         Self {
+            support: SupportTally::new(haplotypes),
             binner: Binner::new(reference),
             ..Self::default()
         }
@@ -40,6 +44,7 @@ impl<'a> Tally<'a> {
 
     /// Adds the next `seeds` of `batch`.
     pub fn add_seeds(&mut self, batch: &Batch, seeds: &Seeds) {
+        self.support.add_seeds(seeds);
         for seed in seeds.iter() {
             self.move_to(batch, seed.read);
             self.current.bases += seed.end.saturating_sub(seed.start.max(self.current.end));
@@ -59,6 +64,7 @@ impl<'a> Tally<'a> {
     pub fn end_batch(&mut self, batch: &Batch) {
         self.move_to(batch, batch.len());
         self.current = Cover::default();
+        self.support.end_batch();
     }
 
     /// Records the coverage of the reads before `read`.
@@ -81,6 +87,7 @@ impl<'a> Tally<'a> {
         self.lengths.merge(&other.lengths);
         self.counts.merge(&other.counts);
         self.coverage.merge(&other.coverage);
+        self.support.merge(&other.support);
         self.covered_bases += other.covered_bases;
         self.reseeds += other.reseeds;
         self.cut_seeds += other.cut_seeds;

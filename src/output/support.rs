@@ -1,0 +1,111 @@
+//! Support and carriers, as each format writes them.
+
+use super::fields::{push_after, push_column, push_number};
+use crate::index::Index;
+use crate::seed::{SeedOptions, Support};
+
+/// Writes what the options ask for of a seed's or a position's [`Support`].
+pub struct SupportFields {
+    support: bool,
+    /// The haplotypes' names as the format spells them, if carriers are wanted.
+    names: Option<Names>,
+}
+
+/// Names end to end, each with a comma after it. So a run of consecutive ones is a single copy.
+struct Names {
+    text: Vec<u8>,
+    /// Where each name starts, and where the last one's comma ends.
+    bounds: Vec<usize>,
+}
+
+impl Names {
+    /// Appends the names of `haplotypes`, which ascend, with commas between them.
+    fn push(&self, out: &mut Vec<u8>, haplotypes: &[u32]) {
+        for run in haplotypes.chunk_by(|&a, &b| a + 1 == b) {
+            let bound = |place: usize| self.bounds[run[0] as usize + place];
+            out.extend_from_slice(&self.text[bound(0)..bound(run.len())]);
+        }
+        out.truncate(out.len() - usize::from(!haplotypes.is_empty()));
+    }
+}
+
+impl SupportFields {
+    /// For columns and tags, where a list of names is one field.
+    pub fn for_text(index: &Index, options: &SeedOptions) -> Self {
+        Self::new(index, options, |text, name| {
+            for byte in name.bytes() {
+                match byte == b',' || byte == b'%' || byte.is_ascii_control() {
+                    true => text.extend(format!("%{byte:02X}").bytes()),
+                    false => text.push(byte),
+                }
+            }
+        })
+    }
+
+    /// For JSON, where it is an array of strings.
+    pub fn for_json(index: &Index, options: &SeedOptions) -> Self {
+        Self::new(index, options, |text, name| {
+            text.extend(serde_json::Value::from(name).to_string().bytes());
+        })
+    }
+
+    fn new(index: &Index, options: &SeedOptions, spell: fn(&mut Vec<u8>, &str)) -> Self {
+        let names = options.carriers.then(|| {
+            let (mut text, mut bounds) = (Vec::new(), vec![0]);
+            for name in index.haplotypes() {
+                spell(&mut text, &name);
+                text.push(b',');
+                bounds.push(text.len());
+            }
+            Names { text, bounds }
+        });
+        let support = options.uses_paths();
+        Self { support, names }
+    }
+
+    /// What the header of a table has after its other columns.
+    pub fn headings(&self) -> &'static str {
+        match (self.support, &self.names) {
+            (false, _) => "",
+            (true, None) => "\tsupport",
+            (true, Some(_)) => "\tsupport\tcarriers",
+        }
+    }
+
+    #[inline(always)]
+    pub fn push_columns(&self, out: &mut Vec<u8>, support: Option<Support>) {
+        if !self.support {
+            return;
+        }
+        let support = support.unwrap_or_default();
+        push_column(out, support.stretches);
+        if let Some(names) = &self.names {
+            out.push(b'\t');
+            names.push(out, support.carriers);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push_tags(&self, out: &mut Vec<u8>, support: Option<Support>) {
+        let Some(support) = support else { return };
+        out.extend_from_slice(b"\ths:i");
+        push_after(out, b':', support.stretches);
+        if let (Some(names), [_, ..]) = (&self.names, support.carriers) {
+            out.extend_from_slice(b"\thc:Z:");
+            names.push(out, support.carriers);
+        }
+    }
+
+    /// Appends keys to a JSON object that has some.
+    #[inline(always)]
+    pub fn push_keys(&self, out: &mut Vec<u8>, support: Option<Support>) {
+        let Some(support) = support else { return };
+        out.extend_from_slice(br#","support":"#);
+        push_number(out, support.stretches);
+        if let Some(names) = &self.names {
+            out.extend_from_slice(br#","carriers":["#);
+            names.push(out, support.carriers);
+            out.push(b']');
+        }
+    }
+}
