@@ -8,7 +8,7 @@ docs/python.md is the manual.
 """
 
 from ._native import Graph, Index, Reference, Seeds, __version__, build
-from ._values import Batch, BuildSummary, Coordinate, InputError, Position, Seed
+from ._values import Batch, BuildSummary, Coordinate, InputError, Position, Seed, Support
 
 __all__ = [
     "Batch",
@@ -21,6 +21,7 @@ __all__ = [
     "Reference",
     "Seed",
     "Seeds",
+    "Support",
     "__version__",
     "build",
 ]

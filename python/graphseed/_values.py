@@ -24,6 +24,15 @@ class Position(NamedTuple):
         return f"{'<' if self.reverse else '>'}{self.segment}:{self.offset}"
 
 
+class Support(NamedTuple):
+    """What the graph's paths say of one position of a seed."""
+
+    stretches: int
+    """How many stretches of the paths spell the seed from there."""
+    carriers: list[str] | None
+    """With `carriers`, the haplotypes that have one."""
+
+
 @dataclass(slots=True)
 class Seed:
     """A maximal exact match of a read, or with `reseed` a stretch of one."""
@@ -39,6 +48,12 @@ class Seed:
     """Those positions in order, or as many as `max_hits` allows."""
     walks: list[list[Position]] | None
     """With `walks`, for each position: where a walk that spells the seed enters each segment."""
+    support: int | None
+    """With `support`, `carriers` or `haplotypes`, how many stretches of the paths spell it."""
+    carriers: list[str] | None
+    """With `carriers`, the haplotypes that have such a stretch, in the order of the input."""
+    position_support: list[Support] | None
+    """Those two for each listed position, if there is `support`."""
 
 
 class Batch(NamedTuple):

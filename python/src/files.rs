@@ -9,12 +9,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use std::{process, thread};
 
-use graphseed::{Batch, Error, FileOptions, Index, SeedOptions};
+use graphseed::{Batch, Error, FileOptions, Index};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
-use crate::seeds::{Part, Seeds};
+use crate::seeds::{Part, Search, Seeds};
 use crate::values::{self, Value, value};
 
 /// How long a wait for a batch may keep Ctrl-C from being noticed.
@@ -65,8 +65,7 @@ impl Seeded {
 /// The batches of some read files, in order. Dropping it ends the threads that seed them.
 #[pyclass(module = "graphseed", frozen)]
 pub struct Batches {
-    index: Arc<Index>,
-    options: SeedOptions,
+    search: Arc<Search>,
     results: Mutex<Receiver<graphseed::Result<Seeded>>>,
     /// The process that has the threads. A forked one would wait for them for ever.
     process: u32,
@@ -76,8 +75,7 @@ impl Batches {
     pub fn start(index: Arc<Index>, files: Vec<PathBuf>, options: FileOptions) -> PyResult<Self> {
         let (sender, results) = mpsc::sync_channel(1);
         let batches = Self {
-            index: index.clone(),
-            options: options.seeding.clone(),
+            search: Search::new(&index, options.seeding.clone()),
             results: Mutex::new(results),
             process: process::id(),
         };
@@ -96,8 +94,7 @@ impl Batches {
     fn value<'py>(&self, py: Python<'py>, seeded: Seeded) -> Value<'py> {
         let (names, sequences) = (seeded.names.list(py)?, seeded.sequences.list(py)?);
         let seeds = Seeds {
-            index: self.index.clone(),
-            options: self.options.clone(),
+            search: self.search.clone(),
             parts: vec![Part {
                 first_read: 0,
                 seeds: seeded.seeds,

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use graphseed::{OpenOptions, Seeder};
+use graphseed::{OpenOptions, SeedOptions, Seeder};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::files::Batches;
 use crate::graph::{Graph, Reference};
-use crate::seeds::{Part, Seeds};
+use crate::seeds::{Part, Search, Seeds};
 use crate::values::{self, Values};
 use crate::{options, reads};
 
@@ -66,6 +66,36 @@ impl Index {
         )
     }
 
+    /// All of `pattern` as one seed, if it occurs. The options are those of `seed`, but by default
+    /// there is no `max_count`.
+    #[pyo3(signature = (pattern, **options))]
+    fn find_seed<'py>(
+        &self,
+        py: Python<'py>,
+        pattern: &Bound<'py, PyAny>,
+        options: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let mut defaults = SeedOptions::default();
+        defaults.max_count = u64::MAX;
+        let (options, pattern) = (options::seed(defaults, options)?, reads::letters(pattern)?);
+        let find = || {
+            Ok(Seeder::try_new(&self.index, &options)?
+                .find(pattern)
+                .clone())
+        };
+        let part = Part {
+            first_read: 0,
+            seeds: values::detached(py, find)?,
+        };
+        let value = |seed| Search::new(&self.index, options).value(py, &part, seed);
+        part.seeds.get(0).map(value).transpose()
+    }
+
+    /// The names of the haplotypes, in the order of the input.
+    fn haplotypes(&self) -> Vec<String> {
+        self.index.haplotypes()
+    }
+
     /// The seeds of a list of reads, found on the calling thread while others run.
     #[pyo3(signature = (reads, **options))]
     fn seed(
@@ -74,12 +104,13 @@ impl Index {
         reads: &Bound<'_, PyAny>,
         options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Seeds> {
-        let (options, held) = (options::seed(options)?, reads::hold(reads)?);
+        let options = options::seed(SeedOptions::default(), options)?;
+        let held = reads::hold(reads)?;
         let reads = held
             .iter()
             .map(reads::letters)
             .collect::<PyResult<Vec<_>>>()?;
-        let mut seeder = Seeder::new(&self.index, &options);
+        let mut seeder = Seeder::try_new(&self.index, &options).map_err(values::exception)?;
         let (mut parts, mut done) = (Vec::new(), 0);
         while done < reads.len() {
             py.check_signals()?;
@@ -95,8 +126,7 @@ impl Index {
             });
         }
         Ok(Seeds {
-            index: self.index.clone(),
-            options,
+            search: Search::new(&self.index, options),
             parts,
         })
     }

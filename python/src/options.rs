@@ -72,8 +72,8 @@ pub fn build(given: Option<&Bound<'_, PyDict>>) -> PyResult<BuildOptions> {
     Ok(options)
 }
 
-pub fn seed(given: Option<&Bound<'_, PyDict>>) -> PyResult<SeedOptions> {
-    let mut options = SeedOptions::default();
+/// `options`, with what is `given` in place of theirs.
+pub fn seed(mut options: SeedOptions, given: Option<&Bound<'_, PyDict>>) -> PyResult<SeedOptions> {
     Keyword::all(given).try_for_each(|keyword| set_seeding(&mut options, &keyword))?;
     Ok(options)
 }
@@ -105,6 +105,9 @@ fn set_seeding(options: &mut SeedOptions, keyword: &Keyword) -> PyResult<()> {
         "max_hits" => options.max_hits = keyword.limit(0)?,
         "max_seeds" => options.max_seeds = keyword.limit(1)?,
         "reseed" => options.reseed = keyword.get()?,
+        "support" => options.support = keyword.get()?,
+        "carriers" => options.carriers = keyword.get()?,
+        "haplotypes" => options.haplotypes = keyword.get()?,
         "walks" => options.walks = keyword.get()?,
         _ => return Err(keyword.unknown()),
     }

@@ -1,52 +1,49 @@
 //! The seeds of a batch, as Python objects on demand or as NumPy columns.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 
-use graphseed::{Index, Position, Seed, SeedOptions};
+use graphseed::{Index, Position, Seed, SeedOptions, Support};
 use numpy::{Element, PyArray1};
-use pyo3::exceptions::PyIndexError;
+use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::values::{self, Value, Values, value};
 
-/// The seeds of some consecutive reads of a batch.
-pub struct Part {
-    /// The rank in the batch of the part's first read.
-    pub first_read: usize,
-    pub seeds: graphseed::Seeds,
-}
-
-impl Part {
-    /// Each seed, with the rank of its read in the batch.
-    fn iter(&self) -> impl Iterator<Item = (usize, Seed<'_>)> {
-        self.seeds
-            .iter()
-            .map(|seed| (self.first_read + seed.read, seed))
-    }
-}
-
-/// The seeds of a batch of reads: by read, then by start, then by end.
-#[pyclass(module = "graphseed", frozen, sequence)]
-pub struct Seeds {
+/// What it takes to turn the library's seeds into Python's.
+pub struct Search {
     pub index: Arc<Index>,
     pub options: SeedOptions,
-    pub parts: Vec<Part>,
+    /// The names of the haplotypes, if the options ask for carriers.
+    haplotypes: Option<Vec<String>>,
 }
 
-impl Seeds {
-    fn iter(&self) -> impl Iterator<Item = (usize, Seed<'_>)> {
-        self.parts.iter().flat_map(Part::iter)
+impl Search {
+    pub fn new(index: &Arc<Index>, options: SeedOptions) -> Arc<Self> {
+        Arc::new(Self {
+            index: index.clone(),
+            haplotypes: options.carriers.then(|| index.haplotypes()),
+            options,
+        })
+    }
+
+    fn has_support(&self) -> bool {
+        self.options.support || self.options.carriers || self.options.haplotypes
     }
 
     /// A seed of `part`, as a Python object.
-    fn value<'py>(&self, py: Python<'py>, part: &Part, seed: Seed) -> Value<'py> {
+    pub fn value<'py>(&self, py: Python<'py>, part: &Part, seed: Seed) -> Value<'py> {
         let list = |all: &[Position]| values::positions(py, &self.index, all.iter().copied());
-        let walks = || {
-            part.seeds
-                .walks(&seed)
-                .map(list)
-                .collect::<PyResult<Vec<_>>>()
+        let walks = || -> PyResult<Vec<_>> { part.seeds.walks(&seed).map(list).collect() };
+        let support = self
+            .has_support()
+            .then(|| part.seeds.support(&seed))
+            .flatten();
+        let by_position = || -> Values {
+            let all = part.seeds.position_support(&seed);
+            all.map(|it| value!(py, "Support", (it.stretches, self.carriers(it))))
+                .collect()
         };
         let fields = (
             part.first_read + seed.read,
@@ -56,46 +53,92 @@ impl Seeds {
             seed.reseed,
             list(seed.positions)?,
             self.options.walks.then(walks).transpose()?,
+            support.map(|it| it.stretches),
+            support.and_then(|it| self.carriers(it)),
+            self.has_support().then(by_position).transpose()?,
         );
         value!(py, "Seed", fields)
     }
 
-    /// An array with an entry for each seed.
-    fn column<'py, T: Element>(
-        &self,
-        py: Python<'py>,
-        entry: impl Fn(usize, Seed) -> T + Sync,
-    ) -> Bound<'py, PyArray1<T>> {
-        array(py, self.__len__(), |entries| {
-            self.iter()
-                .for_each(|(read, seed)| entries.push(entry(read, seed)));
-        })
-    }
-
-    /// An array with an entry for each of the `len` positions. `entry` also gets the seed's rank.
-    fn position_column<'py, T: Element>(
-        &self,
-        py: Python<'py>,
-        len: usize,
-        entry: impl Fn(usize, Position) -> T + Sync,
-    ) -> Bound<'py, PyArray1<T>> {
-        array(py, len, |entries| {
-            self.iter().enumerate().for_each(|(rank, (_, seed))| {
-                entries.extend(seed.positions.iter().map(|&at| entry(rank, at)));
-            });
-        })
+    fn carriers(&self, support: Support) -> Option<Vec<&String>> {
+        let names = self.haplotypes.as_ref()?;
+        let ranks = support.carriers.iter();
+        Some(ranks.filter_map(|&rank| names.get(rank as usize)).collect())
     }
 }
 
-/// An array of `len` entries, which are made while other threads run and are not copied.
-fn array<T: Element>(
-    py: Python<'_>,
+/// The seeds of some consecutive reads of a batch.
+pub struct Part {
+    /// The rank in the batch of the part's first read.
+    pub first_read: usize,
+    pub seeds: graphseed::Seeds,
+}
+
+/// The seeds of a batch of reads: by read, then by start, then by end.
+#[pyclass(module = "graphseed", frozen, sequence)]
+pub struct Seeds {
+    pub search: Arc<Search>,
+    pub parts: Vec<Part>,
+}
+
+/// A seed, and where it is in the batch.
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    rank: usize,
+    part: &'a Part,
+    seed: Seed<'a>,
+}
+
+impl<'a> Row<'a> {
+    fn support(self) -> Support<'a> {
+        self.part.seeds.support(&self.seed).unwrap_or_default()
+    }
+}
+
+/// NumPy arrays of one length, by name.
+struct Table<'a, 'py> {
+    seeds: &'a Seeds,
     len: usize,
-    fill: impl FnOnce(&mut Vec<T>) + Send,
-) -> Bound<'_, PyArray1<T>> {
-    let mut entries = Vec::with_capacity(len);
-    py.detach(|| fill(&mut entries));
-    PyArray1::from_vec(py, entries)
+    columns: Bound<'py, PyDict>,
+}
+
+impl<'a, 'py> Table<'a, 'py> {
+    /// An empty table, in which each seed has as many entries as `count` says.
+    fn new(
+        py: Python<'py>,
+        seeds: &'a Seeds,
+        count: impl Fn(Row) -> usize + Send,
+    ) -> PyResult<Self> {
+        // Without this, a missing NumPy would be a panic.
+        py.import("numpy")?;
+        Ok(Self {
+            seeds,
+            len: py.detach(|| seeds.rows().map(count).sum()),
+            columns: PyDict::new(py),
+        })
+    }
+
+    /// Adds a column from each seed's `entries`. It is made while other threads run, and not copied.
+    fn add<T: Element, I: IntoIterator<Item = T>>(
+        &self,
+        name: &str,
+        entries: impl Fn(Row<'a>) -> I + Sync,
+    ) -> PyResult<()> {
+        let (py, seeds) = (self.columns.py(), self.seeds);
+        let mut column = Vec::with_capacity(self.len);
+        py.detach(|| seeds.rows().for_each(|row| column.extend(entries(row))));
+        self.columns.set_item(name, PyArray1::from_vec(py, column))
+    }
+}
+
+impl Seeds {
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let parts = self.parts.iter();
+        let seeds = parts.flat_map(|part| part.seeds.iter().map(move |seed| (part, seed)));
+        seeds
+            .enumerate()
+            .map(|(rank, (part, seed))| Row { rank, part, seed })
+    }
 }
 
 #[pymethods]
@@ -112,7 +155,7 @@ impl Seeds {
             .unwrap_or(usize::MAX);
         for part in &self.parts {
             if let Some(seed) = part.seeds.get(rank) {
-                return self.value(py, part, seed);
+                return self.search.value(py, part, seed);
             }
             rank -= part.seeds.len();
         }
@@ -138,7 +181,9 @@ impl Seeds {
             return Ok(Vec::new());
         };
         let seeds = part.seeds.of_read(read - part.first_read);
-        seeds.map(|seed| self.value(py, part, seed)).collect()
+        seeds
+            .map(|seed| self.search.value(py, part, seed))
+            .collect()
     }
 
     /// How many seeds the options `max_count` and `max_seeds` dropped, under those keys.
@@ -151,36 +196,65 @@ impl Seeds {
         Ok(counts)
     }
 
-    /// NumPy arrays with an entry for each seed: `read`, `start`, `end`, `count` and `reseed`.
+    /// NumPy arrays with an entry for each seed: `read`, `start`, `end`, `count`, `reseed` and, if
+    /// the options give it, `support`.
     fn columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        py.import("numpy")?;
-        let columns = PyDict::new(py);
-        columns.set_item("read", self.column(py, |read, _| read as i64))?;
-        columns.set_item("start", self.column(py, |_, seed| seed.start as i64))?;
-        columns.set_item("end", self.column(py, |_, seed| seed.end as i64))?;
-        columns.set_item("count", self.column(py, |_, seed| seed.count as i64))?;
-        columns.set_item("reseed", self.column(py, |_, seed| seed.reseed))?;
-        Ok(columns)
+        let table = Table::new(py, self, |_| 1)?;
+        table.add("read", |row| [(row.part.first_read + row.seed.read) as i64])?;
+        table.add("start", |row| [row.seed.start as i64])?;
+        table.add("end", |row| [row.seed.end as i64])?;
+        table.add("count", |row| [row.seed.count as i64])?;
+        table.add("reseed", |row| [row.seed.reseed])?;
+        if self.search.has_support() {
+            table.add("support", |row| [row.support().stretches as i64])?;
+        }
+        Ok(table.columns)
     }
 
     /// NumPy arrays with an entry for each listed position: `seed`, a rank among the seeds;
-    /// `segment`, a rank in the graph; `reverse` and `offset`.
+    /// `segment`, a rank in the graph; `reverse`, `offset` and, if the options give it, `support`.
     fn position_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        py.import("numpy")?;
-        let len = py.detach(|| self.iter().map(|(_, seed)| seed.positions.len()).sum());
-        let columns = PyDict::new(py);
-        columns.set_item("seed", self.position_column(py, len, |seed, _| seed as i64))?;
-        let segments = self.position_column(py, len, |_, at| at.segment().rank() as i64);
-        columns.set_item("segment", segments)?;
-        columns.set_item(
-            "reverse",
-            self.position_column(py, len, |_, at| at.is_reverse()),
-        )?;
-        columns.set_item(
-            "offset",
-            self.position_column(py, len, |_, at| at.offset() as i64),
-        )?;
-        Ok(columns)
+        let table = Table::new(py, self, |row| row.seed.positions.len())?;
+        table.add("seed", |row| {
+            repeat_n(row.rank as i64, row.seed.positions.len())
+        })?;
+        table.add("segment", |row| {
+            row.seed
+                .positions
+                .iter()
+                .map(|at| at.segment().rank() as i64)
+        })?;
+        table.add("reverse", |row| {
+            row.seed.positions.iter().map(|at| at.is_reverse())
+        })?;
+        table.add("offset", |row| {
+            row.seed.positions.iter().map(|at| at.offset() as i64)
+        })?;
+        if self.search.has_support() {
+            table.add("support", |row| {
+                let all = row.part.seeds.position_support(&row.seed);
+                all.map(|support| support.stretches as i64)
+            })?;
+        }
+        Ok(table.columns)
+    }
+
+    /// NumPy arrays with an entry for each carrier of each seed: `seed`, a rank among the seeds, and
+    /// `haplotype`, a rank in `Index.haplotypes()`.
+    fn carrier_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        if !self.search.options.carriers {
+            return Err(PyValueError::new_err(
+                "seeds have carriers only with carriers=True",
+            ));
+        }
+        let table = Table::new(py, self, |row| row.support().carriers.len())?;
+        table.add("seed", |row| {
+            repeat_n(row.rank as i64, row.support().carriers.len())
+        })?;
+        table.add("haplotype", |row| {
+            row.support().carriers.iter().map(|&rank| i64::from(rank))
+        })?;
+        Ok(table.columns)
     }
 }
 
@@ -203,7 +277,7 @@ impl SeedIterator {
         while let Some(part) = seeds.parts.get(self.part) {
             if let Some(seed) = part.seeds.get(self.next) {
                 self.next += 1;
-                return seeds.value(py, part, seed).map(Some);
+                return seeds.search.value(py, part, seed).map(Some);
             }
             (self.part, self.next) = (self.part + 1, 0);
         }
