@@ -45,6 +45,7 @@ impl Cpu {
         format!("{:?}", self.0).to_lowercase()
     }
 
+    #[inline(always)]
     pub fn level(self) -> Level {
         self.0
     }
@@ -112,6 +113,10 @@ macro_rules! run {
 }
 pub(crate) use run;
 
+/// The prefetches in a burst. One that misses the TLB holds up all work behind it, so they go out
+/// together; but once the miss buffers are full, some are dropped.
+pub const BURST: usize = 16;
+
 /// Starts to load `items[i]` into the cache. An `i` past the end is harmless.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], i: u64) {
@@ -137,6 +142,7 @@ mod x86 {
 
     use super::Level;
 
+    #[inline(always)]
     pub fn levels() -> impl Iterator<Item = Level> {
         let popcnt = is_x86_feature_detected!("popcnt");
         let avx2 = popcnt

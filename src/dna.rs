@@ -6,6 +6,9 @@
 /// The bases in the order of their codes.
 pub const LETTERS: [u8; 4] = *b"ACGT";
 
+/// Multiplying by this hashes packed bases: 2^64 divided by the golden ratio.
+pub const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// The code of a letter, in either case and with U as T. All else matches nothing.
 #[inline]
 pub fn code(letter: u8) -> Option<u8> {

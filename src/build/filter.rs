@@ -17,11 +17,15 @@ pub fn words_for(text_len: u64) -> u64 {
     (3 * text_len).div_ceil(64)
 }
 
+/// The length of the filter's k-mers: long enough for most random ones to be absent, and short enough
+/// for one to rule out several seeds of the default length.
+pub fn k_for(text_len: u64) -> u64 {
+    (log4(text_len) + 4).clamp(12, 18)
+}
+
 /// Returns k and the filter, which is empty if the graph has too many k-mers to list.
 pub fn build(text: Text, scratch: &Scratch) -> Result<(u64, Blob)> {
-    // Long enough for most random k-mers to be absent, and short enough for one to rule out
-    // several seeds of the default length.
-    let k = (log4(text.len) + 4).clamp(12, 18);
+    let k = k_for(text.len);
     let filter: Vec<AtomicU64> = (0..words_for(text.len))
         .map(|_| AtomicU64::new(0))
         .collect();

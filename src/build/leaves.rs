@@ -8,6 +8,7 @@
 use super::layout::Layout;
 use super::refine::{Boundary, Visitor};
 use super::words::Junctions;
+use crate::index::repeats::{Marker, RepeatMarks};
 use crate::position::Site;
 use crate::varint;
 
@@ -89,10 +90,16 @@ pub struct Leaves<'a> {
     values: Vec<Start>,
     origins: Vec<u64>,
     columns: NodeColumns,
+    marker: Option<Marker<'a>>,
 }
 
 impl<'a> Leaves<'a> {
-    pub fn new(layout: &'a Layout, order: u64, sample_period: u64) -> Self {
+    pub fn new(
+        layout: &'a Layout,
+        order: u64,
+        sample_period: u64,
+        marks: Option<&'a RepeatMarks>,
+    ) -> Self {
         Self {
             layout,
             order,
@@ -102,6 +109,7 @@ impl<'a> Leaves<'a> {
             values: Vec::new(),
             origins: Vec::new(),
             columns: NodeColumns::default(),
+            marker: marks.map(Marker::new),
         }
     }
 
@@ -129,6 +137,7 @@ impl<'a> Leaves<'a> {
             xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&sites))
         });
         self.flush(0);
+        self.marker.iter_mut().for_each(Marker::flush);
         (std::mem::take(&mut self.columns), single)
     }
 
@@ -168,6 +177,9 @@ impl<'a> Leaves<'a> {
             } else {
                 0
             };
+        }
+        if let Some(marker) = &mut self.marker {
+            marker.node(leaf.boundary.lcp, values.iter().map(|start| start.site()));
         }
         let mut positions = values.len();
         if positions > 1 && !self.layout.families.is_empty() {

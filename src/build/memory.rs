@@ -222,7 +222,7 @@ fn layout_and_encoding_bytes(size: &GraphSize) -> (u64, u64) {
         2 * size.links - size.links.min(size.segments),
     );
     (
-        sites * 3 / 4 + 26 * size.segments + 14 * jumps,
+        sites + 26 * size.segments + 14 * jumps,
         sites * 3 / 8 + 6 * jumps + encoding_bytes(sites, words::table_k(sites)),
     )
 }

@@ -5,6 +5,7 @@
 //! 2. [`buckets`] sorts all sites by the first bases of their walks, their [`words`].
 //! 3. [`subtrees`] turns each bucket into nodes, with [`refine`] and [`leaves`].
 //! 4. [`join`] puts the subtrees of all shards into one trie, and [`encode`] writes its sections.
+//! 5. [`shortcuts`] adds the marks of repeats, which refinement has set, and the anchors.
 
 mod buckets;
 mod encode;
@@ -19,6 +20,7 @@ mod memory;
 mod options;
 mod part;
 mod refine;
+mod shortcuts;
 mod stages;
 mod store;
 mod subtrees;

@@ -9,6 +9,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::buckets::MAX_PREFIX;
 use super::subtrees::{Forest, Subtree};
+use crate::index::repeats::MARKS;
 use crate::io::Scratch;
 use crate::io::container::{Contents, Kind, Tag};
 use crate::io::sections::misfit;
@@ -56,6 +57,7 @@ impl Part {
         let Forest {
             mut subtrees,
             columns,
+            marks,
         } = self.forest;
         let mut ordered = Stage::new(scratch)?;
         for subtree in &mut subtrees {
@@ -69,6 +71,7 @@ impl Part {
             (SUBTREES, Blob::of(scratch, &subtrees)?),
             (COLUMNS, ordered.finish()?),
         ];
+        sections.extend(marks.map(|marks| (MARKS, marks)));
         sections.extend(self.graph.into_iter().filter(|_| self.facts.shard == 0));
         Ok(sections)
     }
@@ -109,6 +112,7 @@ impl Part {
         let forest = Forest {
             subtrees: section(SUBTREES)?.load()?,
             columns: section(COLUMNS)?,
+            marks: section(MARKS).ok(),
         };
         let fits = |subtree: &Subtree| {
             let prefix = subtree.prefix();
@@ -122,7 +126,7 @@ impl Part {
         let others = contents
             .entries
             .iter()
-            .filter(|entry| ![FACTS, SUBTREES, COLUMNS].contains(&entry.tag));
+            .filter(|entry| ![FACTS, SUBTREES, COLUMNS, MARKS].contains(&entry.tag));
         let graph = others
             .map(|entry| (entry.tag, Blob::within(&file, &name, entry)))
             .collect();

@@ -12,7 +12,7 @@ use super::join::Trie;
 use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
-use super::{encode, filter, haplotypes, store, subtrees, thin};
+use super::{encode, filter, haplotypes, shortcuts, store, subtrees, thin};
 use crate::graph::Graph;
 use crate::index::{Index, OpenOptions};
 use crate::io::container::Kind;
@@ -227,7 +227,9 @@ impl Job<'_> {
             .view()
             .ok_or_else(|| Error::index(source, misfit(sites::JUMPS)))?;
         let nodes = encode::encode(self, &facts, &trie, || filter::build(text, &self.scratch))?;
-        Ok([graph, nodes].concat())
+        io::memory::release();
+        let shortcuts = shortcuts::encode(&text, &forests, &self.scratch)?;
+        Ok([graph, nodes, shortcuts].concat())
     }
 
     pub(super) fn write(

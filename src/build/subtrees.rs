@@ -12,11 +12,13 @@ use rayon::prelude::*;
 
 use super::Job;
 use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
+use super::filter;
 use super::layout::Layout;
 use super::leaves::{Leaves, NodeColumns};
 use super::memory::Passes;
 use super::refine::{Boundary, Refiner, Visitor};
 use super::words::{Junctions, Word};
+use crate::index::repeats::{self, RepeatMarks};
 use crate::io::{Blob, Stage};
 use crate::{Error, Result};
 
@@ -207,6 +209,8 @@ impl BucketRefiner<'_> {
 pub struct Forest {
     pub subtrees: Vec<Subtree>,
     pub columns: Blob,
+    /// The marks of repeats that these nodes call for.
+    pub marks: Option<Blob>,
 }
 
 /// Refines the buckets of shard `index` out of `shards`. `plan` divides that work, given the number
@@ -233,6 +237,11 @@ pub fn refine(
         let regions = "where over four billion of them begin with the same bases".into();
         return Err(Error::TooComplex { regions });
     }
+    let (text_len, mut marks) = (junctions.text.len, None);
+    if !job.options.compact {
+        job.memory.check(8 * repeats::words_for(text_len))?;
+        marks = Some(RepeatMarks::new(&layout.barren, filter::k_for(text_len)));
+    }
     let plan = plan(total, largest)?;
 
     let bar = job.progress.bar("refining", total);
@@ -258,7 +267,12 @@ pub fn refine(
                 junctions: &junctions,
                 buckets: &buckets,
                 refiner: Refiner::new(&junctions, job.order(), &job.memory),
-                leaves: Leaves::new(layout, job.order(), job.options.sample_period as u64),
+                leaves: Leaves::new(
+                    layout,
+                    job.order(),
+                    job.options.sample_period as u64,
+                    marks.as_ref(),
+                ),
             };
             while let Some(&bucket) = queue.get(next.fetch_add(1, Relaxed)) {
                 worker.sort(&pass, bucket, &mut items);
@@ -274,7 +288,14 @@ pub fn refine(
     let (mut subtrees, stage) = output.into_inner().map_err(|_| poisoned())?;
     subtrees.sort_unstable_by_key(|subtree| subtree.prefix);
     let columns = stage.finish()?;
-    Ok(Forest { subtrees, columns })
+    let marks = marks
+        .map(|marks| Blob::of(&job.scratch, &marks.into_words()))
+        .transpose()?;
+    Ok(Forest {
+        subtrees,
+        columns,
+        marks,
+    })
 }
 
 fn by_size(buckets: &Buckets, range: Range<usize>) -> Vec<usize> {

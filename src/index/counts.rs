@@ -40,39 +40,30 @@ impl<'a> Counts<'a> {
         Ok(Self { directory, tokens })
     }
 
-    /// The sum of `1 + A - R` over the nodes before `node`, and the `R` of `node` itself.
+    /// The start of the block that has `node`.
     #[inline(always)]
-    fn sum_before(&self, Node(node): Node) -> (u64, u64) {
-        let (entry, offset) = (node / BLOCK * 2, node % BLOCK);
+    fn scan(&self, Node(node): Node) -> Scan<'a> {
+        let entry = node / BLOCK * 2;
         let span = self.directory.get(entry + 1) as usize..self.directory.get(entry + 3) as usize;
-        let mut tokens = self.tokens.get(span).unwrap_or_default();
-        let (mut sum, mut at) = (self.directory.get(entry) + offset, 0u64);
-        while let Some(token) = varint::take(&mut tokens) {
-            let kind = token & 7;
-            let value = match kind {
-                LONG_R | LONG_A => varint::take(&mut tokens).unwrap_or(0),
-                _ => kind % ONE_A + 1,
-            };
-            at += token >> 3;
-            if at >= offset {
-                let is_own_r = at == offset && kind <= LONG_R;
-                return (sum, if is_own_r { value } else { 0 });
-            }
-            let is_r = kind <= LONG_R;
-            sum = sum.wrapping_add(if is_r { value.wrapping_neg() } else { value });
+        Scan {
+            tokens: self.tokens.get(span).unwrap_or_default(),
+            at: 0,
+            sum: self.directory.get(entry),
         }
-        (sum, 0)
     }
 
     /// The number of distinct positions in `range`, which is a node of the suffix tree.
     #[inline(always)]
     pub fn count(&self, range: NodeRange) -> u64 {
         // The sink, node 0, has no position.
-        let (before, shared) = self.sum_before(range.start.max(Node(1)));
-        self.sum_before(range.end)
-            .0
-            .wrapping_sub(before)
-            .wrapping_add(shared)
+        let start = range.start.max(Node(1));
+        let mut scan = self.scan(start);
+        let (before, shared) = scan.sum_before(start);
+        if start.0 / BLOCK != range.end.0 / BLOCK {
+            scan = self.scan(range.end);
+        }
+        let through = scan.sum_before(range.end).0;
+        through.wrapping_sub(before).wrapping_add(shared)
     }
 
     #[inline(always)]
@@ -84,6 +75,38 @@ impl<'a> Counts<'a> {
     #[inline(always)]
     pub fn prefetch_tokens(&self, Node(node): Node) {
         cpu::prefetch(self.tokens, self.directory.get(node / BLOCK * 2 + 1));
+    }
+}
+
+/// A place among the tokens of a block.
+struct Scan<'a> {
+    /// Those that are still to come, and the offset in the block of the one before them.
+    tokens: &'a [u8],
+    at: u64,
+    /// The block's entry of the directory, plus `A - R` of the tokens that are past.
+    sum: u64,
+}
+
+impl Scan<'_> {
+    /// Moves on to `node`. Returns the sum of `1 + A - R` before it, and its own `R`.
+    #[inline(always)]
+    fn sum_before(&mut self, Node(node): Node) -> (u64, u64) {
+        let (offset, mut rest) = (node % BLOCK, self.tokens);
+        while let Some(token) = varint::take(&mut rest) {
+            let kind = token & 7;
+            let value = match kind {
+                LONG_R | LONG_A => varint::take(&mut rest).unwrap_or(0),
+                _ => kind % ONE_A + 1,
+            };
+            let (at, is_r) = (self.at + (token >> 3), kind <= LONG_R);
+            if at >= offset {
+                let own = if at == offset && is_r { value } else { 0 };
+                return (self.sum.wrapping_add(offset), own);
+            }
+            self.sum = (self.sum).wrapping_add(if is_r { value.wrapping_neg() } else { value });
+            (self.tokens, self.at) = (rest, at);
+        }
+        (self.sum.wrapping_add(offset), 0)
     }
 }
 

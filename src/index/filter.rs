@@ -32,10 +32,8 @@ impl FilterSlot {
     /// The slot, among `words` words, of the k-mer that `word` begins with.
     #[inline(always)]
     pub fn new(word: u64, k: u64, words: usize) -> Self {
-        // 2^64 divided by the golden ratio.
-        const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
         let (forward, reverse) = strands(word, k);
-        let hash = forward.min(reverse).wrapping_mul(SPREAD);
+        let hash = forward.min(reverse).wrapping_mul(dna::SPREAD);
         let scaled = u128::from(hash) * words as u128;
         let rest = scaled as u64;
         Self {

@@ -263,6 +263,14 @@ impl<'a> Lcp<'a> {
         self.directory.prefetch(self.coding.block_of(node));
     }
 
+    /// Starts to load the escapes near `node`, once [`Self::prefetch`] has had its time.
+    #[inline(always)]
+    pub fn prefetch_escape(&self, Node(node): Node) {
+        if node < self.nodes {
+            crate::cpu::prefetch(self.escapes, self.escape_rank(node));
+        }
+    }
+
     /// The string depth of the parent of `range`, or [`Self::least`] if that is more.
     #[inline(always)]
     pub fn parent_depth(&self, range: NodeRange) -> u64 {

@@ -7,6 +7,7 @@
 //! Each structure has a file, with the tags of its sections, its reader and its writer. A [`View`]
 //! joins them with the stored graph, and an [`Index`] owns the mapping.
 
+pub mod anchors;
 mod check;
 pub mod counts;
 mod file;
@@ -16,6 +17,7 @@ pub mod lcp;
 pub mod lf;
 mod queries;
 mod range;
+pub mod repeats;
 pub mod samples;
 pub mod stats;
 pub mod table;

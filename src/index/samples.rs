@@ -6,6 +6,7 @@
 
 use super::lf::Lf;
 use crate::bits::{IntPacker, Ints};
+use crate::cpu::BURST;
 use crate::io::container::Tag;
 use crate::io::sections::SectionReader;
 use crate::position::{Node, Site};
@@ -117,8 +118,14 @@ impl Locator {
                 #[inline(always)]
                 |lf| self.walk(lf, samples.period),
             );
+            for values in &self.found[done..] {
+                samples.entries.prefetch(values.entry);
+            }
             for values in &mut self.found[done..] {
                 values.entry = samples.entries.get(values.entry);
+                samples
+                    .lists
+                    .prefetch((values.entry & 1) * (values.entry / 2));
             }
         }
     }
@@ -127,20 +134,21 @@ impl Locator {
     #[inline(always)]
     fn walk(&mut self, lf: &Lf, period: u64) {
         let (mut left, mut steps) = (self.walking.len(), 0);
+        let prefetch = |burst: &[(Node, usize)]| burst.iter().for_each(|it| lf.prefetch(it.0));
+        prefetch(&self.walking);
         while left > 0 && steps < period {
-            for &(node, _) in &self.walking[..left] {
-                lf.prefetch(node);
-            }
             let mut kept = 0;
-            for i in 0..left {
-                let (node, place) = self.walking[i];
-                if lf.is_sampled(node) {
+            for first in (0..left).step_by(BURST) {
+                let before = kept;
+                for i in first..left.min(first + BURST) {
+                    // Both outcomes are worked out, since a wrong guess costs more than either.
+                    let (node, place) = self.walking[i];
                     let entry = lf.sample_rank(node);
                     self.found[place] = NodeValues { entry, steps };
-                } else {
                     self.walking[kept] = (lf.step_back(node), place);
-                    kept += 1;
+                    kept += usize::from(!lf.is_sampled(node));
                 }
+                prefetch(&self.walking[before..kept]);
             }
             (left, steps) = (kept, steps + 1);
         }

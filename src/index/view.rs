@@ -6,10 +6,12 @@ use std::ops::RangeInclusive;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::anchors::Anchors;
 use super::counts::Counts;
 use super::filter::Filter;
 use super::lcp::{Coding, Lcp};
 use super::lf::Lf;
+use super::repeats::Repeats;
 use super::samples::Samples;
 use super::table::Table;
 use crate::io::container::Tag;
@@ -58,6 +60,8 @@ pub struct View<'a> {
     pub counts: Counts<'a>,
     pub table: Table<'a>,
     pub filter: Option<Filter<'a>>,
+    pub repeats: Option<Repeats<'a>>,
+    pub anchors: Option<Anchors<'a>>,
 }
 
 impl<'a> View<'a> {
@@ -78,6 +82,8 @@ impl<'a> View<'a> {
             counts: Counts::open(file, facts.nodes)?,
             table: Table::open(file, options.table_k)?,
             filter: Filter::open(file, facts.filter_k)?,
+            repeats: Repeats::open(file, options.text_len, facts.filter_k)?,
+            anchors: Anchors::open(file)?,
         })
     }
 }

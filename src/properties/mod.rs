@@ -9,6 +9,7 @@ mod longest;
 mod paths;
 mod queries;
 mod seeding;
+mod shortcuts;
 mod thinning;
 mod wide;
 

@@ -10,9 +10,11 @@ use crate::Seeder;
 use crate::bits::{IntPacker, Ints};
 use crate::cpu::Cpu;
 use crate::index::View;
+use crate::index::anchors::Anchors;
 use crate::index::counts::Counts;
 use crate::index::lcp::{self, Lcp};
 use crate::index::lf::{Lf, LfWriter};
+use crate::index::repeats::Repeats;
 use crate::index::samples::{Samples, SamplesWriter};
 use crate::index::table::{self, Table};
 use crate::store::text::{Pieces, Text};
@@ -137,6 +139,14 @@ fn shifted(view: &View<'static>) -> View<'static> {
         },
         lf,
         samples: shifted_samples(&view.samples),
+        repeats: view.repeats.map(|marks| Repeats {
+            short: words_behind(SHIFT / 8, marks.short),
+            long: words_behind(SHIFT / 8, marks.long),
+            ..marks
+        }),
+        anchors: view.anchors.map(|table| Anchors {
+            entries: ints(0, plus(table.entries, SHIFT << 7)),
+        }),
         lcp: shifted_lcp(view),
         counts: Counts {
             directory: ints(SHIFT / 64, plus(view.counts.directory, SHIFT)),

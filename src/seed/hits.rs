@@ -22,6 +22,8 @@ pub struct Lister {
     /// The group's sites, some more than once, and where each match's end.
     sites: Vec<Site>,
     ends: Vec<usize>,
+    /// The position of each site.
+    positions: Vec<Position>,
     nodes: Vec<Node>,
     values: Vec<NodeValues>,
     hits: Vec<(Position, Site)>,
@@ -65,20 +67,17 @@ impl Lister {
             size += 1;
         }
         self.gather(listing, &matches[..size]);
-        let (pieces, sites) = (&listing.view.pieces, || self.sites.iter().copied());
-        sites().for_each(|site| pieces.prefetch_directory(site));
-        sites().for_each(|site| pieces.prefetch_piece(site));
+        self.positions.clear();
+        (listing.view.pieces).append_positions(&self.sites, &mut self.positions);
         let mut start = 0;
         for (found, &end) in matches.iter().zip(&self.ends) {
             let first = seeds.positions.len();
             if let [site] = self.sites[start..end] {
-                seeds.positions.push(pieces.position(site));
+                seeds.positions.push(self.positions[start]);
                 seeds.sites.push(site);
             } else {
                 self.hits.clear();
-                for &site in &self.sites[start..end] {
-                    self.hits.push((pieces.position(site), site));
-                }
+                (self.hits).extend((start..end).map(|i| (self.positions[i], self.sites[i])));
                 choose(&mut self.hits, listing.max_hits, |(position, site)| {
                     seeds.positions.push(position);
                     seeds.sites.push(site);

@@ -36,6 +36,7 @@ pub struct Matches {
     pub list: Vec<Match>,
     pub sites: Vec<Site>,
     spare: Vec<Match>,
+    ends: Vec<usize>,
     max_count: u64,
     max_hits: u64,
 }
@@ -101,20 +102,49 @@ impl Matches {
         choose(&mut hits.collect(), self.max_hits, keep);
     }
 
-    /// Rearranges the matches: `order` gives the places that they have now.
+    /// The site where `found` starts, if it is known to have just one.
     #[inline(always)]
-    pub fn reorder(&mut self, order: impl Iterator<Item = usize>) {
-        self.spare.clear();
-        order.for_each(|place| self.spare.push(self.list[place]));
-        std::mem::swap(&mut self.list, &mut self.spare);
+    pub fn only_site(&self, found: &Match) -> Option<Site> {
+        match found.occurs {
+            Occurrences::Site(site) => Some(site),
+            Occurrences::Sites { first, end } if found.count == 1 && end == first + 1 => {
+                Some(self.sites[first])
+            }
+            _ => None,
+        }
     }
 
-    /// Puts the matches in the order of the output, each once, which is quick if they are in it.
+    /// Sorts the matches by start and end. They come in no order, but few start close together, so
+    /// it first deals them into buckets.
+    fn sort(&mut self) {
+        const BUCKET: u64 = 128;
+        let bucket = |found: &Match| (found.start / BUCKET) as usize;
+        self.ends.clear();
+        self.ends
+            .resize(self.list.iter().map(bucket).max().unwrap_or(0) + 1, 0);
+        (self.list.iter()).for_each(|found| self.ends[bucket(found)] += 1);
+        let mut total = 0;
+        for end in &mut self.ends {
+            total += *end;
+            *end = total;
+        }
+        self.spare.clone_from(&self.list);
+        // Searches go from right to left, so filling a bucket from its end mostly sorts it.
+        for found in &self.spare {
+            let end = &mut self.ends[bucket(found)];
+            *end -= 1;
+            self.list[*end] = *found;
+        }
+        for close in self.list.chunk_by_mut(|a, b| bucket(a) == bucket(b)) {
+            close.sort_unstable_by_key(|found| (found.start, found.end));
+        }
+    }
+
+    /// Puts the matches in the order of the output, each once.
     /// Then counts them, drops those past the limit, and returns how many went.
     pub fn settle(&mut self, cpu: Cpu, view: &View) -> u64 {
-        let span = |found: &Match| (found.start, found.end);
-        self.list.sort_unstable_by_key(span);
-        self.list.dedup_by_key(|found| span(found));
+        self.sort();
+        self.list.dedup_by_key(|found| (found.start, found.end));
         cpu::run!(cpu, || self.filter(view))
     }
 

@@ -172,7 +172,7 @@ impl<'a> Seeder<'a> {
         }
         let mut max_count = matches.settle(cpu, view);
         if self.options.reseed {
-            self.reseeder.reseed(query, matches);
+            self.reseeder.reseed(query, self.plain_only, matches);
             max_count += matches.settle(cpu, view);
         }
         let max_seeds = matches.keep_longest(self.options.max_seeds);

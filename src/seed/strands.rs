@@ -93,6 +93,13 @@ impl Strands {
         dna::base(&self.words, at)
     }
 
+    /// Starts to load both strands around `at`.
+    #[inline(always)]
+    pub fn prefetch(&self, at: u64) {
+        crate::cpu::prefetch(&self.words, at / 32);
+        crate::cpu::prefetch(&self.words, self.len.wrapping_sub(at) / 32);
+    }
+
     /// Whether an interval that ends at `end` is on the reverse strand.
     #[inline(always)]
     pub fn is_mirrored(&self, end: u64) -> bool {

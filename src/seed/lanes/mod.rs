@@ -12,16 +12,22 @@
 //!    (`search`). At the first single node that is sampled it leaves the index, and compares words
 //!    with the text (`walk`).
 //!
+//! Where the index has anchors and marks of repeats, most seeds need none of that. A lane first looks
+//! for an `anchor`, and after each seed for the next one nearby in the text (`hint`). When it finds
+//! a seed further left than its window, the windows between are a *gap* for another lane.
+//!
 //! Each of those steps reads memory that the one before it chose. So a lane waits in a queue for
 //! each kind of step while its line loads, and each queue is worked off in a loop of its own.
 //! The `driver` decides where a lane goes next.
-//! Prefetches go out in bursts, apart from the steps: one that misses the TLB holds up all behind
-//! it, and only in a tight loop do those waits overlap.
+//! Prefetches go out in [bursts](crate::cpu::BURST), between the steps.
 
+mod anchor;
 mod driver;
+mod hint;
 mod queue;
 mod screen;
 mod search;
+mod share;
 mod steps;
 mod walk;
 

@@ -3,9 +3,7 @@
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 /// One more than the lanes in flight.
-pub const CAPACITY: usize = 512;
-/// The prefetches in a burst: enough to overlap, and too few to fill the miss buffers.
-pub const BURST: usize = 16;
+pub const CAPACITY: usize = 256;
 
 pub type LaneId = u32;
 
@@ -47,6 +45,17 @@ impl<T: Copy> LaneQueue<T> {
     pub fn take(&mut self) -> std::ops::Range<usize> {
         0..std::mem::take(&mut self.len)
     }
+
+    /// All places, for a loop that refills the queue by itself and then says how many to [`keep`](Self::keep).
+    #[inline(always)]
+    pub fn items(&mut self) -> &mut [T; CAPACITY] {
+        &mut self.items
+    }
+
+    #[inline(always)]
+    pub fn keep(&mut self, len: usize) {
+        self.len = len;
+    }
 }
 
 impl<T> Index<usize> for LaneQueue<T> {
@@ -77,6 +86,13 @@ impl<T> DerefMut for LaneQueue<T> {
 /// An item for each lane.
 #[derive(Default)]
 pub struct PerLane<T: Copy + Default>(LaneQueue<T>);
+
+impl<T: Copy + Default> PerLane<T> {
+    #[inline(always)]
+    pub fn items(&mut self) -> &mut [T; CAPACITY] {
+        self.0.items()
+    }
+}
 
 impl<T: Copy + Default> Index<LaneId> for PerLane<T> {
     type Output = T;

@@ -2,8 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::queue::{BURST, LaneId, LaneQueue};
-use crate::cpu::{self, Cpu};
+use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
+use crate::cpu::{self, BURST, Cpu};
+use crate::dna;
 use crate::index::filter::{Filter, FilterSlot};
 use crate::seed::strands::Strands;
 
@@ -15,61 +16,114 @@ const SCREENED: Window = 4;
 
 /// A window, and the k-mer of it that is being looked up.
 #[derive(Clone, Copy, Default)]
-pub struct Screen {
-    pub lane: LaneId,
-    /// One if it needs a probe when it passes. Otherwise the window to its right does not match.
-    pub open: u32,
-    pub window: Window,
+struct Screen {
+    window: Window,
     last_window: Window,
     kmer: Window,
+    /// The k-mers before this one are known to occur.
+    least_kmer: Window,
+    /// The window that it began with, if that was open; it needs a probe if it passes.
+    open_window: Window,
     slot: FilterSlot,
 }
 
+/// A lane whose window has passed, or which has none left.
+#[derive(Clone, Copy, Default)]
+pub struct Decision {
+    pub lane: LaneId,
+    pub window: Window,
+    /// Whether the window to its right may match too.
+    pub open: bool,
+}
+
+/// A lane's screen stays in its place, and only its number goes round.
 #[derive(Default)]
 pub struct Screens {
-    waiting: LaneQueue<Screen>,
-    /// Those whose window has passed, or which have none left.
-    pub decided: LaneQueue<Screen>,
+    screens: PerLane<Screen>,
+    /// Those whose first k-mer is yet to be hashed, and those whose word is loading.
+    starting: LaneQueue<LaneId>,
+    waiting: LaneQueue<LaneId>,
+    decided: LaneQueue<LaneId>,
 }
 
 impl Screens {
-    /// Starts on the windows from `window` down to `last_window`.
+    /// Starts on the windows from `window` down to `last_window`, with the k-mers from `least_kmer` on.
     #[inline(always)]
-    pub fn begin(&mut self, lane: LaneId, window: Window, last_window: Window, open: bool) {
-        self.waiting.push(Screen {
-            lane,
-            open: open.into(),
+    pub fn begin(
+        &mut self,
+        lane: LaneId,
+        (window, last_window): (Window, Window),
+        least_kmer: Window,
+        open: bool,
+    ) {
+        self.screens[lane] = Screen {
             window,
             last_window,
-            kmer: window,
+            kmer: window.max(least_kmer),
+            least_kmer,
+            open_window: if open { window } else { Window::MAX },
             slot: FilterSlot::default(),
-        });
+        };
+        self.starting.push(lane);
     }
 
-    pub fn prefetch(&mut self, cpu: Cpu, filter: Filter, strands: &Strands) {
-        cpu::run!(cpu, || for burst in self.waiting.chunks_mut(BURST) {
-            for screen in &mut *burst {
-                screen.slot = filter.slot(strands.window(screen.kmer as u64));
-            }
-            burst.iter().for_each(|screen| filter.prefetch(screen.slot));
-        });
+    #[inline(always)]
+    pub fn pop_decided(&mut self) -> Option<Decision> {
+        let lane = self.decided.pop()?;
+        let (window, open_window) = (self.screens[lane].window, self.screens[lane].open_window);
+        let open = window == open_window;
+        Some(Decision { lane, window, open })
     }
 
-    /// Looks up one k-mer for each lane.
-    pub fn step(&mut self, cpu: Cpu, filter: Filter, min_length: u64) {
-        let spare = (min_length - filter.k) as Window;
-        let last_kmer = spare.min(SCREENED - 1);
-        cpu::run!(cpu, || for place in self.waiting.take() {
-            let mut screen = self.waiting[place];
-            let present = filter.may_contain(screen.slot);
-            screen.open &= u32::from(present);
-            screen.window = select_unpredictable(present, screen.window, screen.kmer - spare - 1);
-            screen.kmer = select_unpredictable(present, screen.kmer + 1, screen.window);
-            if (screen.window >= screen.last_window) & (screen.kmer - screen.window <= last_kmer) {
-                self.waiting.push(screen);
-            } else {
-                self.decided.push(screen);
+    /// Looks up one k-mer for each lane that waits, and starts to load the next.
+    pub fn step(&mut self, cpu: Cpu, filter: Filter, strands: &Strands, min_length: u64) {
+        let (spare, words) = ((min_length - filter.k) as Window, &strands.words[..]);
+        let (screens, decided) = (self.screens.items(), &mut self.decided);
+        cpu::run!(cpu, || {
+            let (mut places, mut kept) = (self.waiting.take(), 0);
+            let waiting = self.waiting.items();
+            while !places.is_empty() {
+                let first_kept = kept;
+                for place in places.by_ref().take(BURST) {
+                    let lane = waiting[place % CAPACITY];
+                    let screen = &mut screens[lane as usize % CAPACITY];
+                    let goes_on = screen.step(filter.may_contain(screen.slot), spare);
+                    waiting[kept % CAPACITY] = lane;
+                    kept += usize::from(goes_on);
+                    decided.push_if(!goes_on, lane);
+                }
+                load(filter, words, screens, &waiting[first_kept..kept]);
             }
+            self.waiting.keep(kept);
+            for lanes in self.starting.chunks(BURST) {
+                load(filter, words, screens, lanes);
+                lanes.iter().for_each(|&lane| self.waiting.push(lane));
+            }
+            self.starting.take();
         });
+    }
+}
+
+/// Finds the slots of a burst of `lanes`, and starts to load them.
+#[inline(always)]
+fn load(filter: Filter, words: &[u64], screens: &mut [Screen; CAPACITY], lanes: &[LaneId]) {
+    let mut slots = [FilterSlot::default(); BURST];
+    for (&lane, slot) in lanes.iter().zip(&mut slots) {
+        let screen = &mut screens[lane as usize % CAPACITY];
+        screen.slot = filter.slot(dna::window(words, screen.kmer as u64));
+        *slot = screen.slot;
+    }
+    slots.iter().for_each(|&slot| filter.prefetch(slot));
+}
+
+impl Screen {
+    /// Moves on from a k-mer that is `present` or not. Returns whether there is another to look up.
+    #[inline(always)]
+    fn step(&mut self, present: bool, spare: Window) -> bool {
+        self.window = select_unpredictable(present, self.window, self.kmer - spare - 1);
+        let first = self.window.max(self.least_kmer);
+        self.kmer = select_unpredictable(present, self.kmer + 1, first);
+        let untried = self.kmer <= (first + SCREENED - 1).min(self.window + spare);
+        (self.window >= self.last_window) & untried
     }
 }

@@ -58,14 +58,13 @@ impl Searches {
     }
 
     #[inline(always)]
-    pub fn prefetch(&mut self, view: &View) {
+    pub fn prefetch(&self, view: &View) {
         for &(_, slot) in self.starting.iter() {
             view.table.entries.prefetch(slot);
         }
         for &(_, rank) in self.sampling.iter() {
             view.samples.entries.prefetch(rank);
         }
-        self.stepper.prefetch(&view.lf);
     }
 
     /// Takes every search one step on.
@@ -94,6 +93,7 @@ impl Searches {
             while let Some(search) = self.stepper.pop_stopped() {
                 self.stop(view, strands, search);
             }
+            self.stepper.prefetch(&view.lf);
         });
     }
 

@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::queue::{BURST, CAPACITY, LaneId};
-use crate::cpu::{self, Cpu};
+use super::queue::{CAPACITY, LaneId};
+use crate::cpu::{self, BURST, Cpu};
 use crate::index::lf::{Lf, Step, share_a_line};
 use crate::position::Node;
 

@@ -24,7 +24,7 @@ impl Walk {
 #[derive(Default)]
 pub struct Walks {
     /// Waiting for the bases, then for the entry of the jump directory, then for the jumps.
-    pub sliding: LaneQueue<Walk>,
+    sliding: LaneQueue<Walk>,
     halted: LaneQueue<Walk>,
     jumping: LaneQueue<Walk>,
     /// Those that can go no further, and those that can go several ways.
@@ -33,10 +33,24 @@ pub struct Walks {
 }
 
 impl Walks {
+    /// Takes a walk that has come to a new place in the text.
+    #[inline(always)]
+    pub fn begin(&mut self, text: &Text, walk: Walk) {
+        text.prefetch(walk.head.site);
+        text.prefetch_jump_directory(walk.head.site);
+        self.sliding.push(walk);
+    }
+
+    /// Takes a walk that has slid as far as it can.
+    #[inline(always)]
+    pub fn halt(&mut self, walk: Walk) {
+        self.halted.push_if(walk.head.at < walk.end, walk);
+        self.ended.push_if(walk.head.at == walk.end, walk);
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, text: &Text) {
         let site = |walk: &Walk| walk.head.site;
-        (self.sliding.iter()).for_each(|walk| text.prefetch(site(walk)));
         (self.halted.iter()).for_each(|walk| text.prefetch_jump_directory(site(walk)));
         (self.jumping.iter()).for_each(|walk| text.prefetch_jumps(site(walk)));
     }
@@ -53,8 +67,7 @@ impl Walks {
             }
             while let Some(mut walk) = self.sliding.pop() {
                 walk.head = walk.pattern(words).slide(&text, walk.head);
-                self.halted.push_if(walk.head.at < walk.end, walk);
-                self.ended.push_if(walk.head.at == walk.end, walk);
+                self.halt(walk);
             }
             for place in self.jumping.take() {
                 let walk = self.jumping[place];
@@ -66,8 +79,13 @@ impl Walks {
                 let mut heads = walk.pattern(words).jump(&text, walk.head);
                 match (heads.next(), heads.next()) {
                     (None, _) => self.ended.push(walk),
-                    (Some(head), None) => self.sliding.push(Walk { head, ..walk }),
-                    (Some(_), Some(_)) => self.forked.push(walk),
+                    (Some(head), None) => self.begin(&text, Walk { head, ..walk }),
+                    (Some(first), Some(second)) => {
+                        text.prefetch_branch(first.site);
+                        text.prefetch_branch(second.site);
+                        heads.for_each(|head| text.prefetch_branch(head.site));
+                        self.forked.push(walk);
+                    }
                 }
             }
         });

@@ -87,6 +87,28 @@ impl<'a> Pieces<'a> {
         Position::on(self.handle(piece, reverse), offset)
     }
 
+    /// Appends the position of each of `sites`. While one burst of them is worked on, the pieces of
+    /// a later one load, and the directory entries of one later still.
+    #[inline(always)]
+    pub fn append_positions(&self, sites: &[Site], positions: &mut Vec<Position>) {
+        const SIZE: usize = crate::cpu::BURST / 2;
+        let burst = |turn: usize, behind| match turn.checked_sub(behind) {
+            Some(rank) => sites.chunks(SIZE).nth(rank).unwrap_or_default(),
+            None => &[],
+        };
+        for turn in 0..sites.len().div_ceil(SIZE) + 4 {
+            for &site in burst(turn, 0) {
+                self.prefetch_directory(site);
+            }
+            for &site in burst(turn, 2) {
+                self.prefetch_piece(site);
+            }
+            for &site in burst(turn, 4) {
+                positions.push(self.position(site));
+            }
+        }
+    }
+
     /// Visits the segments that a run of sites passes through, and returns their total length.
     #[inline(always)]
     pub fn visit(&self, run: &Range<Site>, step: &mut impl FnMut(Handle)) -> u64 {

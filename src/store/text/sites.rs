@@ -170,18 +170,30 @@ impl<'a> Text<'a> {
         mirrored.map(|(site, base)| (self.flip(site), 3 - base))
     }
 
+    /// Starts to load the base and the stop of `site`.
+    #[inline(always)]
+    pub fn prefetch_start(&self, Site(site): Site) {
+        cpu::prefetch(self.bases, site / 32);
+        cpu::prefetch(self.stops, site / 64);
+    }
+
     /// Starts to load what a walk from `site` reads first.
     #[inline(always)]
-    pub fn prefetch(&self, Site(site): Site) {
-        cpu::prefetch(self.bases, site / 32);
-        cpu::prefetch(self.bases, site / 32 + 5);
-        cpu::prefetch(self.stops, site / 64);
-        cpu::prefetch(self.stops, site / 64 + 3);
+    pub fn prefetch(&self, site: Site) {
+        self.prefetch_start(site);
+        self.prefetch_start(site + 160);
     }
 
     #[inline(always)]
     pub fn prefetch_jump_directory(&self, Site(site): Site) {
         self.jump_directory.prefetch(site / BLOCK);
+    }
+
+    /// Starts to load what a short branch from `site` reads first.
+    #[inline(always)]
+    pub fn prefetch_branch(&self, site: Site) {
+        self.prefetch_start(site);
+        self.prefetch_jump_directory(site);
     }
 
     /// Starts to load the jumps near `site`, once their directory entry has had its time.

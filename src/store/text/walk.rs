@@ -90,6 +90,8 @@ pub enum Narrowed {
 #[derive(Default)]
 pub struct Walker {
     heads: BinaryHeap<Reverse<Head>>,
+    /// The heads that one jump has made, while their text loads.
+    jumped: Vec<Head>,
     /// Untried branches, each with the number of runs that lead to it.
     branches: Vec<(Head, usize)>,
     tried: FxHashSet<Head>,
@@ -130,6 +132,7 @@ impl Walker {
     pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> Narrowed {
         let slid = |head| Reverse(pattern.slide(text, head));
         let mut reached = pattern.at;
+        sites.iter().for_each(|&site| text.prefetch_jumps(site));
         let heads = sites.drain(..).map(|site| Head { at: reached, site });
         self.heads.extend(heads.map(slid));
         while let Some(Reverse(head @ Head { at, site })) = self.heads.pop() {
@@ -144,8 +147,10 @@ impl Walker {
             }
             sites.push(site);
             if at < pattern.end {
-                let heads = pattern.jump(text, head);
-                heads.for_each(|head| self.heads.push(slid(head)));
+                self.jumped.extend(pattern.jump(text, head));
+                (self.jumped.iter()).for_each(|head| text.prefetch_branch(head.site));
+                (self.jumped.iter()).for_each(|head| text.prefetch_jumps(head.site));
+                self.heads.extend(self.jumped.drain(..).map(slid));
             }
         }
         Narrowed::Ended(reached)

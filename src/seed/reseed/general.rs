@@ -1,18 +1,18 @@
-//! Reseeding: the longest stretches of a seed that have more positions than it has.
+//! Reseeding any seed: the reference that the other method must equal.
 //!
 //! A match's count never rises as it grows to the right, but in a graph it can as it grows to the
 //! left. So every offset of the seed is looked at, and finds its own furthest end.
 
 use std::cmp::Reverse;
 
-use super::matches::{Match, Matches};
-use super::occurrences::find_sites;
-use super::plain::Longest;
-use super::strands::{Query, Strands};
 use crate::cpu;
 use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
 use crate::position::{Position, Site};
+use crate::seed::matches::{Match, Matches};
+use crate::seed::occurrences::find_sites;
+use crate::seed::plain::Longest;
+use crate::seed::strands::{Query, Strands};
 use crate::store::text::Walker;
 
 /// The seeds that are gone through side by side, so that their cache misses overlap.
@@ -33,9 +33,9 @@ struct Scan {
     found: Vec<(u64, u64, Option<NodeRange>)>,
 }
 
-/// Reusable memory for reseeding.
+/// Reusable memory for scans.
 #[derive(Default)]
-pub struct Reseeder {
+pub struct Scans {
     scans: Vec<Scan>,
     locator: Locator,
     walker: Walker,
@@ -45,25 +45,26 @@ pub struct Reseeder {
     by_position: Vec<(Position, Reverse<u64>)>,
 }
 
-impl Reseeder {
-    /// Adds the reseeds of `matches`, which have been counted.
-    pub fn reseed(&mut self, query: Query, matches: &mut Matches) {
+impl Scans {
+    /// Adds the reseeds of `seeds` to `matches`.
+    pub fn reseed(&mut self, query: Query, seeds: &[Match], matches: &mut Matches) {
         let (view, strands, min_length) = (query.view, query.strands, query.min_length);
-        let (mut scans, mut waiting) = (std::mem::take(&mut self.scans), 0..matches.list.len());
+        let (mut scans, mut waiting) = (std::mem::take(&mut self.scans), seeds.iter());
         cpu::run!(
             query.cpu,
-            || while !(scans.is_empty() && waiting.is_empty()) {
+            || while !(scans.is_empty() && waiting.len() == 0) {
                 let room = IN_FLIGHT - scans.len();
                 let seeds = waiting.by_ref().take(room);
-                scans.extend(seeds.map(|seed| Scan::new(view, matches.list[seed])));
+                scans.extend(seeds.map(|&seed| Scan::new(view, seed)));
                 for scan in &scans {
-                    scan.prefetch(view);
+                    scan.prefetch_more(view);
                 }
                 let mut i = 0;
                 while let Some(scan) = scans.get_mut(i) {
                     self.look(view, scan, min_length);
                     if scan.at > scan.seed.start {
                         self.step(view, scan, strands.base(scan.at - 1));
+                        scan.prefetch(view);
                         i += 1;
                     } else {
                         self.report(view, strands, scans.swap_remove(i), matches);
@@ -140,7 +141,7 @@ impl Reseeder {
     }
 
     fn report(&mut self, view: &View, strands: &Strands, scan: Scan, matches: &mut Matches) {
-        let (first, read) = (matches.list.len(), scan.seed.read);
+        let read = scan.seed.read;
         for (start, end, nodes) in scan.found {
             match nodes {
                 Some(nodes) => matches.push_nodes(read, start..end, nodes),
@@ -151,9 +152,6 @@ impl Reseeder {
                 }
             }
         }
-        matches.list[first..]
-            .iter_mut()
-            .for_each(|found| found.reseed = true);
     }
 }
 
@@ -175,9 +173,14 @@ impl Scan {
         view.lf.prefetch(nodes.start);
         view.lf.prefetch(nodes.end - 1);
         view.lcp.prefetch(nodes.start);
-        if self.count.is_none() {
-            view.counts.prefetch_tokens(nodes.start);
-        }
+        view.counts.prefetch_directory(nodes.start);
+    }
+
+    /// Starts to load what [`Self::prefetch`] points to, once that has had its time.
+    #[inline(always)]
+    fn prefetch_more(&self, view: &View) {
+        view.lcp.prefetch_escape(self.longest.nodes.start);
+        view.counts.prefetch_tokens(self.longest.nodes.start);
     }
 
     /// The longest prefix of the longest match, short of the reach, with more positions than the seed.

@@ -1,0 +1,12 @@
+//! Reseeding: the longest stretches of a seed that have more positions than it has.
+//!
+//! The `general` method looks at every offset of any seed. But most seeds have one position, and
+//! their reseeds lie in the `parts` that the marks of repeats point out, where a far cheaper method
+//! holds (`unique`).
+
+mod general;
+mod parts;
+mod reseeder;
+mod unique;
+
+pub use reseeder::Reseeder;
