@@ -94,6 +94,17 @@ impl<'a> Steps<'a> {
         Ok(Some(self.block[self.at - 1]))
     }
 
+    /// Up to `most` of the next steps, and none only if the walk has ended.
+    #[inline]
+    pub fn take(&mut self, most: usize) -> Result<&[Handle]> {
+        if self.at >= self.block.len() {
+            self.refill()?;
+        }
+        let start = self.at;
+        self.at = self.block.len().min(start + most);
+        Ok(&self.block[start..self.at])
+    }
+
     /// The number of steps so far.
     pub fn taken(&self) -> u64 {
         self.before + self.at as u64

@@ -26,16 +26,13 @@
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
+use super::runners::{NOWHERE, Runners};
 use super::teams::Team;
 use super::watch::Watch;
 use crate::Result;
 use crate::graph::gbwt::{Batch, Direction, Queue};
-use crate::graph::walks::Steps;
 use crate::position::Handle;
 
-/// Stands for a handle as the source of a walk's first visit, and as the target of its last. It is
-/// greater than any handle, so the walks that start at a handle come last in its record.
-pub const NOWHERE: u32 = u32::MAX;
 /// Progress and memory are checked after this much work. Each step of a walk counts 1, and each
 /// group of walks that are inserted together counts 32 more.
 const STEPS_PER_REPORT: u64 = 1 << 20;
@@ -74,8 +71,9 @@ impl<'a> Layer<'a> {
             longest: 0,
         };
         let turn = |handle| (direction.priority(team.rank(handle)), handle);
-        // A *runner* reads the steps of one walk. The queue knows a walk by its runner's index.
-        let (mut queue, mut runners) = (Queue::default(), Vec::from_iter(team.steps(direction)));
+        // The queue knows a walk by the index of its runner.
+        let mut runners = Runners::new(team.steps(direction).collect());
+        let mut queue = Queue::default();
         let mut started = FxHashMap::<Handle, u64>::default();
         for ((_, first), runner) in team.members(direction).zip(0..) {
             let place = started.entry(first).or_default();
@@ -94,21 +92,17 @@ impl<'a> Layer<'a> {
             for (source, place, mut group) in batch.groups() {
                 let mut place = draft.admit(source, group.len() as u64) + place;
                 steps += group.len() as u64 + 32;
-                next.clear();
-                for &runner in group {
-                    let runner = &mut runners[runner as usize];
-                    // A walk that starts here still has to read this first step. That was put off
-                    // until now, so that a walk holds no block of steps before it starts.
-                    if source == NOWHERE {
-                        runner.next()?;
-                    }
-                    next.push(runner.next()?);
+                // A walk that starts here still has to read this first step.
+                if source == NOWHERE {
+                    runners.advance(group, &mut next)?;
                 }
+                runners.advance(group, &mut next)?;
                 // Neighbours in the group that go to the same handle are inserted as one run.
                 for alike in next.chunk_by(|a, b| a == b) {
                     let (len, run) = (alike.len() as u64, &group[..alike.len()]);
-                    let inserted = draft.insert(place, len, alike[0].map_or(NOWHERE, |to| to.0));
-                    if let Some(at) = alike[0].map(turn) {
+                    let inserted = draft.insert(place, len, alike[0]);
+                    if alike[0] != NOWHERE {
+                        let at = turn(Handle(alike[0]));
                         // The later visits by this edge have moved back by `len` places. Some of
                         // their walks may still wait at the target, and must move too.
                         if !inserted.is_last {
@@ -127,7 +121,7 @@ impl<'a> Layer<'a> {
                 steps = 0;
             }
         }
-        layer.longest = runners.iter().map(Steps::taken).max().unwrap_or(0);
+        layer.longest = runners.longest();
         watch.report(begun, 0).map(|()| layer)
     }
 

@@ -13,7 +13,7 @@
 //! 2. `teams` groups the paths by component. The paths of one component are a *team*.
 //! 3. `layer` builds the records for the walks of one team that go in one direction. Those records
 //!    are a *layer*, and each is a `draft` while it takes visits. Layers are the tasks for threads.
-//!    Only a block of steps is in memory for each walk under way, and never the whole walk.
+//!    Its `runners` hold a block of steps for each walk under way, and never the whole walk.
 //! 4. `records` joins the layers into one GBWT. A GBZ file comes with a GBWT, so it usually skips
 //!    this step and the one before.
 //! 5. `samples` follows all walks through the finished GBWT, and writes down for some handles which
@@ -25,6 +25,7 @@ mod draft;
 mod layer;
 mod ranking;
 mod records;
+mod runners;
 mod samples;
 mod sections;
 mod teams;

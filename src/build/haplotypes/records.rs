@@ -23,8 +23,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::draft::Draft;
-use super::layer::{Layer, NOWHERE};
+use super::layer::Layer;
 use super::ranking::Ranking;
+use super::runners::NOWHERE;
 use super::teams::Team;
 use super::watch::Watch;
 use crate::Result;
