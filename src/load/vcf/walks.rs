@@ -154,7 +154,8 @@ struct VcfWalk<'a> {
 
 impl Walk for VcfWalk<'_> {
     fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
-        let full = steps.len() + BLOCK;
+        // Steps cost no reading here, and short blocks of thousands of haplotypes stay in the cache.
+        let full = steps.len() + BLOCK / 8;
         while steps.len() < full {
             let (left, flipped) = &mut self.leg;
             let (count, now);
