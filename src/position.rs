@@ -19,18 +19,22 @@ impl Segment {
 pub struct Handle(pub u32);
 
 impl Handle {
+    #[inline(always)]
     pub fn new(segment: usize, reverse: bool) -> Self {
         Self((segment as u32) << 1 | u32::from(reverse))
     }
 
+    #[inline(always)]
     pub fn segment(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline(always)]
     pub fn is_reverse(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline(always)]
     pub fn flip(self) -> Self {
         Self(self.0 ^ 1)
     }

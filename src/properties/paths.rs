@@ -9,7 +9,7 @@ use super::generate::letters;
 use crate::graph::gbwt::Reader;
 use crate::graph::walks::Steps;
 use crate::position::Handle;
-use crate::store::haplotypes::OwnerFinder;
+use crate::store::owners::OwnerFinder;
 use crate::{BuildOptions, Index};
 
 /// The haplotypes that the paths are dealt out to.
@@ -132,9 +132,9 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
                 heads.iter().map(|head| head.count()).sum::<u64>(),
                 expected.iter().sum::<u64>()
             );
-            let mut found = [0; HAPLOTYPES];
-            finder.find(heads, |haplotype| found[haplotype] += 1);
-            assert_eq!(found, expected);
+            let mut found = [false; HAPLOTYPES];
+            finder.find(heads, |haplotype| found[haplotype] = true);
+            assert_eq!(found, expected.map(|stretches| stretches > 0));
         }
     });
 }

@@ -4,15 +4,11 @@
 //! not know whose they are. The *owner* is written down for the visits of a few *sampled* handles,
 //! and for the ends of all walks. Any other visit is followed until it comes to one of those.
 
-use std::cmp::Reverse;
-use std::collections::binary_heap::{BinaryHeap, PeekMut};
-use std::ops::Range;
-
 use bytemuck::{Pod, Zeroable};
 
 use crate::Error;
 use crate::bits::Ints;
-use crate::graph::gbwt::{Edge, Gbwt, Reader, Visits};
+use crate::graph::gbwt::{Gbwt, Reader};
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::walks::{GbwtWalk, Walk, Walks};
 use crate::io::container::Tag;
@@ -63,9 +59,9 @@ pub struct Haplotypes<'a> {
     /// Each ends with a line feed.
     names: &'a [u8],
     /// Those of the walks' ends, and then those of the sampled handles' visits.
-    owners: Ints<'a>,
-    sampled: Monotone,
-    owner_starts: Monotone,
+    pub(super) owners: Ints<'a>,
+    pub(super) sampled: Monotone,
+    pub(super) owner_starts: Monotone,
 }
 
 impl<'a> Haplotypes<'a> {
@@ -203,98 +199,5 @@ impl Walks for StoredWalks {
     fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
         let damaged = || Error::index(&self.file, misfit(RECORDS));
         Box::new(GbwtWalk::new(self.view(), path, reverse, damaged))
-    }
-}
-
-/// Visits on their way to a sampled handle, by priority, and the steps that they have taken.
-type Pending = Reverse<(u32, Visits, u64)>;
-
-/// Finds the haplotypes that visits belong to. Each thread keeps one, for its memory.
-pub struct OwnerFinder<'a> {
-    haplotypes: &'a Haplotypes<'a>,
-    reader: Reader<'a>,
-    pending: BinaryHeap<Pending>,
-    /// Handles that are known not to be sampled.
-    unsampled: Range<u64>,
-}
-
-impl<'a> OwnerFinder<'a> {
-    pub fn new(haplotypes: &'a Haplotypes<'a>) -> Self {
-        Self {
-            haplotypes,
-            reader: Reader::new(haplotypes.gbwt),
-            pending: BinaryHeap::new(),
-            unsampled: 0..0,
-        }
-    }
-
-    /// Gives `found` the haplotype of each of `visits`, which must not overlap, in some order.
-    ///
-    /// Segments are mostly numbered along the paths. So the visits that are furthest behind by
-    /// that measure go on first, and those that a bubble has parted meet again and go on as one.
-    pub fn find(&mut self, visits: impl IntoIterator<Item = Visits>, mut found: impl FnMut(usize)) {
-        let Haplotypes { facts, owners, .. } = self.haplotypes;
-        let pending = |visits: Visits, steps| {
-            let Visits { handle, start, end } = visits;
-            let priority = if handle.is_reverse() {
-                !handle.0
-            } else {
-                handle.0
-            };
-            let end = end.min(start.saturating_add(facts.most_visits));
-            Reverse((priority, Visits { end, ..visits }, steps))
-        };
-        let mut report = |first: u64, count: u64| {
-            let all = (first..first.saturating_add(count).min(owners.len())).map(|i| owners.get(i));
-            all.filter(|&owner| owner < facts.haplotypes)
-                .for_each(|owner| found(owner as usize));
-        };
-        self.pending
-            .extend(visits.into_iter().map(|visits| pending(visits, 0)));
-        while let Some(Reverse((_, mut visits, mut steps))) = self.pending.pop() {
-            while let Some(next) = self.pending.peek_mut()
-                && (next.0.1.handle, next.0.1.start) == (visits.handle, visits.end)
-            {
-                let Reverse((_, next, its_steps)) = PeekMut::pop(next);
-                (visits.end, steps) = (next.end, steps.min(its_steps));
-            }
-            if let Some(first) = self.first_owner(visits.handle) {
-                report(first.saturating_add(visits.start), visits.count());
-            } else if steps < facts.longest {
-                self.reader
-                    .split(visits, |Edge { to, offset: start }, count| match to {
-                        None => report(start, count),
-                        Some(handle) => {
-                            let end = start.saturating_add(count);
-                            self.pending
-                                .push(pending(Visits { handle, start, end }, steps + 1));
-                        }
-                    });
-            }
-        }
-    }
-
-    /// Where the owners of the visits of `handle` begin, if it is sampled.
-    #[inline]
-    fn first_owner(&mut self, handle: Handle) -> Option<u64> {
-        let (
-            handle,
-            Haplotypes {
-                sampled,
-                owner_starts,
-                ..
-            },
-        ) = (handle.0.into(), self.haplotypes);
-        if self.unsampled.contains(&handle) {
-            return None;
-        }
-        let rank = sampled.rank(handle);
-        let next = sampled.get(rank).unwrap_or(u64::MAX);
-        if next == handle {
-            return owner_starts.get(rank);
-        }
-        let before = rank.checked_sub(1).and_then(|before| sampled.get(before));
-        self.unsampled = before.map_or(0, |before| before.saturating_add(1))..next;
-        None
     }
 }

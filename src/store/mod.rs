@@ -8,6 +8,7 @@ pub mod haplotypes;
 pub mod links;
 pub mod names;
 mod old_walks;
+pub mod owners;
 pub mod packed;
 pub mod reference;
 pub mod segments;

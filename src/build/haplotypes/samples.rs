@@ -53,18 +53,31 @@ impl HaplotypeSamples {
         let (mut reader, mut sampled) = (Reader::new(gbwt), Vec::new());
         let (mut len, mut most_visits) = (gbwt.walks() as u64, 0);
         let mut marks = bits::zeros(2 * gbwt.segments);
-        for handle in (0..2 * gbwt.segments as u32).map(Handle) {
-            let visits = reader.visits(handle).count();
-            most_visits = most_visits.max(visits);
-            // A hash samples the handle with a probability of `chance` in `period`. The chance is 1
-            // for most visited handles. It is greater where walks keep coming back, since a walk
-            // could otherwise go round a short loop for long without meeting a sample. With 10
-            // haplotypes, a handle with 200 visits has a chance of 20.
-            let chance = (visits / haplotypes).max(visits.min(1));
-            if xxhash_rust::xxh3::xxh3_64(&handle.0.to_le_bytes()) % period < chance {
-                sampled.push((handle, len));
-                bits::set(&mut marks, handle.0.into(), true);
-                len += visits;
+        // A bubble has three segments for a walk's two steps, so this many make about `period` steps.
+        let block = 2 * period;
+        for first in (0..gbwt.segments).step_by(block as usize) {
+            let handles = 2 * first..2 * (first + block).min(gbwt.segments);
+            let all = Vec::from_iter(handles.map(|handle| reader.visits(Handle(handle as u32))));
+            // The block's first segment that most walks visit is sampled. A query seldom gets past
+            // that one, whereas a sampled allele would let the other alleles' visits go on.
+            let hub = all
+                .iter()
+                .min_by_key(|it| haplotypes.saturating_sub(it.count()));
+            let hub = hub.map(|hub| hub.handle.segment());
+            for (handle, visits) in all.iter().map(|it| (it.handle, it.count())) {
+                most_visits = most_visits.max(visits);
+                // For the walks that avoid the hubs, a hash samples a handle with a probability of
+                // `chance` in `4 * period`. The chance is 1 for most visited handles. It is greater
+                // where walks keep coming back, since a walk could otherwise go round a short loop
+                // for long without meeting a sample. With 10 haplotypes, a handle with 200 visits
+                // has a chance of 20.
+                let chance = (visits / haplotypes).max(1);
+                let draw = xxhash_rust::xxh3::xxh3_64(&handle.0.to_le_bytes()) % (4 * period);
+                if visits > 0 && (hub == Some(handle.segment()) || draw < chance) {
+                    sampled.push((handle, len));
+                    bits::set(&mut marks, handle.0.into(), true);
+                    len += visits;
+                }
             }
         }
         let width = u64::from(bits::width_of(haplotypes - 1));

@@ -41,15 +41,19 @@ impl<'a> Reader<'a> {
     pub fn open(&mut self, handle: Handle) {
         self.ways.clear();
         let (passed, marked) = (0, 0);
-        let runs = self.gbwt.record(handle).and_then(|record| {
-            Runs::parse(handle, record, |edge| {
+        let record = self.gbwt.record(handle).unwrap_or_default();
+        let runs = Runs::parse(
+            handle,
+            record,
+            #[inline(always)]
+            |edge| {
                 self.ways.push(Way {
                     edge,
                     passed,
                     marked,
                 })
-            })
-        });
+            },
+        );
         self.runs = runs.unwrap_or_default();
         (self.at, self.run) = (0, self.runs.next());
     }

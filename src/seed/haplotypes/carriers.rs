@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::census::Census;
 use crate::bits;
-use crate::store::haplotypes::{Haplotypes, OwnerFinder};
+use crate::store::haplotypes::Haplotypes;
+use crate::store::owners::OwnerFinder;
 
 /// Some of the haplotypes. Taking them out in order costs no more than sorting them.
 struct HaplotypeSet {
@@ -26,8 +27,12 @@ impl HaplotypeSet {
     /// Moves the members to the end of `list`, in order.
     fn drain_into(&mut self, list: &mut Vec<u32>) {
         if self.marks.len() <= 4 * self.members.len() {
-            list.extend(bits::all_ones(&self.marks).map(|haplotype| haplotype as u32));
-            self.marks.fill(0);
+            list.reserve(self.members.len());
+            for (word, first) in self.marks.iter_mut().zip((0..).step_by(64)) {
+                for bit in bits::ones(std::mem::take(word)) {
+                    list.push(first + bit as u32);
+                }
+            }
         } else {
             self.members.sort_unstable();
             for &haplotype in &self.members {

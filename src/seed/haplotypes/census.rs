@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::follow::{Follower, Front};
 use super::repeats::Memo;
+use crate::cpu::{self, Cpu};
 use crate::index::samples::{Locator, NodeValues};
 use crate::index::{NodeRange, View};
 use crate::position::{Node, Position, Site};
@@ -55,6 +56,7 @@ impl Stretches {
 
 /// A search among positions for those from which the paths spell most of a pattern.
 pub struct Race<'a> {
+    cpu: Cpu,
     pattern: Pattern<'a>,
     /// A walk spells this many bases from each position.
     known: u64,
@@ -181,7 +183,7 @@ impl<'a> Census<'a> {
         }
         match seed.occurs {
             Occurrences::Nodes(nodes) => self.enter_nodes(query.view, &mut race, nodes),
-            Occurrences::Site(site) => self.enter(&mut race, query.view.pieces.position(site)),
+            Occurrences::Site(site) => self.enter_sites(&mut race, &mut [site]),
             Occurrences::Sites { .. } => self.enter_occurrences(query, &mut race, span.clone()),
         }
         let stretches = self.close(race);
@@ -194,6 +196,7 @@ impl<'a> Census<'a> {
     pub fn race<'q>(&self, query: Query<'q>, span: Range<u64>, known: u64) -> Race<'q> {
         let (words, at, end) = (&query.strands.words, span.start, span.end);
         Race {
+            cpu: query.cpu,
             pattern: Pattern { words, at, end },
             known,
             end: at + 1,
@@ -216,7 +219,7 @@ impl<'a> Census<'a> {
 
     /// Follows the pattern from a position that has not entered before.
     #[inline(always)]
-    pub fn enter(&mut self, race: &mut Race, position: Position) {
+    fn enter(&mut self, race: &mut Race, position: Position) {
         if self.leaders(race) > race.limit {
             return;
         }
@@ -245,7 +248,8 @@ impl<'a> Census<'a> {
             let wanted = (race.limit - self.leaders(race)).saturating_add(FEW / 4);
             let end = start + wanted.min(nodes.end.0 - start.0);
             sites.clear();
-            view.locate(NodeRange::new(start, end), &mut self.locator, &mut sites);
+            let (some, locator) = (NodeRange::new(start, end), &mut self.locator);
+            cpu::run!(race.cpu, || view.locate(some, locator, &mut sites));
             self.enter_sites(race, &mut sites);
             start = end;
         }
@@ -263,10 +267,9 @@ impl<'a> Census<'a> {
 
     /// Enters the positions of `sites`, but for those that other sites have stood for.
     #[inline(never)]
-    pub fn enter_sites(&mut self, race: &mut Race, sites: &mut Vec<Site>) {
+    pub fn enter_sites(&mut self, race: &mut Race, sites: &mut [Site]) {
         // The text keeps the paths contiguous, so this is the order that shortcuts need.
         sites.sort_unstable();
-        sites.dedup();
         let is_long = race.pattern.end - race.pattern.at > LONG;
         self.follower
             .use_shortcuts(is_long && sites.len() as u64 > FEW);
@@ -275,12 +278,14 @@ impl<'a> Census<'a> {
             if self.leaders(race) > race.limit {
                 break;
             }
-            self.follower.prepare(group, &mut positions);
-            for &position in &positions {
-                if self.tried.insert(position) {
-                    self.enter(race, position);
+            cpu::run!(race.cpu, || {
+                self.follower.prepare(group, &mut positions);
+                for &position in &positions {
+                    if self.tried.insert(position) {
+                        self.enter(race, position);
+                    }
                 }
-            }
+            });
         }
         self.follower.use_shortcuts(false);
         self.positions = positions;

@@ -1,12 +1,13 @@
 //! Following a pattern along the paths, from one position.
 //!
-//! This reads only the GBWT and the segments' own bases. Thinning and the text's jumps play no part.
+//! This reads the GBWT and the segments' own bases, so it goes wherever a path does, thinned or not.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::repeats::Comparer;
+use crate::dna;
 use crate::graph::gbwt::{Gbwt, Reader, Visits};
 use crate::position::{Handle, Position, Site};
 use crate::store::segments::Segments;
@@ -216,10 +217,17 @@ impl<'a> Follower<'a> {
     #[inline(always)]
     fn branch<const TRACE: bool>(&mut self, pattern: Pattern, front: Front) {
         let at = front.at;
+        // Other alleles lie far off in the text, so ruling them out unseen saves two cache misses.
+        let only = self
+            .segments
+            .only_successor(front.visits.handle, dna::base(pattern.words, at));
         self.reader.follow(
             front.visits,
             #[inline(always)]
             |visits| {
+                if only.is_some_and(|only| only != visits.handle) {
+                    return;
+                }
                 let (first, len) = self.segments.sites(visits.handle);
                 let agreeing = self.segments.agree(first, len, Pattern { at, ..pattern });
                 if agreeing > 0 {
