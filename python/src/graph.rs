@@ -119,7 +119,10 @@ impl Reference {
         position: Named,
         letters: &Bound<'py, PyAny>,
     ) -> Values<'py> {
-        let (position, letters) = (self.graph.position(position)?, reads::letters(letters)?);
+        let (position, letters) = (
+            self.graph.position(position)?,
+            reads::letters(letters.as_borrowed())?,
+        );
         let fields = |at: Coordinate| (at.contig.to_owned(), at.offset, at.reverse, at.spelled);
         let visits = self.paths.borrow_dependent().coordinates(position, letters);
         visits

@@ -58,7 +58,7 @@ impl Index {
 
     /// The positions where a walk that spells `pattern` starts, in order, exactly at any length.
     fn find<'py>(&self, py: Python<'py>, pattern: &Bound<'py, PyAny>) -> Values<'py> {
-        let pattern = reads::letters(pattern)?;
+        let pattern = reads::letters(pattern.as_borrowed())?;
         values::positions(
             py,
             &self.index,
@@ -77,7 +77,10 @@ impl Index {
     ) -> PyResult<Option<Bound<'py, PyAny>>> {
         let mut defaults = SeedOptions::default();
         defaults.max_count = u64::MAX;
-        let (options, pattern) = (options::seed(defaults, options)?, reads::letters(pattern)?);
+        let (options, pattern) = (
+            options::seed(defaults, options)?,
+            reads::letters(pattern.as_borrowed())?,
+        );
         let find = || {
             Ok(Seeder::try_new(&self.index, &options)?
                 .find(pattern)
@@ -107,7 +110,7 @@ impl Index {
         let options = options::seed(SeedOptions::default(), options)?;
         let held = reads::hold(reads)?;
         let reads = held
-            .iter()
+            .iter_borrowed()
             .map(reads::letters)
             .collect::<PyResult<Vec<_>>>()?;
         let mut seeder = Seeder::try_new(&self.index, &options).map_err(values::exception)?;

@@ -1,10 +1,9 @@
 //! The seeds of a batch, as Python objects on demand or as NumPy columns.
 
-use std::iter::repeat_n;
 use std::sync::Arc;
 
 use graphseed::{Index, Position, Seed, SeedOptions, Support};
-use numpy::{Element, PyArray1};
+use numpy::PyArray1;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -95,43 +94,19 @@ impl<'a> Row<'a> {
     }
 }
 
-/// NumPy arrays of one length, by name.
-struct Table<'a, 'py> {
-    seeds: &'a Seeds,
-    len: usize,
-    columns: Bound<'py, PyDict>,
-}
-
-impl<'a, 'py> Table<'a, 'py> {
-    /// An empty table, in which each seed has as many entries as `count` says.
-    fn new(
-        py: Python<'py>,
-        seeds: &'a Seeds,
-        count: impl Fn(Row) -> usize + Send,
-    ) -> PyResult<Self> {
+/// A dictionary of NumPy arrays, which take over the named vectors without a copy.
+macro_rules! table {
+    ($py:expr, $($column:ident),+) => {{
         // Without this, a missing NumPy would be a panic.
-        py.import("numpy")?;
-        Ok(Self {
-            seeds,
-            len: py.detach(|| seeds.rows().map(count).sum()),
-            columns: PyDict::new(py),
-        })
-    }
-
-    /// Adds a column from each seed's `entries`. It is made while other threads run, and not copied.
-    fn add<T: Element, I: IntoIterator<Item = T>>(
-        &self,
-        name: &str,
-        entries: impl Fn(Row<'a>) -> I + Sync,
-    ) -> PyResult<()> {
-        let (py, seeds) = (self.columns.py(), self.seeds);
-        let mut column = Vec::with_capacity(self.len);
-        py.detach(|| seeds.rows().for_each(|row| column.extend(entries(row))));
-        self.columns.set_item(name, PyArray1::from_vec(py, column))
-    }
+        $py.import("numpy")?;
+        let table = PyDict::new($py);
+        $(table.set_item(stringify!($column), PyArray1::from_vec($py, $column))?;)+
+        table
+    }};
 }
 
 impl Seeds {
+    /// Columns are filled side by side from one pass over these: the seeds outgrow the cache.
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let parts = self.parts.iter();
         let seeds = parts.flat_map(|part| part.seeds.iter().map(move |seed| (part, seed)));
@@ -199,44 +174,49 @@ impl Seeds {
     /// NumPy arrays with an entry for each seed: `read`, `start`, `end`, `count`, `reseed` and, if
     /// the options give it, `support`.
     fn columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let table = Table::new(py, self, |_| 1)?;
-        table.add("read", |row| [(row.part.first_read + row.seed.read) as i64])?;
-        table.add("start", |row| [row.seed.start as i64])?;
-        table.add("end", |row| [row.seed.end as i64])?;
-        table.add("count", |row| [row.seed.count as i64])?;
-        table.add("reseed", |row| [row.seed.reseed])?;
+        let entries = |Row { part, seed, .. }| {
+            let read = (part.first_read + seed.read) as i64;
+            (
+                read,
+                seed.start as i64,
+                seed.end as i64,
+                seed.count as i64,
+                seed.reseed,
+            )
+        };
+        let (read, start, end, count, reseed) = py.detach(|| self.rows().map(entries).collect());
+        let table = table!(py, read, start, end, count, reseed);
         if self.search.has_support() {
-            table.add("support", |row| [row.support().stretches as i64])?;
+            let stretches = |row: Row| row.support().stretches as i64;
+            let support = py.detach(|| self.rows().map(stretches).collect());
+            table.set_item("support", PyArray1::from_vec(py, support))?;
         }
-        Ok(table.columns)
+        Ok(table)
     }
 
     /// NumPy arrays with an entry for each listed position: `seed`, a rank among the seeds;
     /// `segment`, a rank in the graph; `reverse`, `offset` and, if the options give it, `support`.
     fn position_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let table = Table::new(py, self, |row| row.seed.positions.len())?;
-        table.add("seed", |row| {
-            repeat_n(row.rank as i64, row.seed.positions.len())
-        })?;
-        table.add("segment", |row| {
-            row.seed
-                .positions
-                .iter()
-                .map(|at| at.segment().rank() as i64)
-        })?;
-        table.add("reverse", |row| {
-            row.seed.positions.iter().map(|at| at.is_reverse())
-        })?;
-        table.add("offset", |row| {
-            row.seed.positions.iter().map(|at| at.offset() as i64)
-        })?;
+        let (seed, segment, reverse, offset) = py.detach(|| {
+            let entries = self.rows().flat_map(|Row { rank, seed, .. }| {
+                seed.positions.iter().map(move |at| {
+                    let segment = at.segment().rank() as i64;
+                    (rank as i64, segment, at.is_reverse(), at.offset() as i64)
+                })
+            });
+            entries.collect()
+        });
+        let table = table!(py, seed, segment, reverse, offset);
         if self.search.has_support() {
-            table.add("support", |row| {
-                let all = row.part.seeds.position_support(&row.seed);
-                all.map(|support| support.stretches as i64)
-            })?;
+            let support = py.detach(|| {
+                let all = self
+                    .rows()
+                    .flat_map(|row| row.part.seeds.position_support(&row.seed));
+                all.map(|support| support.stretches as i64).collect()
+            });
+            table.set_item("support", PyArray1::from_vec(py, support))?;
         }
-        Ok(table.columns)
+        Ok(table)
     }
 
     /// NumPy arrays with an entry for each carrier of each seed: `seed`, a rank among the seeds, and
@@ -247,14 +227,14 @@ impl Seeds {
                 "seeds have carriers only with carriers=True",
             ));
         }
-        let table = Table::new(py, self, |row| row.support().carriers.len())?;
-        table.add("seed", |row| {
-            repeat_n(row.rank as i64, row.support().carriers.len())
-        })?;
-        table.add("haplotype", |row| {
-            row.support().carriers.iter().map(|&rank| i64::from(rank))
-        })?;
-        Ok(table.columns)
+        let (seed, haplotype) = py.detach(|| {
+            let entries = self.rows().flat_map(|row| {
+                let carriers = row.support().carriers.iter();
+                carriers.map(move |&carrier| (row.rank as i64, i64::from(carrier)))
+            });
+            entries.collect()
+        });
+        Ok(table!(py, seed, haplotype))
     }
 }
 
