@@ -8,11 +8,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::junctions::Junctions;
 use super::layout::{Family, Layout};
 use super::leaves::Start;
-use super::words::{self, Junctions, Speller, TooMany, Word, log4};
+use super::sieve::Sieve;
+use super::words::{self, Speller, TooMany, Word, log4};
 use crate::bits;
 use crate::cpu::{self, Cpu};
+use crate::io::memory::use_huge_pages;
 use crate::position::Site;
 
 /// The longest prefix that makes a bucket.
@@ -124,7 +127,7 @@ impl<'a> Buckets<'a> {
         let count = |stripe| {
             let mut counts = vec![0; self.len()];
             let within_bounds = |items| total.fetch_add(items, Relaxed) + items <= most;
-            self.scan(stripe, within_bounds, |word, _, _| {
+            self.scan(stripe, None, within_bounds, |word, _, _| {
                 counts[word.rank(self.prefix_len)] += 1
             })?;
             Ok(counts)
@@ -133,11 +136,12 @@ impl<'a> Buckets<'a> {
     }
 
     /// Visits the items of a stripe as word, previous word of the position, and site. After each
-    /// stretch, `go_on` is told their number.
+    /// stretch, `go_on` is told their number. Those that `sieve` rules out may be left out.
     #[inline(always)]
     fn scan(
         &self,
         stripe: usize,
+        sieve: Option<&Sieve>,
         go_on: impl Fn(u64) -> bool,
         mut visit: impl FnMut(Word, Option<Word>, Site),
     ) -> Result<(), TooMany> {
@@ -147,22 +151,27 @@ impl<'a> Buckets<'a> {
             self.layout.copies(),
         );
         for chunk in (stripe as u64..text.len.div_ceil(words::CHUNK)).step_by(stripes) {
-            let mut items = 0;
+            let (sites, mut items) = (words::chunk(text, chunk), 0);
             cpu::run!(Cpu::best(), || {
-                speller.scan(
-                    words::chunk(text, chunk),
+                let barren = &self.layout.barren;
+                // Only as an argument can a closure have an attribute.
+                let visit_site = std::convert::identity(
                     #[inline(always)]
-                    |site, words| {
-                        if !bits::get(&self.layout.barren, site.0) && !copies.contains(&site) {
+                    |site: Site, words: &[Word]| {
+                        if !bits::get(barren, site.0) && !copies.contains(&site) {
                             let mut previous = None;
-                            words
-                                .iter()
-                                .for_each(|&word| visit(word, previous.replace(word), site));
+                            for &word in words {
+                                visit(word, previous.replace(word), site);
+                            }
                             items += words.len() as u64;
                         }
                     },
-                )
-            },)?;
+                );
+                match sieve {
+                    Some(sieve) => speller.scan_sifted(sites, sieve, visit_site),
+                    None => speller.scan(sites, visit_site),
+                }
+            })?;
             go_on(items).then_some(()).ok_or(TooMany)?;
         }
         for family in self.layout.families.iter().skip(stripe).step_by(stripes) {
@@ -249,7 +258,10 @@ impl<'a> Buckets<'a> {
         if pass.items.is_empty() {
             pass.items
                 .par_extend(rayon::iter::repeat_n(Item::default(), room as usize));
+            use_huge_pages(&pass.items);
         }
+        let is_narrow = buckets.len() < self.len() / 4;
+        let sieve = is_narrow.then(|| Sieve::new(self.junctions, &buckets, self.prefix_len));
         let mut rest = &mut pass.items[..];
         let mut shares = Vec::new();
         for bounds in &pass.bounds {
@@ -267,6 +279,7 @@ impl<'a> Buckets<'a> {
                     .collect();
                 let scanned = self.scan(
                     stripe,
+                    sieve.as_ref(),
                     |_| true,
                     #[inline(always)]
                     |word, previous, site| {

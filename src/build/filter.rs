@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::words::{self, Junctions, Speller, TooMany, log4};
+use super::junctions::Junctions;
+use super::words::{self, Speller, TooMany, log4};
 use crate::Result;
 use crate::cpu::{self, Cpu};
 use crate::index::filter::{FilterSlot, strands};
@@ -29,6 +30,7 @@ pub fn build(text: Text, scratch: &Scratch) -> Result<(u64, Blob)> {
     let filter: Vec<AtomicU64> = (0..words_for(text.len))
         .map(|_| AtomicU64::new(0))
         .collect();
+    crate::io::memory::use_huge_pages(&filter);
     let (junctions, total) = (Junctions::new(text), AtomicU64::new(0));
     let filled = (0..text.len.div_ceil(words::CHUNK))
         .into_par_iter()

@@ -5,9 +5,9 @@
 //! them: `GATA` and `GATC`, both with sites 5 and 9, become `GAT`. So a leaf waits until its parent is
 //! closed. What is left then is a node of the index, and is written to the [`NodeColumns`].
 
+use super::junctions::Junctions;
 use super::layout::Layout;
 use super::refine::{Boundary, Visitor};
-use super::words::Junctions;
 use crate::index::repeats::{Marker, RepeatMarks};
 use crate::position::Site;
 use crate::varint;

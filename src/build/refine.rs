@@ -26,8 +26,9 @@
 //! what it finds. One visitor makes the nodes of the index (`leaves`), and another counts walks
 //! (`thin`).
 
+use super::junctions::Junctions;
 use super::memory::{Claim, Memory};
-use super::words::{Junctions, Word};
+use super::words::Word;
 use crate::position::Site;
 use crate::store::text::{Pattern, Walker};
 use crate::{Result, dna};

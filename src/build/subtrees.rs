@@ -13,11 +13,12 @@ use rayon::prelude::*;
 use super::Job;
 use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
 use super::filter;
+use super::junctions::Junctions;
 use super::layout::Layout;
 use super::leaves::{Leaves, NodeColumns};
 use super::memory::Passes;
 use super::refine::{Boundary, Refiner, Visitor};
-use super::words::{Junctions, Word};
+use super::words::Word;
 use crate::index::repeats::{self, RepeatMarks};
 use crate::io::{Blob, Stage};
 use crate::{Error, Result};
@@ -222,6 +223,7 @@ pub fn refine(
     plan: impl FnOnce(u64, u64) -> Result<Passes>,
 ) -> Result<Forest> {
     let junctions = Junctions::new(layout.text());
+    junctions.use_huge_pages();
     let counting = job.progress.step("counting walks");
     let buckets = Buckets::new(
         layout,

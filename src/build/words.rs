@@ -7,8 +7,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::junctions::Junctions;
+use super::sieve::{STRIDE, Sieve};
 use crate::position::Site;
-use crate::store::text::{BLOCK, Jump, Text};
+use crate::store::text::Text;
 use crate::{bits, dna};
 
 /// Up to 24 bases in the highest bits, two bits each, and their number in the second byte. The lowest
@@ -79,53 +81,6 @@ impl Word {
     #[inline(always)]
     fn append(self, bases: u64, count: u64) -> Self {
         Self::new(self.bases() | bases >> (2 * self.len()), self.len() + count)
-    }
-}
-
-/// A text with its *junctions* marked: the sites that do anything but lead on to the next one.
-pub struct Junctions<'a> {
-    pub text: Text<'a>,
-    marks: Vec<u64>,
-}
-
-impl<'a> Junctions<'a> {
-    pub fn new(text: Text<'a>) -> Self {
-        let block = |block: u64| {
-            let jumps = text.jumps_of_block(block);
-            let sources = jumps.map(|i| 1 << Jump(text.jumps.get(i)).source_offset());
-            sources.fold(
-                bits::window(text.stops, block * BLOCK + 1),
-                |marks, source| marks | source,
-            )
-        };
-        let marks = (0..text.len.div_ceil(BLOCK)).map(block).collect();
-        Self { text, marks }
-    }
-
-    #[inline(always)]
-    pub fn contains(&self, Site(site): Site) -> bool {
-        bits::get(&self.marks, site)
-    }
-
-    /// The number of steps from `site` to the next junction, or 64 if that is less. With junctions 3 and
-    /// 5 sites on, the marks from `site` read 0b101000, which ends in three zeros.
-    #[inline(always)]
-    pub fn run(&self, Site(site): Site) -> u64 {
-        u64::from(bits::window(&self.marks, site).trailing_zeros())
-    }
-
-    /// The junctions among the sites of one block.
-    pub fn in_block(&self, block: u64) -> impl Iterator<Item = Site> {
-        let sites =
-            bits::ones(self.marks[block as usize]).map(move |offset| block * BLOCK + offset);
-        sites.filter(|&site| site < self.text.len).map(Site)
-    }
-
-    #[inline(always)]
-    pub fn prefetch(&self, site: Site) {
-        crate::cpu::prefetch(&self.marks, site.0 / 64);
-        self.text.prefetch(site);
-        self.text.prefetch_jump_directory(site);
     }
 }
 
@@ -200,8 +155,10 @@ impl<'a> Speller<'a> {
         self.words.clear();
         self.open.push((Word::EMPTY, site));
         self.follow(self.len)?;
-        self.words.sort_unstable();
-        self.words.dedup();
+        if self.words.len() > 1 {
+            self.words.sort_unstable();
+            self.words.dedup();
+        }
         Ok(&self.words)
     }
 
@@ -243,6 +200,32 @@ impl<'a> Speller<'a> {
                 self.words.dedup();
             }
             visit(site, &self.words);
+        }
+        Ok(())
+    }
+
+    /// Like [`Self::scan`], but it may leave out the sites that `sieve` rules out.
+    #[inline(always)]
+    pub fn scan_sifted(
+        &mut self,
+        sites: Range<Site>,
+        sieve: &Sieve,
+        mut visit: impl FnMut(Site, &[Word]),
+    ) -> Result<(), TooMany> {
+        for first in (sites.start.0..sites.end.0).step_by(STRIDE as usize) {
+            for site in bits::ones(sieve.sift(Site(first))).map(|offset| Site(first + offset)) {
+                if site >= sites.end {
+                    break;
+                } else if self.junctions.run(site) + 1 >= self.len {
+                    let bases = dna::window(self.junctions.text.bases, site.0);
+                    visit(site, &[Word::new(bases, self.len)]);
+                } else if let Ok(words) = self.words(site) {
+                    visit(site, words);
+                } else {
+                    // A scan shares work between sites, so it can spell what is too much alone.
+                    return self.scan(site..sites.end, visit);
+                }
+            }
         }
         Ok(())
     }

@@ -101,7 +101,8 @@ impl RepeatMarks {
     /// Starts with the sites at which no walk starts: a bit for each site of the text.
     pub fn new(barren: &[u64], short_len: u64) -> Self {
         let words = barren.iter().chain(barren);
-        let words = words.map(|&word| AtomicU64::new(word)).collect();
+        let words = Vec::from_iter(words.map(|&word| AtomicU64::new(word)));
+        crate::io::memory::use_huge_pages(&words);
         Self { words, short_len }
     }
 

@@ -24,6 +24,21 @@ pub fn trim_heap() {
     }
 }
 
+/// Asks for huge pages behind a large `array` that has been written, which nearly halves the cost
+/// of reading it at random. It takes no more memory, and where the system says no, nothing happens.
+pub fn use_huge_pages<T>(array: &[T]) {
+    const HUGE: usize = 2 << 20;
+    /// Linux has known this advice since 6.1.
+    const MADV_COLLAPSE: c_int = 25;
+    let (front, bytes) = (array.as_ptr().cast::<u8>(), size_of_val(array));
+    if cfg!(target_os = "linux") && bytes >= 8 * HUGE {
+        let skipped = front.addr().wrapping_neg() % HUGE;
+        let (start, len) = (front.wrapping_add(skipped), (bytes - skipped) / HUGE * HUGE);
+        // SAFETY: the range lies within `array`, and this advice changes none of its bytes.
+        unsafe { libc::madvise(start.cast_mut().cast(), len, MADV_COLLAPSE) };
+    }
+}
+
 /// The machine's memory in bytes.
 pub fn physical_memory() -> Option<u64> {
     // SAFETY: `sysconf` has no preconditions.

@@ -17,8 +17,9 @@ use super::growth::{Growth, Seen};
 use super::suspects::suspects;
 use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
+use crate::build::junctions::Junctions;
 use crate::build::refine::{Boundary, Refiner, Visitor};
-use crate::build::words::{Junctions, Speller, Word, log4};
+use crate::build::words::{Speller, Word, log4};
 use crate::position::Site;
 use crate::{Result, bits};
 

@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::build::words::Junctions;
+use crate::build::junctions::Junctions;
 use crate::position::Site;
 use crate::store::text::BLOCK;
 
