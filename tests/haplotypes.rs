@@ -118,6 +118,23 @@ fn a_line_has_its_own_position_s_support_and_a_walk_that_a_path_takes() {
 }
 
 #[test]
+fn of_two_walks_that_paths_take_the_one_with_the_first_segments_is_given() {
+    let folder = Folder::new();
+    let gfa = "S a GATTA\nS b C\nS c CAT\nS d A\nL a + c + 0M\nL a + b + 0M\nL b + d + 0M\n";
+    folder.write("read.fa", ">r\nGATTACA\n");
+    for [x, y] in [
+        ["a+,b+,d+", "a+,c+"],
+        ["a+,c+", "d-,b-,a-"],
+        ["c-,a-", "a+,b+,d+"],
+    ] {
+        let gfa = format!("{gfa}P x {x} *\nP y {y} *\n");
+        folder.write("g.gfa", gfa.replace(' ', "\t"));
+        let gaf = folder.run("seed g.gfa read.fa -l 7 --support").success();
+        assert_eq!(columns(&gaf, &[5, 6, 15]), [">a>b>d 7 hs:i:2"]);
+    }
+}
+
+#[test]
 fn find_takes_the_flags() {
     let folder = small();
     folder.run("index haplotypes.gfa -o h.gsi").success();

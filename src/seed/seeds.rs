@@ -24,6 +24,25 @@ pub struct Seed<'a> {
 }
 
 /// What the graph's paths say of a seed, or of one of its positions.
+///
+/// This read starts like two haplotypes and ends like the third:
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let gsi = folder.path().join("graph.gsi");
+/// graphseed::build("testdata/haplotypes.gfa", &gsi, &Default::default())?;
+/// let index = graphseed::Index::open(&gsi)?;
+/// assert_eq!(index.haplotypes(), ["A#1", "A#2", "B#1"]);
+///
+/// let mut options = graphseed::SeedOptions::default();
+/// (options.min_length, options.haplotypes, options.carriers) = (8, true, true);
+/// let mut seeder = graphseed::Seeder::try_new(&index, &options)?;
+/// let seeds = seeder.seed(["GATTACACGGCTAGTTGCAC"]);
+/// let carriers = |seed| seeds.support(&seed).unwrap().carriers;
+/// let parts: Vec<_> = seeds.iter().map(|seed| (seed.start..seed.end, carriers(seed))).collect();
+/// assert_eq!(parts, [(0..13, &[0, 2][..]), (8..20, &[1][..])]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Support<'a> {

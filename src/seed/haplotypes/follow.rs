@@ -89,7 +89,9 @@ pub struct Follower<'a> {
     ends: Vec<Front>,
     /// Each step that was tried, with the place of the one before it.
     trail: Vec<(Handle, usize)>,
+    /// The least walk of the trail so far, and the next one to compare with it.
     walk: Vec<Handle>,
+    candidate: Vec<Handle>,
     shortcuts: Option<Shortcuts>,
 }
 
@@ -103,6 +105,7 @@ impl<'a> Follower<'a> {
             ends: Vec::new(),
             trail: Vec::new(),
             walk: Vec::new(),
+            candidate: Vec::new(),
             shortcuts: None,
         }
     }
@@ -149,19 +152,28 @@ impl<'a> Follower<'a> {
 
     /// The steps of a path that spells `pattern` from `position`, and their total length, if there
     /// is such a path. Some walk of the graph must spell it from there.
+    ///
+    /// Of several, it gives the one whose segments come first. The order of a record's edges would
+    /// not do, since it differs between a GFA and its GBZ.
     #[inline(always)]
     pub fn trace(&mut self, pattern: Pattern, position: Position) -> Option<(&[Handle], u64)> {
         self.trail.clear();
         self.trail.push((position.handle, usize::MAX));
         let len = pattern.end - pattern.at;
         let end = self.search::<true>(pattern, position, len);
-        let last = self.ends.first().filter(|_| end == pattern.end)?;
-        let before = |step: &&(Handle, usize)| self.trail.get(step.1);
-        let backwards = std::iter::successors(self.trail.get(last.step), before);
-        self.walk.clear();
-        self.walk.extend(backwards.map(|step| step.0));
-        self.walk.reverse();
-        Some((&self.walk, position.offset() + len + last.left))
+        let mut left = None;
+        for last in self.ends.iter().filter(|_| end == pattern.end) {
+            let before = |step: &&(Handle, usize)| self.trail.get(step.1);
+            let backwards = std::iter::successors(self.trail.get(last.step), before);
+            self.candidate.clear();
+            self.candidate.extend(backwards.map(|step| step.0));
+            self.candidate.reverse();
+            if left.is_none() || self.candidate < self.walk {
+                std::mem::swap(&mut self.walk, &mut self.candidate);
+                left = Some(last.left);
+            }
+        }
+        Some((&self.walk, position.offset() + len + left?))
     }
 
     #[inline(always)]
