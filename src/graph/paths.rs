@@ -1,5 +1,7 @@
 //! The paths embedded in a graph, and what says which of them are references.
 
+use rustc_hash::FxHashMap;
+
 pub use super::label::Label;
 use super::passages::Cutter;
 use super::walks::{NoWalks, Steps, Walks};
@@ -22,6 +24,8 @@ pub struct Paths {
     pub implied: Vec<Path>,
     /// The steps of both kinds.
     pub walks: Box<dyn Walks>,
+    /// By its number, for each part of a path that the loader had to split, that path's label.
+    pub split_from: FxHashMap<usize, Label>,
     /// The header's `RS` tag: sample names with spaces between them.
     pub reference_samples: String,
     /// The values of rGFA's `SN` tags.

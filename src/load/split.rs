@@ -65,8 +65,9 @@ pub fn at_gaps(
         return Ok(());
     }
 
-    let mut new = PathLog::new(Spool::new(scratch));
+    let (mut new, mut split_from) = (PathLog::new(Spool::new(scratch)), FxHashMap::default());
     for path in &list {
+        let first_part = new.list.len();
         let (mut bases, mut is_whole) = (0..0, true);
         gaps.visit(path, |gap, step| {
             if let Some(Gap { cause, distance }) = gap {
@@ -85,7 +86,11 @@ pub fn at_gaps(
         } else {
             path.label.part(bases)
         })?;
+        if !is_whole {
+            split_from.extend((first_part..new.list.len()).map(|part| (part, path.label.clone())));
+        }
     }
+    graph.paths.split_from = split_from;
     new.move_into(&mut graph.paths);
     Ok(())
 }
