@@ -99,10 +99,13 @@ impl<'a> Ints<'a> {
         word.map_or(0, bytemuck::pod_read_unaligned::<u64>) >> (bit % 8) & self.mask
     }
 
-    /// Starts to load entry `i`.
+    /// Starts to load entry `i` and the next. A read takes eight bytes, so one in eight ends in a
+    /// second cache line.
     #[inline(always)]
     pub fn prefetch(&self, i: u64) {
-        crate::cpu::prefetch(self.bytes, i.wrapping_mul(self.width) / 8);
+        let bit = i.wrapping_mul(self.width);
+        crate::cpu::prefetch(self.bytes, bit / 8);
+        crate::cpu::prefetch(self.bytes, bit.wrapping_add(self.width) / 8 + 7);
     }
 
     pub fn iter(self) -> impl Iterator<Item = u64> + 'a {

@@ -28,12 +28,22 @@ pub fn strands(word: u64, k: u64) -> (u64, u64) {
     (word >> unused, dna::reverse_complement(word) & !0 >> unused)
 }
 
+/// The hash of the k-mer that `word` begins with, which is that of its reverse complement too.
+#[inline(always)]
+pub fn hash(word: u64, k: u64) -> u64 {
+    let (forward, reverse) = strands(word, k);
+    forward.min(reverse).wrapping_mul(dna::SPREAD)
+}
+
 impl FilterSlot {
     /// The slot, among `words` words, of the k-mer that `word` begins with.
     #[inline(always)]
     pub fn new(word: u64, k: u64, words: usize) -> Self {
-        let (forward, reverse) = strands(word, k);
-        let hash = forward.min(reverse).wrapping_mul(dna::SPREAD);
+        Self::of_hash(hash(word, k), words)
+    }
+
+    #[inline(always)]
+    pub fn of_hash(hash: u64, words: usize) -> Self {
         let scaled = u128::from(hash) * words as u128;
         let rest = scaled as u64;
         Self {
@@ -51,10 +61,10 @@ impl<'a> Filter<'a> {
         Ok((!words.is_empty()).then_some(Self { k, words }))
     }
 
-    /// The slot of the k-mer that `word` begins with.
+    /// The slot of the k-mer with a [`hash`].
     #[inline(always)]
-    pub fn slot(&self, word: u64) -> FilterSlot {
-        FilterSlot::new(word, self.k, self.words.len())
+    pub fn slot(&self, hash: u64) -> FilterSlot {
+        FilterSlot::of_hash(hash, self.words.len())
     }
 
     #[inline(always)]

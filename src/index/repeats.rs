@@ -78,10 +78,10 @@ impl<'a> Repeats<'a> {
         }
     }
 
-    /// Starts to load the short marks of `site` and of those just after it.
+    /// Starts to load the short marks of the sites around `site`.
     #[inline(always)]
     pub fn prefetch(&self, site: Site) {
-        cpu::prefetch(self.short, site.0 / 64);
+        cpu::prefetch(self.short, site.0.wrapping_sub(LONG) / 64);
         cpu::prefetch(self.short, site.0 / 64 + 2);
     }
 }

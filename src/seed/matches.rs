@@ -128,7 +128,11 @@ impl Matches {
             total += *end;
             *end = total;
         }
-        self.spare.clone_from(&self.list);
+        let Some(&any) = self.list.first() else {
+            return;
+        };
+        std::mem::swap(&mut self.list, &mut self.spare);
+        self.list.resize(self.spare.len(), any);
         // Searches go from right to left, so filling a bucket from its end mostly sorts it.
         for found in &self.spare {
             let end = &mut self.ends[bucket(found)];
@@ -136,7 +140,9 @@ impl Matches {
             self.list[*end] = *found;
         }
         for close in self.list.chunk_by_mut(|a, b| bucket(a) == bucket(b)) {
-            close.sort_unstable_by_key(|found| (found.start, found.end));
+            if !close.is_sorted_by_key(|found| (found.start, found.end)) {
+                close.sort_unstable_by_key(|found| (found.start, found.end));
+            }
         }
     }
 

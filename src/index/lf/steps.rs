@@ -165,7 +165,9 @@ impl<'a> Lf<'a> {
         // A predecessor's edges may lie on both sides of the range and miss it. Only the next edge
         // tells, and if this line has none left, it is in a later one.
         if !known && !one_line {
-            return self.step_from_next_edge(first, last, base);
+            // Taken apart, so that the usual result need not go through memory as this one does.
+            let Step { first, last, found } = self.step_from_next_edge(first, last, base);
+            return Step { first, last, found };
         }
         Step {
             first: start,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::hint::Hint;
-use super::queue::{CAPACITY, LaneId, LaneQueue};
+use super::queue::{LaneId, LaneQueue};
 use crate::cpu::{self, BURST};
 use crate::dna;
 use crate::index::anchors::{self, AnchorSlot, Anchors, LEN, MIDDLE};
@@ -13,13 +13,7 @@ use crate::seed::strands::{Query, Strands};
 const RANGE: u64 = 192;
 /// After a 32-mer that is no anchor, this many are passed over: they are likely to have the same
 /// error, or to lie in the same repeat.
-const STRIDE: u64 = 12;
-/// Reads from elsewhere have no anchors. So trying a read adds to a debt, and success takes off it.
-/// At the limit, a read is passed over and takes off one. Thus all reads are tried while one in eight
-/// has an anchor, and one in 33 when none has.
-const PRICE: u64 = 32;
-const REWARD: u64 = 8 * PRICE;
-const MAX_DEBT: u64 = 2 * CAPACITY as u64 * PRICE;
+const STRIDE: u64 = 4;
 
 /// A lane that looks up the 32-mer at `at`, and then others down to `floor`.
 #[derive(Clone, Copy, Default)]
@@ -40,32 +34,18 @@ pub struct Anchoring {
     /// Lanes, each with the first site of an anchor that may spell some of its read.
     pub found: LaneQueue<(LaneId, Hint)>,
     pub failed: LaneQueue<LaneId>,
-    debt: u64,
 }
 
 impl Anchoring {
-    /// Starts on the 32-mers that lie within `span`, unless the reads before it say that there is
-    /// little hope. Returns whether it has.
+    /// Starts on the 32-mers that lie within `span`.
     #[inline(always)]
-    pub fn begin(&mut self, lane: LaneId, span: Range<u64>) -> bool {
-        if self.debt >= MAX_DEBT {
-            self.debt -= 1;
-            return false;
-        }
-        self.debt += PRICE;
+    pub fn begin(&mut self, lane: LaneId, span: Range<u64>) {
         self.choosing.push(Attempt {
             lane,
             at: (span.end + 1).saturating_sub(LEN),
             floor: span.start.max(span.end.saturating_sub(RANGE)),
             ..Attempt::default()
         });
-        true
-    }
-
-    /// Notes that an anchor has led to a seed.
-    #[inline(always)]
-    pub fn reward(&mut self) {
-        self.debt = self.debt.saturating_sub(REWARD);
     }
 
     /// Looks up the 32-mers that were chosen last time, and chooses the next ones.

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::anchor::Anchoring;
-use super::hint::{Hint, Source};
+use super::hint::Unique;
+use super::lane::Lane;
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::screen::{Decision, Screens, Window};
 use super::search::Searches;
@@ -13,64 +14,40 @@ use crate::cpu;
 use crate::index::NodeRange;
 use crate::index::anchors::{self, Anchors};
 use crate::index::filter::Filter;
-use crate::index::repeats::{self, Repeats};
+use crate::index::repeats::Repeats;
 use crate::index::samples::Locator;
 use crate::position::Site;
 use crate::seed::matches::Matches;
 use crate::seed::strands::{Fragment, Query};
 use crate::store::text::{Head, Narrowed, Walker};
 
-const LANES: usize = CAPACITY - 1;
 /// The steps for a share: this many, and so many for each window. In tandem repeats, where seeds
 /// overlap at every offset, they run out and the fragment is left to the plain loop, which is linear.
 const ALLOWANCE: (u64, u64) = (4096, 8);
-/// A seed from the index moves a lane's hint by more than this many sites only if it has so many
-/// bases. A shorter one is likely to be in another copy of a repeat.
-const LEAP: (u64, u64) = (4096, 32);
-/// How far ahead the text of anchors is prefetched, in lanes, and the reads, in bases.
-const AHEAD: (usize, u64) = (6, 4096);
-
-/// A lane finds every seed that contains one of its windows.
-#[derive(Clone, Copy, Default)]
-struct Lane {
-    /// The place of its allowance.
-    share: usize,
-    fragment: Fragment,
-    /// It has the windows from `window` down to `last_window`. While it is screening or searching,
-    /// `window` lags behind.
-    window: Window,
-    last_window: Window,
-    /// Whether a match of `window` may go on to the right.
-    open: bool,
-    /// The first offset at which its seeds may start, and the first k-mer that is not known to occur.
-    /// In a gap, the seed to its left sets both.
-    least_start: Window,
-    least_kmer: Window,
-    /// The current search goes left from `origin`, and no further than `bound`. They lie on the
-    /// reverse strand for a probe.
-    origin: u64,
-    bound: u64,
-    /// Where the read lay in the text when it was last seen.
-    hint: Option<Hint>,
-}
+/// Looking for an anchor, or searching from a read's end, is wasted on reads from elsewhere. So a lane
+/// begins with the filter once a batch has had more than this many shares for each seed.
+const SHARES_PER_SEED: usize = 8;
+/// How far ahead the reads are prefetched, in bases.
+const AHEAD: u64 = 4096;
 
 /// Reusable memory for the fast path.
 #[derive(Default)]
 pub struct Lanes {
-    lanes: PerLane<Lane>,
-    free: LaneQueue<LaneId>,
-    anchoring: Anchoring,
-    /// Lanes that are to try their hint at a window.
-    hinted: LaneQueue<(LaneId, Window)>,
+    pub(super) lanes: PerLane<Lane>,
+    pub(super) free: LaneQueue<LaneId>,
+    pub(super) anchoring: Anchoring,
+    /// Lanes whose anchor's other strand is loading, and those that are to try their hint at a window.
+    pub(super) anchored: LaneQueue<(LaneId, Unique)>,
+    pub(super) hinted: LaneQueue<(LaneId, Window)>,
     screens: Screens,
     searches: Searches,
-    walks: Walks,
+    pub(super) walks: Walks,
     locator: Locator,
-    walker: Walker,
-    sites: Vec<Site>,
+    pub(super) walker: Walker,
+    pub(super) sites: Vec<Site>,
     allowances: Vec<u64>,
     /// Windows that a lane has leapt over, and that wait for a free one.
-    gaps: Vec<Lane>,
+    pub(super) gaps: Vec<Lane>,
     abandoned: Vec<Fragment>,
 }
 
@@ -78,20 +55,23 @@ impl Lanes {
     /// Fills the empty `matches` with the seeds of the fragments, some more than once.
     /// Returns the fragments whose lanes ran out of steps, and of which it has only some seeds.
     pub fn search(&mut self, query: Query, matches: &mut Matches) -> &[Fragment] {
-        let min_length = query.min_length;
+        let (min_length, marks) = (query.min_length, query.view.repeats);
+        // A lane in the text has more lines in flight, so half as many fill the cache.
+        let count = marks.map_or(CAPACITY, |_| CAPACITY / 2) - 1;
         self.free.take();
-        (0..LANES as LaneId).for_each(|lane| self.free.push(lane));
+        (0..count as LaneId).for_each(|lane| self.free.push(lane));
         self.allowances.clear();
         self.abandoned.clear();
         let mut driver = Driver {
             query,
             filter: query.view.filter.filter(|filter| filter.k <= min_length),
-            marks: query.view.repeats,
-            anchors: query.view.repeats.and(query.view.anchors),
+            marks,
+            anchors: marks.and(query.view.anchors),
+            lane_count: count,
             matches,
             state: self,
         };
-        let mut shares = shares(query.strands, min_length);
+        let mut shares = shares(query);
         while cpu::run!(query.cpu, || driver.admit(&mut shares)) {
             driver.round();
         }
@@ -102,14 +82,15 @@ impl Lanes {
     }
 }
 
-/// The search of one batch.
-struct Driver<'a> {
-    query: Query<'a>,
+/// The search of one batch. Its steps that follow hints are in [`super::guide`].
+pub(super) struct Driver<'a> {
+    pub query: Query<'a>,
     filter: Option<Filter<'a>>,
-    marks: Option<Repeats<'a>>,
+    pub marks: Option<Repeats<'a>>,
     anchors: Option<Anchors<'a>>,
-    matches: &'a mut Matches,
-    state: &'a mut Lanes,
+    lane_count: usize,
+    pub matches: &'a mut Matches,
+    pub state: &'a mut Lanes,
 }
 
 /// Where a search that has ended starts in the graph.
@@ -130,8 +111,8 @@ impl Driver<'_> {
         {
             self.state.free.pop();
             self.state.lanes[lane] = gap;
-            if gap.window - gap.last_window >= self.query.min_length as Window {
-                self.await_hint(lane, gap.window);
+            if gap.patience > 0 && gap.window - gap.last_window >= self.query.min_length as Window {
+                self.await_hint(lane, gap.window, u64::MAX);
             } else {
                 self.resume(lane);
             }
@@ -140,29 +121,23 @@ impl Driver<'_> {
             && let Some((fragment, windows)) = shares.next()
         {
             self.state.free.pop();
+            let (query, share) = (self.query, self.state.allowances.len());
             let (first, last) = (windows.start, windows.end - 1);
-            self.query.strands.prefetch(last + AHEAD.1);
-            self.state.lanes[lane] = Lane {
-                share: self.state.allowances.len(),
-                fragment,
-                window: last as Window,
-                last_window: first as Window,
-                open: last + self.query.min_length < fragment.end,
-                least_start: fragment.start as Window,
-                ..Lane::default()
-            };
+            query.strands.prefetch(last + AHEAD);
+            self.state.lanes[lane] = Lane::new(query, share, fragment, (first, last));
             let allowance = ALLOWANCE.0 + ALLOWANCE.1 * (last - first);
             self.state.allowances.push(allowance);
-            let span = first..last + self.query.min_length.min(anchors::LEN);
-            if self.anchors.is_some() && self.state.anchoring.begin(lane, span) {
-                continue;
-            } else if self.anchors.is_some() || self.state.lanes[lane].open {
-                self.resume(lane);
-            } else {
+            let hopeful = share < self.lane_count + SHARES_PER_SEED * self.matches.list.len();
+            if hopeful && self.anchors.is_some() {
+                let end = last + query.min_length.min(anchors::LEN);
+                self.state.anchoring.begin(lane, first..end);
+            } else if hopeful && !self.state.lanes[lane].open {
                 self.seek(lane, fragment.end);
+            } else {
+                self.resume(lane);
             }
         }
-        self.state.free.len() < LANES
+        self.state.free.len() < self.lane_count
     }
 
     /// Takes every lane one step on. Other work comes between a step that starts to load and the
@@ -199,7 +174,7 @@ impl Driver<'_> {
                 self.narrow(walk);
             }
             while let Some(Walk { lane, head, .. }) = self.state.walks.ended.pop() {
-                self.remember(lane, head);
+                self.state.lanes[lane].remember(self.query, head);
                 let ending = Ending::Site(text.flip(head.site));
                 self.conclude(lane, strands.len - head.at, ending);
             }
@@ -241,7 +216,7 @@ impl Driver<'_> {
                 (state.window, state.open) = (window, open);
                 if window < state.last_window {
                     self.state.free.push(lane);
-                } else if self.try_hint(lane, window) {
+                } else if self.try_hint(lane, window, 1) {
                     continue;
                 } else if open {
                     self.probe(lane, window as u64);
@@ -252,135 +227,9 @@ impl Driver<'_> {
         });
     }
 
-    fn after_anchors(&mut self, marks: &Repeats) {
-        cpu::run!(self.query.cpu, || {
-            let text = &self.query.view.text;
-            let first = self.state.anchoring.found.iter().rev().take(AHEAD.0);
-            first.for_each(|(_, hint)| hint.prefetch(text, marks));
-            while let Some((lane, hint)) = self.state.anchoring.found.pop() {
-                let found = &self.state.anchoring.found;
-                found[found.len().saturating_sub(AHEAD.0)]
-                    .1
-                    .prefetch(text, marks);
-                match self.follow(lane, hint, None) {
-                    true => self.state.anchoring.reward(),
-                    false => self.state.anchoring.failed.push(lane),
-                }
-            }
-            while let Some(lane) = self.state.anchoring.failed.pop() {
-                self.resume(lane);
-            }
-        });
-    }
-
-    fn try_hints(&mut self) {
-        cpu::run!(self.query.cpu, || {
-            for place in self.state.hinted.take() {
-                let (lane, window) = self.state.hinted[place];
-
-                if !self.try_hint(lane, window) {
-                    self.resume(lane);
-                }
-            }
-        });
-    }
-
-    /// Lets a lane wait for the text in which its hint is to be tried for `window`.
-    #[inline(always)]
-    fn await_hint(&mut self, lane: LaneId, window: Window) {
-        let (last, at) = (self.state.lanes[lane].hint, self.hinted_at(window));
-        let site = last.unwrap_or_default().expect(at);
-        if let Some(marks) = &self.marks {
-            Hint { at, site }.prefetch(&self.query.view.text, marks);
-        }
-        self.state.hinted.push((lane, window));
-    }
-
-    /// Keeps the end of a lane's walk as its hint, if the read is likely to come from there.
-    #[inline(always)]
-    fn remember(&mut self, lane: LaneId, head: Head) {
-        let (strands, state) = (self.query.strands, &mut self.state.lanes[lane]);
-        let is_near = |last: Hint| last.expect(head.at).0.abs_diff(head.site.0) <= LEAP.0;
-        if !strands.is_mirrored(state.origin)
-            && (state.hint.is_none_or(is_near) || head.at + state.origin - strands.len >= LEAP.1)
-        {
-            state.hint = Some(Hint::behind(head));
-        }
-    }
-
-    /// The bases at the start of a window that a hint is tried on.
-    #[inline(always)]
-    fn hinted_len(&self) -> u64 {
-        self.query.min_length.min(repeats::LONG)
-    }
-
-    /// Where those bases of `window` begin on the reverse strand.
-    #[inline(always)]
-    fn hinted_at(&self, window: Window) -> u64 {
-        self.query.strands.len - window as u64 - self.hinted_len()
-    }
-
-    /// Looks for a seed with `window` near the lane's last one. Returns whether it is found.
-    #[inline(always)]
-    fn try_hint(&mut self, lane: LaneId, window: Window) -> bool {
-        let Query { view, strands, .. } = self.query;
-        let Some(last) = self.marks.and(self.state.lanes[lane].hint) else {
-            return false;
-        };
-        match last.moved(&view.text, strands, self.hinted_at(window)) {
-            Some(hint) => self.follow(lane, hint, Some(window)),
-            None => false,
-        }
-    }
-
-    /// If `hint` leads to a unique match, sends the lane along it and returns true. The match must
-    /// contain `window`; an anchor has none. The lane's windows to the right of it become a gap.
-    #[inline(always)]
-    fn follow(&mut self, lane: LaneId, hint: Hint, window: Option<Window>) -> bool {
-        let source = window.map_or(Source::Anchor, |_| Source::Seed(self.hinted_len()));
-        let (query, state) = (self.query, &mut self.state.lanes[lane]);
-        let (len, min_length) = (query.strands.len, query.min_length);
-        let Some(marks) = &self.marks else {
-            return false;
-        };
-        let Some(unique) = hint.follow(query, marks, state.fragment, source) else {
-            return false;
-        };
-        let tools = (&mut self.state.walker, &mut self.state.sites);
-        let end = match window == Some(state.window) && !state.open {
-            true if min_length <= repeats::LONG => len - hint.at,
-            _ => unique.right_end(query, state.fragment, tools),
-        };
-        let beyond = end as Window + 1 - min_length as Window;
-        if window.is_some_and(|window| beyond <= window) {
-            return false;
-        }
-        state.hint = Some(hint);
-        // Even if no window is left over, another seed may start between the pivot and the lane's
-        // window, and end further right. After an anchor, that is for the next share to find.
-        let may_overlap = state.open && window.is_some() && end < state.fragment.end;
-        if beyond <= state.window || may_overlap {
-            let least_start = unique.last_pivot(query, marks, end) as Window + 1;
-            let k = self.filter.map_or(min_length, |filter| filter.k);
-            let gap = Lane {
-                last_window: state.last_window.max(beyond).max(least_start),
-                least_start: state.least_start.max(least_start),
-                least_kmer: state.least_kmer.max(end as Window + 1 - k as Window),
-                ..*state
-            };
-            self.state
-                .gaps
-                .extend((least_start <= gap.window).then_some(gap));
-        }
-        (state.bound, state.origin) = (state.fragment.start, end);
-        let (head, end) = (unique.head, len - state.bound);
-        self.state.walks.halt(Walk { lane, head, end });
-        true
-    }
-
     /// Goes on from the lane's window.
     #[inline(always)]
-    fn resume(&mut self, lane: LaneId) {
+    pub(super) fn resume(&mut self, lane: LaneId) {
         let Lane { window, open, .. } = self.state.lanes[lane];
         self.consider(lane, window, open);
     }
@@ -495,17 +344,9 @@ impl Driver<'_> {
             (Some(marks), Ending::Site(first)) if state.window >= state.last_window => {
                 // If a wrong base ended the seed, the next one ends just before that.
                 let beyond = state.window - min_length as Window;
-                // If the match starts with a pivot, no window that has it and the base before matches.
-                let (k, Query { view, strands, .. }) = (marks.short_len, self.query);
-                let (at, site) = (
-                    strands.len.saturating_sub(at + k),
-                    view.text.flip(first + (k - 1)),
-                );
-                if k < min_length && k <= len && (Hint { at, site }).is_pivot(self.query, marks) {
-                    (state.window, state.open) = (before(origin - len + k, min_length + 1), false);
-                }
+                state.skip_past_pivot(self.query, marks, at, first);
                 match beyond >= state.last_window {
-                    true => self.await_hint(lane, beyond),
+                    true => self.await_hint(lane, beyond, len),
                     false => self.resume(lane),
                 }
             }

@@ -8,6 +8,8 @@
 //! Lanes go from right to left, which is onwards on the reverse strand. Offsets are of that strand,
 //! unless a comment says otherwise.
 
+use std::ops::Range;
+
 use crate::index::anchors;
 use crate::index::repeats::Repeats;
 use crate::position::Site;
@@ -23,21 +25,18 @@ pub struct Hint {
 }
 
 /// A match that has a pivot.
+#[derive(Clone, Copy, Default)]
 pub struct Unique {
-    /// How far it goes from the hint without a jump.
+    /// Where it was picked up, and how far it goes from there without a jump.
+    pub hint: Hint,
     pub head: Head,
     /// Where the pivot begins, and its length.
     pivot: Hint,
     pivot_len: u64,
 }
 
-/// What a hint came from.
-#[derive(Clone, Copy)]
-pub enum Source {
-    Anchor,
-    /// The seed before. The read has to agree with the text for this many bases.
-    Seed(u64),
-}
+/// The bases by which a hint is moved to a new place.
+const COMPARED: u64 = 8;
 
 impl Hint {
     /// The last base that a walk has matched.
@@ -54,9 +53,8 @@ impl Hint {
 
     /// A hint for `at`: a site near the expected one that spells the first few bases.
     #[inline(always)]
-    pub fn moved(self, text: &Text, strands: &Strands, at: u64) -> Option<Self> {
-        /// The bases that are compared, and how far to each side of the expected site.
-        const COMPARED: u64 = 8;
+    fn moved(self, text: &Text, strands: &Strands, at: u64) -> Option<Self> {
+        /// How far it looks to each side of the expected site.
         const DRIFT: u64 = 16;
         const LOW_BITS: u64 = 0x5555_5555_5555_5555;
         let (site, wanted) = (self.expect(at), strands.window(at));
@@ -87,47 +85,115 @@ impl Hint {
         (differences >> (64 - 2 * len) | stops == 0) & !bits::get(marks.short, site)
     }
 
-    /// Compares the read with the text from here on, and looks for a pivot in what agrees.
+    /// The same hint up to `most` bases earlier, as far as the bases agree.
     #[inline(always)]
-    pub fn follow(
-        self,
-        query: Query,
-        marks: &Repeats,
-        fragment: Fragment,
-        source: Source,
-    ) -> Option<Unique> {
+    fn moved_back(self, text: &Text, strands: &Strands, most: u64) -> Self {
+        let most = most.min(self.site.0);
+        let (at, site) = (self.at - most, self.site - most);
+        let differences = dna::window(text.bases, site.0) ^ strands.window(at);
+        let last = (differences >> 1 >> (63 - 2 * most)).trailing_zeros() / 2;
+        let by = most.min(last.into());
+        let (at, site) = (self.at - by, self.site - by);
+        Self { at, site }
+    }
+
+    /// How far the read agrees with the text from here on, without a jump.
+    #[inline(always)]
+    fn slide(self, query: Query, fragment: Fragment) -> Head {
         let (text, words, Self { at, site }) = (&query.view.text, &query.strands.words, self);
         if site.0 >= text.len || text.base(site) != dna::base(words, at) {
-            return None;
+            return Head { at, site };
         }
         let end = query.strands.len - fragment.start;
-        let head = Pattern { words, at, end }.slide(text, Head { at: at + 1, site });
-        let (offset, pivot_len) = match (source, head.at - at) {
-            (Source::Anchor, anchors::LEN..) => (0, anchors::LEN),
-            (Source::Seed(least), len) if len < least => return None,
-            (_, len) => marks.unique_within(site, len)?,
-        };
-        let (at, site) = (at + offset, site + offset);
-        Some(Unique {
+        Pattern { words, at, end }.slide(text, Head { at: at + 1, site })
+    }
+
+    #[inline(always)]
+    fn unique(self, head: Head, (offset, pivot_len): (u64, u64)) -> Unique {
+        let (at, site) = (self.at + offset, self.site + offset);
+        Unique {
+            hint: self,
             head,
             pivot: Self { at, site },
             pivot_len,
-        })
+        }
     }
 
-    /// Starts to load what [`Self::follow`] and [`Unique::right_end`] read first.
+    /// The match from here, if this is an anchor that the read has. The anchor is its pivot.
+    #[inline(always)]
+    pub fn confirm(self, query: Query, fragment: Fragment) -> Option<Unique> {
+        let head = self.slide(query, fragment);
+        (head.at - self.at >= anchors::LEN).then(|| self.unique(head, (0, anchors::LEN)))
+    }
+
+    /// Looks nearby for a match with a pivot and `least` bases, from the first of `starts`. Each
+    /// further try is one mismatch further on.
+    #[inline(always)]
+    pub fn chase(
+        mut self,
+        query: Query,
+        (marks, fragment): (&Repeats, Fragment),
+        starts: Range<u64>,
+        (least, tries): (u64, u32),
+    ) -> Option<Unique> {
+        let (text, strands) = (&query.view.text, query.strands);
+        let (mut at, mut skipped) = (starts.start, 0);
+        for _ in 0..tries {
+            if at >= starts.end {
+                break;
+            }
+            let Some(hint) = self.moved(text, strands, at) else {
+                (at, skipped) = (at + COMPARED, COMPARED - 1);
+                continue;
+            };
+            self = hint.moved_back(text, strands, skipped);
+            let head = self.slide(query, fragment);
+            let len = head.at - self.at;
+            if len >= least
+                && let Some(pivot) = marks.unique_within(self.site, len)
+            {
+                return Some(self.unique(head, pivot));
+            }
+            (at, skipped) = (head.at.max(at) + 1, 0);
+        }
+        None
+    }
+
+    /// Whether the read agrees with the text all the way from its end to here. Then no match goes
+    /// further right, and the other strand need not be read.
+    #[inline(always)]
+    pub fn is_clear_behind(self, query: Query, fragment: Fragment) -> bool {
+        let (text, at) = (&query.view.text, query.strands.len - fragment.end);
+        let (site, len) = (self.expect(at).0, self.at - at);
+        let differences = dna::window(text.bases, site) ^ query.strands.window(at);
+        let open = bits::window(text.stops, site + 1).trailing_zeros();
+        (len <= u64::from(open.min(differences.leading_zeros() / 2))) & (site + len == self.site.0)
+    }
+
+    /// Starts to load what a match from here reads first, in both directions.
     #[inline(always)]
     pub fn prefetch(self, text: &Text, marks: &Repeats) {
         marks.prefetch(self.site);
         text.prefetch(self.site);
+        text.prefetch_jump_directory(self.site);
         text.prefetch_branch(text.flip(self.site));
-        cpu::prefetch(text.bases, text.flip(self.site).0 / 32 + 2);
+    }
+
+    /// Starts to load one line of each array, so many sites on.
+    #[inline(always)]
+    pub fn prefetch_ahead(self, text: &Text, marks: &Repeats, by: u64) {
+        let site = self.site + by;
+        cpu::prefetch(marks.short, site.0 / 64);
+        for site in [site, text.flip(site)] {
+            text.prefetch_start(site);
+            text.prefetch_jump_directory(site);
+        }
     }
 }
 
 impl Unique {
-    /// Where a pivot starts on the forward strand: the last that a match up to `end` could have, if
-    /// that is one.
+    /// Where a pivot starts on the forward strand. That is the last k-mer of the match, which goes up
+    /// to `end`, if that is a pivot too.
     #[inline(always)]
     pub fn last_pivot(&self, query: Query, marks: &Repeats, end: u64) -> u64 {
         let (len, at) = (query.strands.len, query.strands.len - end);

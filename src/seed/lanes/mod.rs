@@ -18,12 +18,14 @@
 //!
 //! Each of those steps reads memory that the one before it chose. So a lane waits in a queue for
 //! each kind of step while its line loads, and each queue is worked off in a loop of its own.
-//! The `driver` decides where a lane goes next.
+//! The `driver` decides where a `lane` goes next, and its `guide` where one with a hint does.
 //! Prefetches go out in [bursts](crate::cpu::BURST), between the steps.
 
 mod anchor;
 mod driver;
+mod guide;
 mod hint;
+mod lane;
 mod queue;
 mod screen;
 mod search;

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 /// One more than the lanes in flight.
-pub const CAPACITY: usize = 256;
+pub const CAPACITY: usize = 512;
 
 pub type LaneId = u32;
 

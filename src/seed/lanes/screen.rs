@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use crate::cpu::{self, BURST, Cpu};
 use crate::dna;
-use crate::index::filter::{Filter, FilterSlot};
+use crate::index::filter::{self, Filter};
 use crate::seed::strands::Strands;
 
 /// Windows are named by their start, and may fall off the front of a read.
@@ -24,7 +24,6 @@ struct Screen {
     least_kmer: Window,
     /// The window that it began with, if that was open; it needs a probe if it passes.
     open_window: Window,
-    slot: FilterSlot,
 }
 
 /// A lane whose window has passed, or which has none left.
@@ -40,9 +39,10 @@ pub struct Decision {
 #[derive(Default)]
 pub struct Screens {
     screens: PerLane<Screen>,
-    /// Those whose first k-mer is yet to be hashed, and those whose word is loading.
-    starting: LaneQueue<LaneId>,
+    /// The first `loading` of those that wait have their k-mer's hash, and its word is loading.
     waiting: LaneQueue<LaneId>,
+    hashes: LaneQueue<u64>,
+    loading: usize,
     decided: LaneQueue<LaneId>,
 }
 
@@ -62,9 +62,8 @@ impl Screens {
             kmer: window.max(least_kmer),
             least_kmer,
             open_window: if open { window } else { Window::MAX },
-            slot: FilterSlot::default(),
         };
-        self.starting.push(lane);
+        self.waiting.push(lane);
     }
 
     #[inline(always)]
@@ -78,42 +77,49 @@ impl Screens {
     /// Looks up one k-mer for each lane that waits, and starts to load the next.
     pub fn step(&mut self, cpu: Cpu, filter: Filter, strands: &Strands, min_length: u64) {
         let (spare, words) = ((min_length - filter.k) as Window, &strands.words[..]);
+        let (len, loading) = (self.waiting.len(), self.loading);
+        if len == 0 {
+            return;
+        }
         let (screens, decided) = (self.screens.items(), &mut self.decided);
-        cpu::run!(cpu, || {
-            let (mut places, mut kept) = (self.waiting.take(), 0);
-            let waiting = self.waiting.items();
-            while !places.is_empty() {
-                let first_kept = kept;
-                for place in places.by_ref().take(BURST) {
+        let (waiting, hashes) = (self.waiting.items(), self.hashes.items());
+        let kept = cpu::run!(cpu, || {
+            // The queue is refilled from its start while it is read, and hashed a burst at a time.
+            let (mut kept, mut hashed) = (0, 0);
+            for first in (0..len).step_by(BURST) {
+                for place in first..loading.min(first + BURST) {
                     let lane = waiting[place % CAPACITY];
-                    let screen = &mut screens[lane as usize % CAPACITY];
-                    let goes_on = screen.step(filter.may_contain(screen.slot), spare);
+                    let present = filter.may_contain(filter.slot(hashes[place % CAPACITY]));
+                    let goes_on = screens[lane as usize % CAPACITY].step(present, spare);
                     waiting[kept % CAPACITY] = lane;
                     kept += usize::from(goes_on);
                     decided.push_if(!goes_on, lane);
                 }
-                load(filter, words, screens, &waiting[first_kept..kept]);
+                for place in first.max(loading)..len.min(first + BURST) {
+                    waiting[kept % CAPACITY] = waiting[place % CAPACITY];
+                    kept += 1;
+                }
+                while hashed + BURST <= kept || (hashed < kept && first + BURST >= len) {
+                    let mut burst = [0; BURST];
+                    for (&lane, word) in waiting[hashed..kept].iter().zip(&mut burst) {
+                        *word = dna::window(words, screens[lane as usize % CAPACITY].kmer as u64);
+                    }
+                    // A loop of a fixed length, which compiles to vector instructions.
+                    burst
+                        .iter_mut()
+                        .for_each(|word| *word = filter::hash(*word, filter.k));
+                    hashes[hashed..hashed + BURST].copy_from_slice(&burst);
+                    burst
+                        .iter()
+                        .for_each(|&hash| filter.prefetch(filter.slot(hash)));
+                    hashed += BURST;
+                }
             }
-            self.waiting.keep(kept);
-            for lanes in self.starting.chunks(BURST) {
-                load(filter, words, screens, lanes);
-                lanes.iter().for_each(|&lane| self.waiting.push(lane));
-            }
-            self.starting.take();
+            kept
         });
+        self.waiting.keep(kept);
+        self.loading = kept;
     }
-}
-
-/// Finds the slots of a burst of `lanes`, and starts to load them.
-#[inline(always)]
-fn load(filter: Filter, words: &[u64], screens: &mut [Screen; CAPACITY], lanes: &[LaneId]) {
-    let mut slots = [FilterSlot::default(); BURST];
-    for (&lane, slot) in lanes.iter().zip(&mut slots) {
-        let screen = &mut screens[lane as usize % CAPACITY];
-        screen.slot = filter.slot(dna::window(words, screen.kmer as u64));
-        *slot = screen.slot;
-    }
-    slots.iter().for_each(|&slot| filter.prefetch(slot));
 }
 
 impl Screen {

@@ -2,19 +2,21 @@
 
 use std::ops::Range;
 
-use crate::seed::strands::{Fragment, Strands};
+use crate::seed::strands::{Fragment, Query};
 
-/// A long fragment is split into shares for several lanes, if there are fewer than `BUSY` fragments
-/// of its size; but into no more than `MAX_SHARES`, with at least `MIN_SHARE` windows each. A seed
-/// that crosses a split is found on both sides.
-const BUSY: u64 = 64;
+/// A long fragment is split into shares for several lanes, if there are fewer than so many fragments
+/// of its size, and a share has at least so many windows. A seed that crosses a split is found on both
+/// sides. With anchors a share costs less to begin, so there are more.
+const SPLIT: (u64, u64) = (64, 2048);
+const ANCHORED_SPLIT: (u64, u64) = (256, 1024);
 const MAX_SHARES: u64 = 64;
-const MIN_SHARE: u64 = 2048;
 
 /// Each fragment, once for each share of its windows.
 #[inline(always)]
-pub fn shares(strands: &Strands, min_length: u64) -> impl Iterator<Item = (Fragment, Range<u64>)> {
-    let least = (strands.len / 2 / BUSY).max(MIN_SHARE);
+pub fn shares(query: Query) -> impl Iterator<Item = (Fragment, Range<u64>)> {
+    let (strands, min_length) = (query.strands, query.min_length);
+    let (fragments, windows) = query.view.anchors.map_or(SPLIT, |_| ANCHORED_SPLIT);
+    let least = (strands.len / 2 / fragments).max(windows);
     let (mut rank, mut done) = (0, 0);
     std::iter::from_fn(move || {
         let fragment = *strands.fragments.get(rank)?;

@@ -48,6 +48,14 @@ impl Walks {
         self.ended.push_if(walk.head.at == walk.end, walk);
     }
 
+    /// The same, for a walk whose entry of the jump directory has loaded already.
+    #[inline(always)]
+    pub fn branch(&mut self, text: &Text, walk: Walk) {
+        let may_jump = (walk.head.at < walk.end) & text.may_jump(walk.head.site);
+        self.jumping.push_if(may_jump, walk);
+        self.ended.push_if(!may_jump, walk);
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, text: &Text) {
         let site = |walk: &Walk| walk.head.site;

@@ -181,7 +181,7 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn prefetch(&self, site: Site) {
         self.prefetch_start(site);
-        self.prefetch_start(site + 160);
+        self.prefetch_start(site + 192);
     }
 
     #[inline(always)]
@@ -193,12 +193,15 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn prefetch_branch(&self, site: Site) {
         self.prefetch_start(site);
+        self.prefetch_start(site + 65);
         self.prefetch_jump_directory(site);
     }
 
     /// Starts to load the jumps near `site`, once their directory entry has had its time.
     #[inline(always)]
     pub fn prefetch_jumps(&self, Site(site): Site) {
-        self.jumps.prefetch(self.jumps_of_block(site / BLOCK).start);
+        let places = self.jumps_of_block(site / BLOCK);
+        self.jumps.prefetch(places.start);
+        self.jumps.prefetch(places.end.saturating_sub(2));
     }
 }
