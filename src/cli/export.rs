@@ -9,7 +9,7 @@ use crate::store::StoredGraph;
 use crate::store::haplotypes::{Haplotypes, Kept};
 use crate::{Error, Result};
 
-/// Write the indexed graph as GFA, with its paths and the names that seeds use
+/// Write the indexed graph as GFA, with its paths
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  graphseed export graph.gsi > graph.gfa")]
 pub struct Args {
