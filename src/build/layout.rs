@@ -113,6 +113,14 @@ impl Layout {
         }
     }
 
+    /// The graph's `segments` in the order of the text. Any further pieces are thinning's copies.
+    pub fn arranged(&self, segments: u64) -> Vec<Handle> {
+        let pieces = self.pieces();
+        (0..segments)
+            .map(|piece| pieces.handle(piece, false))
+            .collect()
+    }
+
     /// Lets go of the pieces, unless [`Self::origin`] needs them.
     pub fn shrink(&mut self) {
         if self.families.is_empty() {

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{filter, words};
 use crate::graph::GraphSize;
+use crate::index::repeats;
 use crate::io::memory;
 use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
@@ -114,7 +115,8 @@ impl Memory {
     fn foresee(&self, size: &GraphSize) {
         let (layout, encoding) = layout_and_encoding_bytes(size);
         let pass = 2 * size.bases * ITEMS_PER_SITE * ITEM / MAX_PASSES;
-        let peak = encoding.max(layout + pass.max(size.bytes()));
+        let marks = 8 * repeats::words_for(2 * size.bases);
+        let peak = encoding.max(layout + (pass + marks).max(size.bytes()));
         self.forecast.store(PROCESS + slack() + peak, Relaxed);
     }
 
@@ -222,7 +224,7 @@ fn layout_and_encoding_bytes(size: &GraphSize) -> (u64, u64) {
         2 * size.links - size.links.min(size.segments),
     );
     (
-        sites + 26 * size.segments + 14 * jumps,
+        sites * 3 / 4 + 26 * size.segments + 14 * jumps,
         sites * 3 / 8 + 6 * jumps + encoding_bytes(sites, words::table_k(sites)),
     )
 }

@@ -4,6 +4,7 @@
 //! into a *part*. Joining the parts finishes the trie, and encoding streams it into sections. A build
 //! in one piece is one shard whose part never becomes a file.
 
+use std::mem::take;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -187,16 +188,22 @@ impl Job<'_> {
     ) -> Result<Part> {
         let (graph_facts, mut sections) = store::write(self, &graph, &layout, &regions)?;
         let fingerprint = store::fingerprint(&sections);
-        // Only the first shard's part carries the graph, so the others need no haplotypes.
-        let ranking = (shard.0 == 0).then(|| haplotypes::rank(self, &graph, layout.pieces()));
-        let paths = std::mem::take(&mut graph.paths);
+        let (paths, links) = (take(&mut graph.paths), take(&mut graph.links));
         drop(graph);
+        let arranged = layout.arranged(graph_facts.segments);
         layout.shrink();
+        // Only the first shard's part carries the graph, so the others need no haplotypes.
+        let mut waiting = (shard.0 == 0)
+            .then(move || {
+                haplotypes::rank(self, &paths, links, arranged).map(|ranking| (paths, ranking))
+            })
+            .transpose()?;
         io::memory::release();
-        if let Some(ranking) = ranking {
-            sections.extend(haplotypes::write(self, &paths, &ranking?, kept)?);
+        // They go first, which frees the paths' memory for refining, unless they need the text's.
+        let has_room = |(paths, ranking): &mut (_, _)| haplotypes::has_room(self, paths, ranking);
+        if let Some((paths, ranking)) = waiting.take_if(has_room) {
+            sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
         }
-        drop(paths);
         io::memory::release();
         let facts = PartFacts {
             release: part::release(),
@@ -208,10 +215,16 @@ impl Job<'_> {
         };
         let threads = rayon::current_num_threads();
         let passes = |total, largest| self.memory.plan_passes(total, largest, shard.1, threads);
+        let forest = subtrees::refine(self, &layout, shard, passes)?;
+        drop(layout);
+        if let Some((paths, ranking)) = waiting {
+            io::memory::release();
+            sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
+        }
         Ok(Part {
             facts,
             graph: sections,
-            forest: subtrees::refine(self, &layout, shard, passes)?,
+            forest,
         })
     }
 
@@ -219,7 +232,7 @@ impl Job<'_> {
     pub(super) fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
         let _step = self.progress.step("encoding");
         io::memory::release();
-        let (facts, graph) = (parts[0].facts.graph, std::mem::take(&mut parts[0].graph));
+        let (facts, graph) = (parts[0].facts.graph, take(&mut parts[0].graph));
         let forests: Vec<_> = parts.into_iter().map(|part| part.forest).collect();
         let (source, trie) = (forests[0].columns.name(), Trie::new(&forests));
         let arrays = store::read_text(self, &facts, &graph, source)?;

@@ -31,4 +31,4 @@ mod sections;
 mod teams;
 mod watch;
 
-pub use sections::{rank, write};
+pub use sections::{has_room, rank, write};

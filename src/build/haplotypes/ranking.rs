@@ -20,7 +20,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::graph::{Graph, Link};
+use crate::graph::Link;
 use crate::position::Handle;
 
 /// Consecutive small components count as one until they have this many segments together, so that a
@@ -41,11 +41,11 @@ pub struct Ranking {
 
 impl Ranking {
     /// The most bytes that making a ranking takes: for each segment, and for each link.
-    pub const BYTES: (u64, u64) = (36, 8);
+    pub const BYTES: (u64, u64) = (32, 8);
 
-    /// Ranks the segments of `graph`, which the text has in the order `arranged`.
-    pub fn new(graph: &Graph, arranged: &[Handle]) -> Self {
-        let neighbours = Neighbours::new(graph);
+    /// Ranks the segments, which the text has in the order `arranged`.
+    pub fn new(links: &[Link], arranged: &[Handle]) -> Self {
+        let neighbours = Neighbours::new(links, arranged.len());
         let mut chains = Chains::new(arranged, &neighbours);
         let mut row = Row::new(arranged.len());
         // `open` holds the chains that are laid down, but whose links have not been followed yet.
@@ -120,15 +120,15 @@ struct Neighbours {
 }
 
 impl Neighbours {
-    fn new(graph: &Graph) -> Self {
+    fn new(links: &[Link], segments: usize) -> Self {
         let both_ways = |link: &Link| [(link.from, link.to), (link.to.flip(), link.from.flip())];
-        let links = || graph.links.iter().flat_map(both_ways);
+        let mut next = vec![Handle(0); 2 * links.len()];
+        let links = || links.iter().flat_map(both_ways);
         // A counting sort. The counts 2, 0, 1 are summed to the ends 2, 2, 3. Each handle's links
         // are then filled in from the back, which leaves the starts 0, 2, 2.
-        let mut first = vec![0; 2 * graph.segment_count() + 1];
+        let mut first = vec![0; 2 * segments + 1];
         links().for_each(|(from, _)| first[from.0 as usize] += 1);
         (1..first.len()).for_each(|handle| first[handle] += first[handle - 1]);
-        let mut next = vec![Handle(0); 2 * graph.links.len()];
         for (from, to) in links() {
             first[from.0 as usize] -= 1;
             next[first[from.0 as usize]] = to;

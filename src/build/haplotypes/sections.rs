@@ -4,34 +4,34 @@ use super::ranking::Ranking;
 use super::records;
 use super::samples::HaplotypeSamples;
 use super::teams::Team;
-use super::watch::Watch;
+use super::watch::{Watch, team_bytes};
 use crate::Result;
 use crate::build::job::Job;
 use crate::graph::haplotypes::Owners;
-use crate::graph::{Graph, Paths};
+use crate::graph::{Link, Paths};
 use crate::io::container::Tag;
 use crate::io::{Blob, Sections, Stage, memory};
 use crate::monotone::Monotone;
 use crate::position::Handle;
 use crate::store::haplotypes::{self as tags, HaplotypeFacts, Kept};
 use crate::store::packed;
-use crate::store::text::Pieces;
 
-/// Ranks the segments of `graph`, which is laid out as `pieces`. This is the only step that needs
-/// the links, so the caller can free all of the graph but its paths before it goes on.
-pub fn rank(job: &Job, graph: &Graph, pieces: Pieces) -> Result<Ranking> {
-    if graph.paths.all().next().is_none() {
+/// The first step, and the only one that needs the `links`. The text has the segments in the order
+/// `arranged`.
+pub fn rank(job: &Job, paths: &Paths, links: Vec<Link>, arranged: Vec<Handle>) -> Result<Ranking> {
+    if paths.all().next().is_none() {
         return Ok(Ranking::default());
     }
-    let (segments, links) = (graph.segment_count() as u64, graph.links.len() as u64);
-    job.memory
-        .check(Ranking::BYTES.0 * segments + Ranking::BYTES.1 * links)?;
-    // The first pieces are the segments, once each. The rest are the copies that thinning made.
-    let arranged = pieces.handles.iter().map(|handle| Handle(handle as u32));
-    Ok(Ranking::new(
-        graph,
-        &Vec::from_iter(arranged.take(segments as usize)),
-    ))
+    let (per_segment, per_link) = Ranking::BYTES;
+    memory::release();
+    (job.memory).check(per_segment * arranged.len() as u64 + per_link * links.len() as u64)?;
+    Ok(Ranking::new(&links, &arranged))
+}
+
+/// Whether [`write()`] is likely to fit beside what is in memory now.
+pub fn has_room(job: &Job, paths: &Paths, ranking: &Ranking) -> bool {
+    let bytes = team_bytes(ranking.segments(), paths.all().count());
+    job.memory.check(bytes).is_ok()
 }
 
 /// Builds the GBWT and the samples of `paths`, and returns their sections. `kept` says which of the

@@ -8,9 +8,10 @@ use crate::build::memory::Memory;
 use crate::io::memory::resident;
 use crate::progress::Meter;
 
-/// About how many bytes the work on a team takes, with hundreds of haplotypes: for each segment,
-/// and for each path.
-const TEAM_BYTES: (u64, u64) = (80, 12 << 10);
+/// About how many bytes the work on a team takes, with hundreds of haplotypes.
+pub fn team_bytes(segments: usize, paths: usize) -> u64 {
+    80 * segments as u64 + (12 << 10) * paths as u64
+}
 
 /// The progress bar and the memory check of one step, which all threads share. Work is counted in
 /// records.
@@ -55,9 +56,7 @@ impl<'a> Watch<'a> {
     /// memory, but at least one, and at most one for each thread. A team's two layers can keep two
     /// threads busy.
     pub fn workers(&self, teams: &[Team]) -> usize {
-        let bytes = |team: &Team| {
-            TEAM_BYTES.0 * team.ranks.len() as u64 + TEAM_BYTES.1 * team.size() as u64
-        };
+        let bytes = |team: &Team| team_bytes(team.ranks.len(), team.size());
         let (largest, spare) = (
             teams.iter().map(bytes).max(),
             self.memory.check(0).unwrap_or(0),
