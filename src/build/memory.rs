@@ -125,6 +125,12 @@ impl Memory {
         self.check_beyond_resident(slack() + bytes)
     }
 
+    /// Like [`Self::check`], for a step that is under way and checks again before it has grown much.
+    /// By then most of the slack is among what is resident.
+    pub fn check_midway(&self, bytes: u64) -> Result<()> {
+        self.check_beyond_resident(SLACK / 2 + bytes).map(drop)
+    }
+
     /// Claims `bytes`, if they fit beside the other claims. A refusal advises room for `expected`
     /// bytes on every thread.
     pub fn claim(&self, bytes: u64, expected: u64) -> Result<Claim<'_>> {
@@ -148,6 +154,9 @@ impl Memory {
     }
 
     fn check_beyond_resident(&self, bytes: u64) -> Result<u64> {
+        if self.resident() + bytes > self.limit {
+            memory::release();
+        }
         let needed = self.resident() + bytes;
         let spare = self.limit.checked_sub(needed);
         spare.ok_or_else(|| self.refusal(needed))
@@ -177,11 +186,9 @@ impl Memory {
             .map(drop)
     }
 
-    /// Fails unless the nodes can be encoded, with `text` more bytes for the text. By now
-    /// most of the slack is among what is resident.
+    /// Fails unless the nodes can be encoded, with `text` more bytes for the text.
     pub fn check_encoding(&self, graph: &GraphFacts, text: u64) -> Result<()> {
-        self.check_beyond_resident(SLACK / 2 + text + encoding_bytes(graph.text_len, graph.table_k))
-            .map(drop)
+        self.check_midway(text + encoding_bytes(graph.text_len, graph.table_k))
     }
 
     /// How many of `threads` can refine buckets of `largest` items at a time.

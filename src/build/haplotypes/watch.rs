@@ -44,7 +44,7 @@ impl<'a> Watch<'a> {
     pub fn report(&self, records: u64, bytes: u64) -> Result<()> {
         self.meter.inc(records);
         let done = self.done.fetch_add(records, Relaxed) + records;
-        self.memory.check(bytes).map(drop).map_err(|_| {
+        self.memory.check_midway(bytes).map_err(|_| {
             let grown = resident().saturating_sub(self.resident_before) as f64;
             // Joining the layers takes about as much again as they do.
             let all = 2.0 * grown * (self.total as f64 / done.max(1) as f64).max(1.0);
