@@ -31,7 +31,7 @@ pub struct PartFacts {
     pub shards: u64,
     /// 1 if it was built with `--no-haplotypes`.
     pub no_haplotypes: u64,
-    /// A hash of the graph's sections.
+    /// A hash of the graph's sections and the names of its paths.
     pub fingerprint: u64,
     pub graph: GraphFacts,
 }

@@ -187,7 +187,7 @@ impl Job<'_> {
         shard: (usize, usize),
     ) -> Result<Part> {
         let (graph_facts, mut sections) = store::write(self, &graph, &layout, &regions)?;
-        let fingerprint = store::fingerprint(&sections);
+        let fingerprint = store::fingerprint(&sections, &graph.paths);
         let (paths, links) = (take(&mut graph.paths), take(&mut graph.links));
         drop(graph);
         let arranged = layout.arranged(graph_facts.segments);

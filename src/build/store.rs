@@ -1,10 +1,12 @@
 //! The graph's sections of the index: writing them, and reading the text back.
 
+use xxhash_rust::xxh3::Xxh3;
+
 use super::job::Job;
 use super::layout::{Layout, TextArrays};
 use super::lookups;
 use crate::bits::{IntPacker, Ints};
-use crate::graph::{Graph, Names};
+use crate::graph::{Graph, Names, Paths};
 use crate::io::container::Tag;
 use crate::io::sections::misfit;
 use crate::io::{Blob, Sections};
@@ -78,10 +80,19 @@ pub fn write(
     Ok((facts, sections))
 }
 
-/// A hash of the contents of `sections`.
-pub fn fingerprint(sections: &Sections) -> u64 {
-    let checksums: Vec<u64> = sections.iter().map(|(_, blob)| blob.checksum).collect();
-    xxhash_rust::xxh3::xxh3_64(bytemuck::cast_slice(&checksums))
+/// A hash of the contents of `sections`, and of the names of `paths`. Their steps are left out, so
+/// that no shard but the first has to go through them again.
+pub fn fingerprint(sections: &Sections, paths: &Paths) -> u64 {
+    let mut hash = Xxh3::new();
+    for (_, blob) in sections {
+        hash.update(&blob.checksum.to_le_bytes());
+    }
+    for path in paths.all() {
+        let (name, start) = path.label.locus();
+        hash.update(name.as_bytes());
+        hash.update(&start.to_le_bytes());
+    }
+    hash.digest()
 }
 
 /// Reads the text back from the sections of `source`, if the rest of the build fits beside it.
