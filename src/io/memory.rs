@@ -8,7 +8,7 @@ use rustix::process::{Resource, getrlimit};
 
 use super::fault::Fault;
 use super::sys;
-pub use super::sys::use_huge_pages;
+pub use super::sys::{keep_heap_lean, use_huge_pages};
 use crate::Error;
 
 /// How much [`admit`] lets through before it asks the system again.

@@ -24,6 +24,19 @@ pub fn trim_heap() {
     }
 }
 
+/// Has the allocator give large blocks back as they are freed, for the rest of the process.
+///
+/// Left to itself, glibc comes to keep up to 64 MiB at the end of each thread's heap, where
+/// [`trim_heap`] does not reach. That would count against the limit on a build's memory.
+pub fn keep_heap_lean() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes the allocator's lock, and these settings affect no live block.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
+    }
+}
+
 /// Asks for huge pages behind a large `array` that has been written, which nearly halves the cost
 /// of reading it at random. It takes no more memory, and where the system says no, nothing happens.
 pub fn use_huge_pages<T>(array: &[T]) {

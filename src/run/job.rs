@@ -100,6 +100,7 @@ impl SeedJob<'_> {
             return Ok((index, false));
         }
         needs::check_building(&self.building, &self.seeding)?;
+        crate::io::memory::keep_heap_lean();
         let (job, name) = (Job::new(&self.building, self.progress)?, input.name.clone());
         let index = job.index_for_now(input, |graph| {
             needs::check_graph(name, graph, &self.seeding)?;
