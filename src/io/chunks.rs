@@ -97,6 +97,9 @@ impl Chunker {
     pub fn begin(&mut self, size: usize, bytes: &mut Vec<u8>, blocks: &mut Vec<u8>) -> Begun {
         match self {
             Self::Plain { file, offset } => {
+                // A large buffer starts 16 bytes into a page. Copying there from the start of a page
+                // takes four times as long on AMD's Zen 3, so chunks are not whole pages.
+                let size = size - size / 1000;
                 let (file, offset) = (file.clone(), mem::replace(offset, *offset + size as u64));
                 Begun::Plain { file, offset, size }
             }
