@@ -27,6 +27,8 @@ const ALLOWANCE: (u64, u64) = (4096, 8);
 /// Looking for an anchor, or searching from a read's end, is wasted on reads from elsewhere. So a lane
 /// begins with the filter once a batch has had more than this many shares for each seed.
 const SHARES_PER_SEED: usize = 8;
+/// Seeds count as short up to this mean length.
+const SHORT_SEED: u64 = 128;
 /// How far ahead the reads are prefetched, in bases.
 const AHEAD: u64 = 4096;
 
@@ -49,6 +51,8 @@ pub struct Lanes {
     /// Windows that a lane has leapt over, and that wait for a free one.
     pub(super) gaps: Vec<Lane>,
     abandoned: Vec<Fragment>,
+    /// Whether the last batch had short seeds, as noisy reads do. The next most likely has too.
+    had_short_seeds: bool,
 }
 
 impl Lanes {
@@ -62,6 +66,7 @@ impl Lanes {
         (0..count as LaneId).for_each(|lane| self.free.push(lane));
         self.allowances.clear();
         self.abandoned.clear();
+        let mut shares = shares(query, self.had_short_seeds);
         let mut driver = Driver {
             query,
             filter: query.view.filter.filter(|filter| filter.k <= min_length),
@@ -71,11 +76,12 @@ impl Lanes {
             matches,
             state: self,
         };
-        let mut shares = shares(query);
         while cpu::run!(query.cpu, || driver.admit(&mut shares)) {
             driver.round();
         }
 
+        let bases: u64 = matches.list.iter().map(|it| it.end - it.start).sum();
+        self.had_short_seeds = bases <= SHORT_SEED * matches.list.len() as u64;
         self.abandoned.sort_unstable_by_key(|left| left.start);
         self.abandoned.dedup_by_key(|left| left.start);
         &self.abandoned

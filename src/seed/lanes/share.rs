@@ -6,16 +6,19 @@ use crate::seed::strands::{Fragment, Query};
 
 /// A long fragment is split into shares for several lanes, if there are fewer than so many fragments
 /// of its size, and a share has at least so many windows. A seed that crosses a split is found on both
-/// sides. With anchors a share costs less to begin, so there are more.
+/// sides. So the split is fine only where seeds are short, and anchors make a share cheap to begin.
 const SPLIT: (u64, u64) = (64, 2048);
-const ANCHORED_SPLIT: (u64, u64) = (256, 1024);
+const FINE_SPLIT: (u64, u64) = (256, 1024);
 const MAX_SHARES: u64 = 64;
 
 /// Each fragment, once for each share of its windows.
 #[inline(always)]
-pub fn shares(query: Query) -> impl Iterator<Item = (Fragment, Range<u64>)> {
+pub fn shares(query: Query, has_short_seeds: bool) -> impl Iterator<Item = (Fragment, Range<u64>)> {
     let (strands, min_length) = (query.strands, query.min_length);
-    let (fragments, windows) = query.view.anchors.map_or(SPLIT, |_| ANCHORED_SPLIT);
+    let (fragments, windows) = match query.view.anchors {
+        Some(_) if has_short_seeds => FINE_SPLIT,
+        _ => SPLIT,
+    };
     let least = (strands.len / 2 / fragments).max(windows);
     let (mut rank, mut done) = (0, 0);
     std::iter::from_fn(move || {

@@ -10,6 +10,9 @@ use super::sites::Text;
 use crate::position::Site;
 use crate::{bits, dna};
 
+/// More walks than this are in a repeat, where they seldom jump.
+const FEW_WALKS: usize = 8;
+
 /// The packed bases `words[at..end]`, which remain to be matched.
 #[derive(Clone, Copy)]
 pub struct Pattern<'a> {
@@ -90,7 +93,7 @@ pub enum Narrowed {
 #[derive(Default)]
 pub struct Walker {
     heads: BinaryHeap<Reverse<Head>>,
-    /// The heads that one jump has made, while their text loads.
+    /// Heads on their way to the heap.
     jumped: Vec<Head>,
     /// Untried branches, each with the number of runs that lead to it.
     branches: Vec<(Head, usize)>,
@@ -130,11 +133,18 @@ impl Walker {
     /// their offset, so that walks which meet go on as one.
     #[inline(never)]
     pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> Narrowed {
-        let slid = |head| Reverse(pattern.slide(text, head));
-        let mut reached = pattern.at;
-        sites.iter().for_each(|&site| text.prefetch_jumps(site));
-        let heads = sites.drain(..).map(|site| Head { at: reached, site });
-        self.heads.extend(heads.map(slid));
+        let (mut reached, mut furthest) = (pattern.at, pattern.at);
+        if sites.len() <= FEW_WALKS {
+            sites.iter().for_each(|&site| text.prefetch_jumps(site));
+        }
+        for site in sites.drain(..) {
+            let head = pattern.slide(text, Head { at: reached, site });
+            furthest = furthest.max(head.at);
+            self.jumped.push(head);
+        }
+        // In a repeat most walks end at their first mismatch, and need no place in the heap.
+        let matters = |head: &Head| head.at == furthest || text.may_jump(head.site);
+        (self.heads).extend(self.jumped.drain(..).filter(matters).map(Reverse));
         while let Some(Reverse(head @ Head { at, site })) = self.heads.pop() {
             if at > reached {
                 reached = at;
@@ -150,7 +160,9 @@ impl Walker {
                 self.jumped.extend(pattern.jump(text, head));
                 (self.jumped.iter()).for_each(|head| text.prefetch_branch(head.site));
                 (self.jumped.iter()).for_each(|head| text.prefetch_jumps(head.site));
-                self.heads.extend(self.jumped.drain(..).map(slid));
+                for head in self.jumped.drain(..) {
+                    self.heads.push(Reverse(pattern.slide(text, head)));
+                }
             }
         }
         Narrowed::Ended(reached)
