@@ -190,11 +190,11 @@ impl Job<'_> {
         let fingerprint = store::fingerprint(&sections, &graph.paths);
         let (paths, links) = (take(&mut graph.paths), take(&mut graph.links));
         drop(graph);
-        let arranged = layout.arranged(graph_facts.segments);
-        layout.shrink();
         // Only the first shard's part carries the graph, so the others need no haplotypes.
-        let mut waiting = (shard.0 == 0)
-            .then(move || {
+        let arranged = (shard.0 == 0).then(|| layout.arranged(graph_facts.segments));
+        layout.shrink();
+        let mut waiting = arranged
+            .map(move |arranged| {
                 haplotypes::rank(self, &paths, links, arranged).map(|ranking| (paths, ranking))
             })
             .transpose()?;

@@ -6,7 +6,7 @@ use super::flags::Opening;
 use crate::io::Compression;
 use crate::output::write_gfa;
 use crate::store::StoredGraph;
-use crate::store::haplotypes::{Haplotypes, Kept};
+use crate::store::haplotypes::Kept;
 use crate::{Error, Result};
 
 /// Write the indexed graph as GFA, with its paths
@@ -55,7 +55,7 @@ impl Args {
 }
 
 fn check_has_haplotypes(graph: &StoredGraph) -> Result<()> {
-    let cause = match graph.haplotypes.as_ref().map(Haplotypes::kept) {
+    let cause = match graph.kept() {
         Some(Kept::All) => return Ok(()),
         Some(Kept::Reference) => "was built with --no-haplotypes; build it again without that",
         Some(Kept::Contigs) | None => {

@@ -9,7 +9,7 @@ use crate::build::{BuildOptions, MAX_WALKS};
 use crate::index::{Index, MAX_SAMPLE_PERIOD, ORDERS, OpenOptions};
 use crate::progress::{Progress, Shown};
 use crate::reads::{Pairing, ReadOptions};
-use crate::store::haplotypes::{Haplotypes, Kept};
+use crate::store::haplotypes::Kept;
 use crate::threads::MAX_THREADS;
 use crate::{Result, SeedOptions};
 
@@ -144,7 +144,7 @@ impl Building {
     pub fn conflict_with(&self, index: &Index) -> Option<&'static str> {
         let (view, facts) = (index.view(), index.view().graph.facts);
         let differs = |wish: Option<usize>, fact| wish.is_some_and(|wish| wish as u64 != fact);
-        let kept = view.graph.haplotypes.as_ref().map(Haplotypes::kept);
+        let kept = view.graph.kept();
         let flags = [
             ("--vcf", !self.vcfs.is_empty()),
             ("--node-ids", self.node_ids && !view.graph.has_node_ids),

@@ -9,7 +9,7 @@ use crate::reads::{Batch, BatchReader};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  graphseed reads --paired r1.fq.gz r2.fq.gz > pairs.fa")]
 pub struct Args {
-    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip or zstd; `-` for standard input
+    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip, zstd, xz or bzip2; `-` for standard input
     #[arg(required = true)]
     reads: Vec<PathBuf>,
     #[command(flatten)]

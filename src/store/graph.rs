@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 
 use super::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
-use super::haplotypes::{self, Haplotypes};
+use super::haplotypes::{self, Haplotypes, Kept};
 use super::links::{LinkArrays, Links};
 use super::names::{self, StoredNames};
 use super::packed;
@@ -86,6 +86,11 @@ impl<'a> StoredGraph<'a> {
                 .into();
         }
         Ok(graph)
+    }
+
+    /// Which paths it has, unless it is of format 1.
+    pub fn kept(&self) -> Option<Kept> {
+        self.haplotypes.as_ref().map(Haplotypes::kept)
     }
 
     pub fn segments(&self) -> Result<Segments<'_>, String> {

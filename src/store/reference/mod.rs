@@ -11,8 +11,7 @@ mod lookup;
 mod tests;
 mod tracing;
 
-pub use choice::Choice;
-pub use choice::keep_declared;
+pub use choice::{Choice, keep_declared};
 pub use coordinates::Coordinates;
 pub use lookup::{Coordinate, Interval, Reference};
 pub use tracing::{trace_chosen, trace_declared};
