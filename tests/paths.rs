@@ -38,6 +38,20 @@ fn a_vcfs_haplotypes_are_exported_on_request() {
 }
 
 #[test]
+fn no_paths_exports_all_other_lines() {
+    let folder = Folder::with_example();
+    let whole = folder.run("export example.gsi").success();
+    let bare = folder.run("export example.gsi --no-paths").success();
+    for kind in ["S", "L"] {
+        assert_eq!(lines(&bare, kind), lines(&whole, kind));
+    }
+    assert!(!lines(&whole, "W").is_empty());
+    assert!(bare.lines().all(|line| line.starts_with(['H', 'S', 'L'])));
+    let run = folder.run("export example.gsi --no-paths --haplotypes");
+    run.usage_error(&["--no-paths", "--haplotypes"]);
+}
+
+#[test]
 fn no_haplotypes_keeps_the_reference_and_the_seeds() {
     let folder = Folder::with_example();
     let build = "index example.gfa -o bare.gsi --no-haplotypes";

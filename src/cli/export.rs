@@ -21,6 +21,9 @@ pub struct Args {
     /// Write the haplotypes of a VCF's samples too, as W lines
     #[arg(long)]
     haplotypes: bool,
+    /// Write only the segments and links
+    #[arg(long, conflicts_with = "haplotypes")]
+    no_paths: bool,
     #[command(flatten)]
     opening: Opening,
 }
@@ -36,6 +39,8 @@ impl Args {
             if self.haplotypes {
                 check_has_haplotypes(graph)?;
                 paths.list_samples();
+            } else if self.no_paths {
+                paths.list.clear();
             }
             sizes = (graph.facts.segments, graph.facts.links);
             let write = |out: &mut dyn Write| write_gfa(&(graph.names, links), &paths, out);

@@ -3,6 +3,8 @@
 //! The text has an edge for nearly every link, so those take no more room. Only the others are
 //! *listed*: the links of thinned segments, and those that touch an unknown base.
 
+use std::ops::Range;
+
 use super::segments::Segments;
 use crate::bits::{self, IntPacker, Ints};
 use crate::graph::Link;
@@ -84,23 +86,25 @@ pub struct Links<'a> {
 impl Links<'_> {
     /// The handles that a link leads to from `handle`, in order.
     pub fn successors(&self, handle: Handle) -> Vec<Handle> {
+        self.successors_with(handle, self.listed(handle))
+    }
+
+    /// The same, given the places of its `listed` links.
+    fn successors_with(&self, handle: Handle, listed: Range<u64>) -> Vec<Handle> {
         let Segments { text, pieces, .. } = &self.segments;
         let (first, len) = self.segments.sites(handle);
         let copies = pieces.starts.get(self.segments.count() as u64);
         let edges = text.successors(first + len.saturating_sub(1));
         let to_originals = edges.filter(|&(site, _)| site.min(text.flip(site)).0 < copies);
         let mut next = Vec::from_iter(to_originals.map(|(site, _)| pieces.position(site).handle));
-        next.extend(
-            self.listed(handle)
-                .map(|i| Handle(self.targets.get(i) as u32)),
-        );
+        next.extend(listed.map(|i| Handle(self.targets.get(i) as u32)));
         next.retain(|handle| handle.segment() < self.segments.count());
         next.sort_unstable();
         next
     }
 
     /// The places of the listed links from `handle`.
-    fn listed(&self, Handle(handle): Handle) -> std::ops::Range<u64> {
+    fn listed(&self, Handle(handle): Handle) -> Range<u64> {
         let rank = |limit| {
             self.sources
                 .partition_point(0, u64::MAX, |from| from < limit)
@@ -110,11 +114,15 @@ impl Links<'_> {
 
     /// Every link once, in order.
     pub fn iter(self) -> impl Iterator<Item = Link> {
-        let links_from = move |from| {
-            let links = self
-                .successors(from)
-                .into_iter()
-                .map(move |to| Link { from, to });
+        let mut end = 0;
+        let links_from = move |from: Handle| {
+            // The listed links come in this order too, so they need no search.
+            let start = end;
+            while end < self.sources.len() && self.sources.get(end) <= u64::from(from.0) {
+                end += 1;
+            }
+            let targets = self.successors_with(from, start..end).into_iter();
+            let links = targets.map(move |to| Link { from, to });
             links.filter(|link| *link == Link::new(link.from, link.to))
         };
         (0..2 * self.segments.count() as u32)
