@@ -99,6 +99,20 @@ impl<'a> Ints<'a> {
         word.map_or(0, bytemuck::pod_read_unaligned::<u64>) >> (bit % 8) & self.mask
     }
 
+    /// Entry `i` and the next, with one check of the bounds.
+    #[inline(always)]
+    pub fn pair(&self, i: u64) -> [u64; 2] {
+        let bit = i.wrapping_mul(self.width);
+        let byte = (bit / 8) as usize;
+        let Some(bytes) = self.bytes.get(byte..byte + 16) else {
+            return [0; 2];
+        };
+        [bit % 8, bit % 8 + self.width].map(|bit| {
+            let word = &bytes[(bit / 8).min(8) as usize..][..8];
+            bytemuck::pod_read_unaligned::<u64>(word) >> (bit % 8) & self.mask
+        })
+    }
+
     /// Starts to load entry `i` and the next. A read takes eight bytes, so one in eight ends in a
     /// second cache line.
     #[inline(always)]
@@ -196,6 +210,9 @@ mod tests {
             let bytes = IntPacker::pack(max, values.iter().copied());
             let ints = Ints::parse(&bytes).unwrap();
             assert_eq!(ints.iter().collect::<Vec<_>>(), values);
+            for (pair, i) in values.windows(2).zip(0..) {
+                assert_eq!(ints.pair(i), pair);
+            }
             assert!(Ints::parse(&bytes[1..]).is_none());
         }
     }

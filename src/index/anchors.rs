@@ -42,10 +42,10 @@ pub fn middles(word: u64) -> u64 {
     !word & next & !((word ^ next) >> 1) & 0x5555_5555_5555_5554
 }
 
-/// Whether a 32-mer has GT in its middle, given that it has that or AC.
+/// Whether a middle that starts with `base` is GT, given that it is that or AC.
 #[inline(always)]
-pub fn is_mirrored(kmer: u64) -> bool {
-    kmer << (2 * MIDDLE) >> 63 == 1
+pub fn is_mirrored(base: u8) -> bool {
+    base >= 2
 }
 
 /// Where an anchor's entry would be, and how it would end.
@@ -93,7 +93,7 @@ impl<'a> Anchors<'a> {
     /// The first site of an anchor that is likely to spell the slot's 32-mer.
     #[inline(always)]
     pub fn get(&self, slot: AnchorSlot) -> Option<Site> {
-        let [first, second] = [0, 1].map(|i| self.entries.get(2 * slot.bucket + i));
+        let [first, second] = self.entries.pair(2 * slot.bucket);
         let entry = std::hint::select_unpredictable(first & CHECK == slot.check, first, second);
         (entry & CHECK == slot.check).then_some(Site(entry >> CHECK_BITS))
     }

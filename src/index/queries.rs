@@ -42,6 +42,17 @@ impl View<'_> {
         positions.dedup();
         positions
     }
+
+    /// How many positions the distinct `sites` stand for. Only thinning's copies can share one.
+    #[inline(always)]
+    pub fn count_positions(&self, sites: &[Site]) -> u64 {
+        let first_copy = Site(self.pieces.starts.get(self.graph.facts.segments));
+        let is_copy = |&site: &Site| site.min(self.text.flip(site)) >= first_copy;
+        match !self.graph.regions.is_empty() && sites.iter().any(is_copy) {
+            true => self.positions(sites).len() as u64,
+            false => sites.len() as u64,
+        }
+    }
 }
 
 /// The queries of the paper. A range means something only to the index that gave it.

@@ -141,12 +141,14 @@ impl Locator {
             for first in (0..left).step_by(BURST) {
                 let before = kept;
                 for i in first..left.min(first + BURST) {
-                    // Both outcomes are worked out, since a wrong guess costs more than either.
                     let (node, place) = self.walking[i];
-                    let entry = lf.sample_rank(node);
-                    self.found[place] = NodeValues { entry, steps };
-                    self.walking[kept] = (lf.step_back(node), place);
-                    kept += usize::from(!lf.is_sampled(node));
+                    if lf.is_sampled(node) {
+                        let entry = lf.sample_rank(node);
+                        self.found[place] = NodeValues { entry, steps };
+                    } else {
+                        self.walking[kept] = (lf.step_back(node), place);
+                        kept += 1;
+                    }
                 }
                 prefetch(&self.walking[before..kept]);
             }

@@ -50,7 +50,7 @@ impl<'a> Table<'a> {
 
     #[inline(always)]
     pub fn get(&self, slot: u64, nodes: u64) -> Lookup {
-        let (entry, next) = (self.entries.get(slot), self.entries.get(slot + 1));
+        let [entry, next] = self.entries.pair(slot);
         let (start, gap) = (entry >> 3, entry & 7);
         let end = ((next >> 3) + 1).saturating_sub(gap).min(nodes);
         match gap {

@@ -44,7 +44,25 @@ pub fn push_after(out: &mut Vec<u8>, mark: u8, value: u64) {
 /// Appends a tab and `value`.
 #[inline(always)]
 pub fn push_column(out: &mut Vec<u8>, value: u64) {
-    push_after(out, b'\t', value);
+    /// The columns of most short reads, each from its tab on, and with spaces after it.
+    static SMALL: [[u8; 4]; 1000] = {
+        let (mut table, mut i) = ([*b"\t   "; 1000], 0);
+        while i < 1000 {
+            let (mut rest, mut place) = (i, 1 + (i >= 10) as usize + (i >= 100) as usize);
+            while place > 0 {
+                table[i][place] = b'0' + (rest % 10) as u8;
+                (rest, place) = (rest / 10, place - 1);
+            }
+            i += 1;
+        }
+        table
+    };
+    let Some(column) = SMALL.get(value as usize) else {
+        return push_after(out, b'\t', value);
+    };
+    let len = out.len() + 2 + usize::from(value >= 10) + usize::from(value >= 100);
+    out.extend_from_slice(column);
+    out.truncate(len);
 }
 
 /// Appends `>name` or `<name`.
@@ -90,7 +108,8 @@ mod tests {
         for value in (0..10_000).chain(powers).chain(random) {
             let mut out = b"x".to_vec();
             push_after(&mut out, b':', value);
-            assert_eq!(out, format!("x:{value}").as_bytes());
+            push_column(&mut out, value);
+            assert_eq!(out, format!("x:{value}\t{value}").as_bytes());
         }
     }
 }

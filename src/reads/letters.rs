@@ -7,13 +7,13 @@ use crate::io::fault::{Fault, Parsed};
 pub const UNNAMED: &[u8] = b"*";
 
 /// Whether `bytes` are all ASCII letters.
-#[inline]
+#[inline(always)]
 pub fn all_letters(bytes: &[u8]) -> bool {
     all(bytes, |byte| (byte | 0x20).wrapping_sub(b'a') < 26)
 }
 
 /// Whether `bytes` are all from `!` to `~`.
-#[inline]
+#[inline(always)]
 pub fn all_printable(bytes: &[u8]) -> bool {
     all(bytes, |byte| byte.is_ascii_graphic())
 }

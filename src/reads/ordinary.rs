@@ -10,6 +10,7 @@ use memchr::{memchr, memchr_iter, memchr3};
 use super::batch::{Batch, Spans};
 use super::letters::{all_letters, all_printable, name_length};
 use super::limits::{MAX_HEADER_LINE, MAX_NAME_LENGTH};
+use crate::cpu::{self, Cpu};
 
 /// How many lines of a chunk are tried for the start of a record.
 const GUESSES: usize = 8;
@@ -25,18 +26,20 @@ pub fn parse_all(chunk: &mut Batch) -> Range<usize> {
         return 0..0;
     };
     let (mark, mut end) = (text[start], start);
-    while chunk.text().get(end) == Some(&mark)
-        && let Some((spans, length)) = parse(&chunk.text()[end..])
-    {
-        let Spans { name, sequence } = spans.shifted(end);
-        chunk.push(name, sequence);
-        end += length;
-    }
+    cpu::run!(Cpu::best(), || {
+        while chunk.text().get(end) == Some(&mark)
+            && let Some((spans, length)) = parse(&chunk.text()[end..])
+        {
+            let Spans { name, sequence } = spans.shifted(end);
+            chunk.push(name, sequence);
+            end += length;
+        }
+    });
     start..end
 }
 
 /// The record that starts `text` and its size, if it is whole and ordinary.
-#[inline]
+#[inline(always)]
 pub fn parse(text: &[u8]) -> Option<(Spans, usize)> {
     let offset = |rest: &[u8]| text.len() - rest.len();
 

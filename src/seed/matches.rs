@@ -81,10 +81,7 @@ impl Matches {
     #[inline(always)]
     pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[Site]) {
         let first = self.sites.len();
-        let count = match view.graph.regions {
-            [] => sites.len() as u64,
-            _ => view.positions(sites).len() as u64,
-        };
+        let count = view.count_positions(sites);
         if count <= self.max_count.min(self.max_hits) {
             self.sites.extend_from_slice(sites);
         } else if count <= self.max_count && self.max_hits > 0 {

@@ -1,11 +1,11 @@
 //! Looking for an anchor in a read, from right to left.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::hint::Hint;
 use super::queue::{LaneId, LaneQueue};
-use crate::cpu::{self, BURST};
-use crate::dna;
+use crate::cpu;
 use crate::index::anchors::{self, AnchorSlot, Anchors, LEN, MIDDLE};
 use crate::seed::strands::{Query, Strands};
 
@@ -28,8 +28,9 @@ struct Attempt {
 
 #[derive(Default)]
 pub struct Anchoring {
-    /// Those that have yet to choose a 32-mer before `at`, and those whose slot is loading.
-    choosing: LaneQueue<Attempt>,
+    /// Those that have yet to choose a 32-mer, each with the offsets at which that may start.
+    choosing: LaneQueue<(LaneId, u64, u64)>,
+    /// Those whose slot is loading.
     waiting: LaneQueue<Attempt>,
     /// Lanes, each with the first site of an anchor that may spell some of its read.
     pub found: LaneQueue<(LaneId, Hint)>,
@@ -40,67 +41,63 @@ impl Anchoring {
     /// Starts on the 32-mers that lie within `span`.
     #[inline(always)]
     pub fn begin(&mut self, lane: LaneId, span: Range<u64>) {
-        self.choosing.push(Attempt {
-            lane,
-            at: (span.end + 1).saturating_sub(LEN),
-            floor: span.start.max(span.end.saturating_sub(RANGE)),
-            ..Attempt::default()
-        });
+        let floor = span.start.max(span.end.saturating_sub(RANGE));
+        (self.choosing).push((lane, floor, (span.end + 1).saturating_sub(LEN)));
     }
 
     /// Looks up the 32-mers that were chosen last time, and chooses the next ones.
     pub fn step(&mut self, query: Query, table: Anchors) {
-        let (text, strands) = (&query.view.text, query.strands);
+        let (text, strands) = (query.view.text, query.strands);
         cpu::run!(query.cpu, || {
             for place in self.waiting.take() {
-                let mut attempt = self.waiting[place];
-                let site = table.get(attempt.slot);
-                let first = site.unwrap_or_default();
-                let other = text.flip(first + (LEN - 1));
-                let first = std::hint::select_unpredictable(attempt.mirrored > 0, first, other);
-                let at = strands.len - attempt.at - LEN;
-                let found = (attempt.lane, Hint { at, site: first });
-                self.found.push_if(site.is_some(), found);
-                attempt.at = attempt.at.saturating_sub(STRIDE);
-                self.choosing.push_if(site.is_none(), attempt);
-            }
-            while let Some(mut attempt) = self.choosing.pop() {
-                let Some(at) = last_candidate(strands, attempt.floor..attempt.at) else {
-                    self.failed.push(attempt.lane);
+                let Attempt {
+                    lane,
+                    mirrored,
+                    at,
+                    floor,
+                    slot,
+                } = self.waiting[place];
+                let Some(first) = table.get(slot) else {
+                    self.choosing.push((lane, floor, at.saturating_sub(STRIDE)));
                     continue;
                 };
-                let kmer = strands.window(at);
-                let (mirrored, mirror) =
-                    (anchors::is_mirrored(kmer), dna::reverse_complement(kmer));
-                attempt.slot = table.slot(std::hint::select_unpredictable(mirrored, mirror, kmer));
-                (attempt.at, attempt.mirrored) = (at, mirrored.into());
-                self.waiting.push(attempt);
-                if self.waiting.len().is_multiple_of(BURST) {
-                    self.prefetch(table, BURST);
-                }
+                let site = select_unpredictable(mirrored > 0, first, text.flip(first + (LEN - 1)));
+                let at = strands.len - at - LEN;
+                self.found.push((lane, Hint { at, site }));
             }
-            self.prefetch(table, self.waiting.len() % BURST);
+            for place in self.choosing.take() {
+                let (lane, floor, end) = self.choosing[place];
+                let Some((at, mirrored)) = last_candidate(strands, floor..end) else {
+                    self.failed.push(lane);
+                    continue;
+                };
+                let start = select_unpredictable(mirrored, strands.len - at - LEN, at);
+                let (slot, mirrored) = (table.slot(strands.window(start)), mirrored.into());
+                table.prefetch(slot);
+                (self.waiting).push(Attempt {
+                    lane,
+                    mirrored,
+                    at,
+                    floor,
+                    slot,
+                });
+            }
         });
-    }
-
-    /// Starts to load the slots of the last `count` that wait.
-    #[inline(always)]
-    fn prefetch(&self, table: Anchors, count: usize) {
-        for attempt in self.waiting.iter().rev().take(count) {
-            table.prefetch(attempt.slot);
-        }
     }
 }
 
-/// The last of `starts` whose 32-mer has the middle of an anchor.
+/// The last of `starts` whose 32-mer has the middle of an anchor, and whether that is mirrored.
 #[inline(always)]
-fn last_candidate(strands: &Strands, mut starts: Range<u64>) -> Option<u64> {
+fn last_candidate(strands: &Strands, mut starts: Range<u64>) -> Option<(u64, bool)> {
     while !starts.is_empty() {
         let count = (starts.end - starts.start).min(31);
         starts.end -= count;
-        let middles = anchors::middles(strands.window(starts.end + MIDDLE)) >> (64 - 2 * count);
+        let (word, unused) = (strands.window(starts.end + MIDDLE), 64 - 2 * count);
+        let middles = anchors::middles(word) >> unused;
         if middles != 0 {
-            return Some(starts.end + count - 1 - u64::from(middles.trailing_zeros() / 2));
+            let bit = u64::from(middles.trailing_zeros());
+            let base = (word >> unused >> bit) as u8 & 3;
+            return Some((starts.end + count - 1 - bit / 2, anchors::is_mirrored(base)));
         }
     }
     None

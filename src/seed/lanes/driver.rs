@@ -24,8 +24,11 @@ use crate::store::text::{Head, Narrowed, Walker};
 /// The steps for a share: this many, and so many for each window. In tandem repeats, where seeds
 /// overlap at every offset, they run out and the fragment is left to the plain loop, which is linear.
 const ALLOWANCE: (u64, u64) = (4096, 8);
-/// Looking for an anchor, or searching from a read's end, is wasted on reads from elsewhere. So a lane
-/// begins with the filter once a batch has had more than this many shares for each seed.
+/// Looking for an anchor is wasted in satellites and on very noisy reads. So it ends once a batch has
+/// had more than this many shares for each that it found.
+const SHARES_PER_ANCHOR: usize = 4;
+/// Searching from a read's end is wasted on reads from elsewhere. So a lane begins with the filter
+/// once a batch has had more than this many shares for each seed.
 const SHARES_PER_SEED: usize = 8;
 /// Seeds count as short up to this mean length.
 const SHORT_SEED: u64 = 128;
@@ -72,6 +75,7 @@ impl Lanes {
             filter: query.view.filter.filter(|filter| filter.k <= min_length),
             marks,
             anchors: marks.and(query.view.anchors),
+            anchors_found: 0,
             lane_count: count,
             matches,
             state: self,
@@ -94,6 +98,8 @@ pub(super) struct Driver<'a> {
     filter: Option<Filter<'a>>,
     pub marks: Option<Repeats<'a>>,
     anchors: Option<Anchors<'a>>,
+    /// How many lanes have found one.
+    pub anchors_found: usize,
     lane_count: usize,
     pub matches: &'a mut Matches,
     pub state: &'a mut Lanes,
@@ -134,7 +140,9 @@ impl Driver<'_> {
             let allowance = ALLOWANCE.0 + ALLOWANCE.1 * (last - first);
             self.state.allowances.push(allowance);
             let hopeful = share < self.lane_count + SHARES_PER_SEED * self.matches.list.len();
-            if hopeful && self.anchors.is_some() {
+            if self.anchors.is_some()
+                && share < self.lane_count + SHARES_PER_ANCHOR * self.anchors_found
+            {
                 let end = last + query.min_length.min(anchors::LEN);
                 self.state.anchoring.begin(lane, first..end);
             } else if hopeful && !self.state.lanes[lane].open {
@@ -194,6 +202,7 @@ impl Driver<'_> {
                 if let Some(site) = values.only() {
                     let walk = self.walk_left(lane, at, site);
                     self.state.walks.begin(&view.text, walk);
+                    (self.marks.iter()).for_each(|marks| marks.prefetch(walk.head.site));
                 } else {
                     self.state.sites.clear();
                     view.samples.append(values, &mut self.state.sites);
@@ -222,7 +231,7 @@ impl Driver<'_> {
                 (state.window, state.open) = (window, open);
                 if window < state.last_window {
                     self.state.free.push(lane);
-                } else if self.try_hint(lane, window, 1) {
+                } else if !state.is_chased && self.try_hint(lane, window, 1) {
                     continue;
                 } else if open {
                     self.probe(lane, window as u64);
@@ -246,9 +255,10 @@ impl Driver<'_> {
     fn consider(&mut self, lane: LaneId, window: Window, open: bool) {
         let state = &self.state.lanes[lane];
         let is_own = window >= state.last_window;
-        if is_own && self.filter.is_some() {
+        if is_own && let Some(filter) = &self.filter {
+            let spare = (self.query.min_length - filter.k) as Window;
             let windows = (window, state.last_window);
-            (self.state.screens).begin(lane, windows, state.least_kmer, open);
+            (self.state.screens).begin(lane, windows, state.least_kmer, (open, spare));
         } else if is_own || (open && window >= state.least_start) {
             self.probe(lane, window as u64);
         } else {

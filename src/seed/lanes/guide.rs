@@ -2,7 +2,7 @@
 //! the seed before.
 
 use super::driver::Driver;
-use super::hint::{Hint, Unique};
+use super::hint::{Hint, NEAR_END, Unique};
 use super::queue::LaneId;
 use super::screen::Window;
 use super::walk::Walk;
@@ -26,11 +26,12 @@ impl Driver<'_> {
                 self.state.walks.branch(text, walk);
             }
             let (places, mut loaded) = (self.state.anchoring.found.take(), 0);
+            self.anchors_found += places.len();
             for place in places.clone() {
                 // Two at a time, so that their misses of the TLB overlap.
                 while loaded < places.end.min((place + AHEAD) & !1) {
                     let Site(site) = self.state.anchoring.found[loaded].1.site;
-                    text.prefetch(Site(site.saturating_sub(32)));
+                    text.prefetch(Site(site.saturating_sub(NEAR_END / 2)));
                     loaded += 1;
                 }
                 let (lane, hint) = self.state.anchoring.found[place];
@@ -45,13 +46,14 @@ impl Driver<'_> {
     #[inline(always)]
     fn take_anchor(&mut self, lane: LaneId, marks: &Repeats, hint: Hint) {
         let (query, fragment) = (self.query, self.state.lanes[lane].fragment);
-        let Some(unique) = hint.confirm(query, fragment) else {
-            return self.state.anchoring.failed.push(lane);
-        };
-        if !hint.is_clear_behind(query, fragment) {
+        let Some(unique) = hint.confirm_from_end(query, fragment) else {
+            let Some(unique) = hint.confirm(query, fragment) else {
+                return self.state.anchoring.failed.push(lane);
+            };
             hint.prefetch(&query.view.text, marks);
-            self.state.anchored.push((lane, unique));
-        } else if unique.head.at == query.strands.len - fragment.start {
+            return self.state.anchored.push((lane, unique));
+        };
+        if unique.head.at == query.strands.len - fragment.start {
             let site = query.view.text.flip(unique.head.site);
             (self.matches).push_site(fragment.read, fragment.start..fragment.end, site);
             self.state.free.push(lane);

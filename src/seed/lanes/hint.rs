@@ -37,6 +37,8 @@ pub struct Unique {
 
 /// The bases by which a hint is moved to a new place.
 const COMPARED: u64 = 8;
+/// An anchor is first compared from its read's end if that is no further away than this.
+pub const NEAR_END: u64 = 96;
 
 impl Hint {
     /// The last base that a walk has matched.
@@ -97,19 +99,19 @@ impl Hint {
         Self { at, site }
     }
 
-    /// How far the read agrees with the text from here on, without a jump.
+    /// For how many bases the read agrees with the text from here on, without a jump.
     #[inline(always)]
-    fn slide(self, query: Query, fragment: Fragment) -> Head {
-        let (text, words, Self { at, site }) = (&query.view.text, &query.strands.words, self);
-        if site.0 >= text.len || text.base(site) != dna::base(words, at) {
-            return Head { at, site };
-        }
-        let end = query.strands.len - fragment.start;
-        Pattern { words, at, end }.slide(text, Head { at: at + 1, site })
+    fn common_len(self, query: Query, fragment: Fragment) -> u64 {
+        let (words, end) = (&query.strands.words, query.strands.len - fragment.start);
+        let at = self.at;
+        Pattern { words, at, end }.common_len(&query.view.text, self.site)
     }
 
+    /// The match of `len` bases from here, given the offset and the length of its pivot.
     #[inline(always)]
-    fn unique(self, head: Head, (offset, pivot_len): (u64, u64)) -> Unique {
+    fn unique(self, len: u64, (offset, pivot_len): (u64, u64)) -> Unique {
+        let (at, site) = (self.at + len, self.site + (len - 1));
+        let head = Head { at, site };
         let (at, site) = (self.at + offset, self.site + offset);
         Unique {
             hint: self,
@@ -122,8 +124,21 @@ impl Hint {
     /// The match from here, if this is an anchor that the read has. The anchor is its pivot.
     #[inline(always)]
     pub fn confirm(self, query: Query, fragment: Fragment) -> Option<Unique> {
-        let head = self.slide(query, fragment);
-        (head.at - self.at >= anchors::LEN).then(|| self.unique(head, (0, anchors::LEN)))
+        let len = self.common_len(query, fragment);
+        (len >= anchors::LEN).then(|| self.unique(len, (0, anchors::LEN)))
+    }
+
+    /// The same, if the read agrees with the text all the way from its end to here. Then no match
+    /// goes further right, and the other strand need not be read.
+    #[inline(always)]
+    pub fn confirm_from_end(self, query: Query, fragment: Fragment) -> Option<Unique> {
+        let behind = self.at - (query.strands.len - fragment.end);
+        if behind > NEAR_END.min(self.site.0) {
+            return None;
+        }
+        let (at, site) = (self.at - behind, self.site - behind);
+        let len = Self { at, site }.common_len(query, fragment);
+        (len >= behind + anchors::LEN).then(|| self.unique(len - behind, (0, anchors::LEN)))
     }
 
     /// Looks nearby for a match with a pivot and `least` bases, from the first of `starts`. Each
@@ -147,27 +162,15 @@ impl Hint {
                 continue;
             };
             self = hint.moved_back(text, strands, skipped);
-            let head = self.slide(query, fragment);
-            let len = head.at - self.at;
+            let len = self.common_len(query, fragment);
             if len >= least
                 && let Some(pivot) = marks.unique_within(self.site, len)
             {
-                return Some(self.unique(head, pivot));
+                return Some(self.unique(len, pivot));
             }
-            (at, skipped) = (head.at.max(at) + 1, 0);
+            (at, skipped) = (at.max(self.at + len) + 1, 0);
         }
         None
-    }
-
-    /// Whether the read agrees with the text all the way from its end to here. Then no match goes
-    /// further right, and the other strand need not be read.
-    #[inline(always)]
-    pub fn is_clear_behind(self, query: Query, fragment: Fragment) -> bool {
-        let (text, at) = (&query.view.text, query.strands.len - fragment.end);
-        let (site, len) = (self.expect(at).0, self.at - at);
-        let differences = dna::window(text.bases, site) ^ query.strands.window(at);
-        let open = bits::window(text.stops, site + 1).trailing_zeros();
-        (len <= u64::from(open.min(differences.leading_zeros() / 2))) & (site + len == self.site.0)
     }
 
     /// Starts to load what a match from here reads first, in both directions.

@@ -41,6 +41,8 @@ pub struct Lane {
     /// over to find the next seed from there.
     pub hint: Option<Hint>,
     pub patience: u32,
+    /// Whether its hint has been tried all along its windows, so that only the index can add a seed.
+    pub is_chased: bool,
 }
 
 /// The bases at the start of a window that a hint is tried on.
@@ -137,6 +139,7 @@ impl Lane {
             hint: Some(unique.hint),
             // Only an anchor leaps over windows in which no hint has been tried.
             patience: self.hint.map_or(self.patience, |_| 0),
+            is_chased: self.hint.is_some(),
             ..*self
         })
     }

@@ -20,6 +20,7 @@ struct Screen {
     window: Window,
     last_window: Window,
     kmer: Window,
+    last_kmer: Window,
     /// The k-mers before this one are known to occur.
     least_kmer: Window,
     /// The window that it began with, if that was open; it needs a probe if it passes.
@@ -54,15 +55,19 @@ impl Screens {
         lane: LaneId,
         (window, last_window): (Window, Window),
         least_kmer: Window,
-        open: bool,
+        (open, spare): (bool, Window),
     ) {
-        self.screens[lane] = Screen {
+        let mut screen = Screen {
             window,
             last_window,
-            kmer: window.max(least_kmer),
             least_kmer,
             open_window: if open { window } else { Window::MAX },
+            ..Screen::default()
         };
+        let (first, last) = screen.kmers(spare);
+        // An open window mostly follows a match, which has its other k-mers.
+        (screen.kmer, screen.last_kmer) = (first, if open { first } else { last });
+        self.screens[lane] = screen;
         self.waiting.push(lane);
     }
 
@@ -84,41 +89,42 @@ impl Screens {
         let (screens, decided) = (self.screens.items(), &mut self.decided);
         let (waiting, hashes) = (self.waiting.items(), self.hashes.items());
         let kept = cpu::run!(cpu, || {
-            // The queue is refilled from its start while it is read, and hashed a burst at a time.
+            // The queue is refilled from its start while it is read. Each place gets a word of the
+            // read, and those are hashed a burst at a time.
             let (mut kept, mut hashed) = (0, 0);
-            for first in (0..len).step_by(BURST) {
-                for place in first..loading.min(first + BURST) {
-                    let lane = waiting[place % CAPACITY];
-                    let present = filter.may_contain(filter.slot(hashes[place % CAPACITY]));
-                    let goes_on = screens[lane as usize % CAPACITY].step(present, spare);
-                    waiting[kept % CAPACITY] = lane;
-                    kept += usize::from(goes_on);
-                    decided.push_if(!goes_on, lane);
+            for place in 0..len {
+                let lane = waiting[place % CAPACITY];
+                let screen = &mut screens[lane as usize % CAPACITY];
+                let is_present = || filter.may_contain(filter.slot(hashes[place % CAPACITY]));
+                if place < loading && !screen.step(is_present(), spare) {
+                    decided.push(lane);
+                    continue;
                 }
-                for place in first.max(loading)..len.min(first + BURST) {
-                    waiting[kept % CAPACITY] = waiting[place % CAPACITY];
-                    kept += 1;
-                }
-                while hashed + BURST <= kept || (hashed < kept && first + BURST >= len) {
-                    let mut burst = [0; BURST];
-                    for (&lane, word) in waiting[hashed..kept].iter().zip(&mut burst) {
-                        *word = dna::window(words, screens[lane as usize % CAPACITY].kmer as u64);
-                    }
-                    // A loop of a fixed length, which compiles to vector instructions.
-                    burst
-                        .iter_mut()
-                        .for_each(|word| *word = filter::hash(*word, filter.k));
-                    hashes[hashed..hashed + BURST].copy_from_slice(&burst);
-                    burst
-                        .iter()
-                        .for_each(|&hash| filter.prefetch(filter.slot(hash)));
-                    hashed += BURST;
+                waiting[kept % CAPACITY] = lane;
+                hashes[kept % CAPACITY] = dna::window(words, screen.kmer as u64);
+                kept += 1;
+                if kept % BURST == 0 {
+                    hash_and_prefetch(filter, &mut hashes[hashed..kept]);
+                    hashed = kept;
                 }
             }
+            hash_and_prefetch(filter, &mut hashes[hashed..kept]);
             kept
         });
         self.waiting.keep(kept);
         self.loading = kept;
+    }
+}
+
+/// Replaces each of `words` with the hash of its first k-mer, and starts to load that one's slot.
+#[inline(always)]
+fn hash_and_prefetch(filter: Filter, words: &mut [u64]) {
+    // A loop of its own, which compiles to vector instructions.
+    for word in &mut *words {
+        *word = filter::hash(*word, filter.k);
+    }
+    for &hash in &*words {
+        filter.prefetch(filter.slot(hash));
     }
 }
 
@@ -127,9 +133,16 @@ impl Screen {
     #[inline(always)]
     fn step(&mut self, present: bool, spare: Window) -> bool {
         self.window = select_unpredictable(present, self.window, self.kmer - spare - 1);
-        let first = self.window.max(self.least_kmer);
+        let (first, last) = self.kmers(spare);
         self.kmer = select_unpredictable(present, self.kmer + 1, first);
-        let untried = self.kmer <= (first + SCREENED - 1).min(self.window + spare);
-        (self.window >= self.last_window) & untried
+        self.last_kmer = select_unpredictable(present, self.last_kmer, last);
+        (self.window >= self.last_window) & (self.kmer <= self.last_kmer)
+    }
+
+    /// The first and the last k-mer to look up for the window.
+    #[inline(always)]
+    fn kmers(&self, spare: Window) -> (Window, Window) {
+        let first = self.window.max(self.least_kmer);
+        (first, (first + SCREENED - 1).min(self.window + spare))
     }
 }

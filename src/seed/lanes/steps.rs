@@ -1,6 +1,7 @@
 //! The hottest loops: one LF step for each search in flight.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::queue::{CAPACITY, LaneId};
 use crate::cpu::{self, BURST, Cpu};
@@ -58,17 +59,13 @@ impl Default for Stepper {
 }
 
 impl Ends {
-    /// Takes the next slot of the right queue.
+    /// Takes the next slot of the queue for a search that goes on.
     #[inline(always)]
-    fn route(&mut self, goes_on: bool, narrow: bool) -> usize {
-        let slot = select_unpredictable(
-            goes_on,
-            select_unpredictable(narrow, self.narrow, self.wide),
-            self.stopped,
-        );
-        self.narrow += usize::from(goes_on & narrow);
-        self.wide += usize::from(goes_on & !narrow);
-        self.stopped += usize::from(!goes_on);
+    fn route(&mut self, search: &Search) -> usize {
+        let narrow = share_a_line(search.first, search.last);
+        let slot = select_unpredictable(narrow, self.narrow, self.wide);
+        self.narrow += usize::from(narrow);
+        self.wide += usize::from(!narrow);
         slot % SLOTS
     }
 }
@@ -76,8 +73,7 @@ impl Ends {
 impl Stepper {
     #[inline(always)]
     pub fn push(&mut self, search: Search) {
-        let narrow = share_a_line(search.first, search.last);
-        self.slots[self.ends.route(true, narrow)] = search;
+        self.slots[self.ends.route(&search)] = search;
     }
 
     /// A search that has met a mismatch or a sample, or has no bases left.
@@ -128,40 +124,40 @@ impl Stepper {
             #[inline(always)]
             |search| {
                 let (step, sampled) = lf.step_narrow(search.first, search.last, search.bases as u8);
-                let leaves = sampled & (search.may_leave > 0) & (search.first == search.last);
-                Step {
-                    found: step.found & !leaves,
-                    ..step
-                }
+                let leaves =
+                    u64::from(sampled) & search.may_leave as u64 > search.last.0 ^ search.first.0;
+                (step.found && !leaves).then_some(step)
             },
         );
         self.each(
             lf,
             COPY..COPY + waiting.wide - WIDE,
             #[inline(always)]
-            |search| lf.step_wide(search.first, search.last, search.bases as u8),
+            |search| {
+                Some(lf.step_wide(search.first, search.last, search.bases as u8))
+                    .filter(|step| step.found)
+            },
         );
     }
 
+    /// Only one step in twenty ends a search, so that is a branch. Its next queue is not.
     #[inline(always)]
-    fn each(&mut self, lf: &Lf, mut slots: std::ops::Range<usize>, step: impl Fn(&Search) -> Step) {
-        // Stepping and routing in one loop makes a chain too long for its turns to overlap.
-        let mut steps = [Step::default(); BURST];
-        while !slots.is_empty() {
-            let burst = slots.start..slots.end.min(slots.start + BURST);
-            for (search, result) in self.slots[burst.clone()].iter().zip(&mut steps) {
-                *result = step(search);
-            }
+    fn each(&mut self, lf: &Lf, slots: Range<usize>, step: impl Fn(&Search) -> Option<Step>) {
+        for start in slots.clone().step_by(BURST) {
             let mut ends = self.ends;
-            for (slot, step) in burst.clone().zip(&steps) {
+            for slot in start..slots.end.min(start + BURST) {
                 let mut search = self.slots[slot % SLOTS];
-                let goes_on = step.found & (search.bases > 1);
-                search.first = select_unpredictable(goes_on, step.first, search.first);
-                search.last = select_unpredictable(goes_on, step.last, search.last);
-                search.bases = select_unpredictable(goes_on, search.bases >> 2, search.bases);
-                self.slots[ends.route(goes_on, share_a_line(step.first, step.last))] = search;
+                if search.bases > 1
+                    && let Some(Step { first, last, .. }) = step(&search)
+                {
+                    (search.first, search.last, search.bases) = (first, last, search.bases >> 2);
+                    self.slots[ends.route(&search)] = search;
+                } else {
+                    self.slots[self.ends.stopped % SLOTS] = self.slots[slot % SLOTS];
+                    self.ends.stopped += 1;
+                }
             }
-            (self.ends, slots.start) = (ends, burst.end);
+            (self.ends.narrow, self.ends.wide) = (ends.narrow, ends.wide);
             self.prefetch(lf);
         }
     }

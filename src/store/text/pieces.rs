@@ -66,7 +66,8 @@ impl<'a> Pieces<'a> {
 
     #[inline(always)]
     pub fn span(&self, piece: u64) -> Range<u64> {
-        self.starts.get(piece)..self.starts.get(piece + 1)
+        let [start, end] = self.starts.pair(piece);
+        start..end
     }
 
     /// What `piece` spells, on the forward strand or on the `reverse` one.
@@ -78,8 +79,12 @@ impl<'a> Pieces<'a> {
     /// The position of the input that `site` stands for.
     #[inline(always)]
     pub fn position(&self, site: Site) -> Position {
+        self.position_in(self.piece_at(self.fold(site).0), site)
+    }
+
+    #[inline(always)]
+    fn position_in(&self, piece: u64, site: Site) -> Position {
         let (forward, reverse) = self.fold(site);
-        let piece = self.piece_at(forward);
         let span = self.span(piece);
         let from_start = forward.saturating_sub(span.start);
         let from_end = span.end.saturating_sub(forward + 1);
@@ -92,19 +97,18 @@ impl<'a> Pieces<'a> {
     #[inline(always)]
     pub fn append_positions(&self, sites: &[Site], positions: &mut Vec<Position>) {
         const SIZE: usize = crate::cpu::BURST / 2;
-        let burst = |turn: usize, behind| match turn.checked_sub(behind) {
-            Some(rank) => sites.chunks(SIZE).nth(rank).unwrap_or_default(),
-            None => &[],
+        let burst = |turn: usize, behind: usize| {
+            let rest = sites.get(turn.wrapping_sub(behind).wrapping_mul(SIZE)..);
+            rest.unwrap_or_default().iter().take(SIZE)
         };
+        let mut pieces = [[0; SIZE]; 4];
         for turn in 0..sites.len().div_ceil(SIZE) + 4 {
-            for &site in burst(turn, 0) {
-                self.prefetch_directory(site);
+            burst(turn, 0).for_each(|&site| self.prefetch_directory(site));
+            for (&site, piece) in burst(turn, 2).zip(&mut pieces[(turn + 2) % 4]) {
+                *piece = self.prefetch_piece(site);
             }
-            for &site in burst(turn, 2) {
-                self.prefetch_piece(site);
-            }
-            for &site in burst(turn, 4) {
-                positions.push(self.position(site));
+            for (&site, &piece) in burst(turn, 4).zip(&pieces[turn % 4]) {
+                positions.push(self.position_in(piece, site));
             }
         }
     }
@@ -133,11 +137,13 @@ impl<'a> Pieces<'a> {
         self.directory.prefetch(block);
     }
 
-    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
+    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time,
+    /// and returns its rank.
     #[inline(always)]
-    pub fn prefetch_piece(&self, site: Site) {
+    pub fn prefetch_piece(&self, site: Site) -> u64 {
         let piece = self.piece_at(self.fold(site).0);
         self.starts.prefetch(piece);
         self.handles.prefetch(piece);
+        piece
     }
 }

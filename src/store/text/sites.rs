@@ -59,6 +59,13 @@ impl JumpBlock {
     pub fn first(self) -> u64 {
         self.0 >> 16
     }
+
+    /// No jump from `offset` has a lower place, since each earlier four that is marked has a jump.
+    /// Most have just one.
+    #[inline(always)]
+    fn least_place(self, offset: u64) -> u64 {
+        self.first() + u64::from((self.0 & ((1 << (offset / 4)) - 1)).count_ones())
+    }
 }
 
 /// A view of a text, in a file or under construction.
@@ -139,14 +146,17 @@ impl<'a> Text<'a> {
     /// The jumps from `site`.
     #[inline(always)]
     pub fn jumps_from(&self, site: Site) -> impl Iterator<Item = Jump> {
-        let offset = site.0 % BLOCK;
-        let std::ops::Range { start, end } = if self.may_jump(site) {
-            self.jumps_of_block(site.0 / BLOCK)
-        } else {
-            0..0
-        };
-        let before = |jump| Jump(jump).source_offset() < offset;
-        (self.jumps.partition_point(start, end, before)..end)
+        let (block, offset) = (site.0 / BLOCK, site.0 % BLOCK);
+        let (mut start, mut end) = (0, 0);
+        if self.may_jump(site) {
+            let before = |jump| Jump(jump).source_offset() < offset;
+            start = JumpBlock(self.jump_directory.get(block)).least_place(offset);
+            end = self.jumps_of_block(block).end;
+            if before(self.jumps.get(start)) {
+                start = self.jumps.partition_point(start + 1, end, before);
+            }
+        }
+        (start..end)
             .map(|i| Jump(self.jumps.get(i)))
             .take_while(move |jump| jump.source_offset() == offset)
     }
@@ -200,8 +210,7 @@ impl<'a> Text<'a> {
     /// Starts to load the jumps near `site`, once their directory entry has had its time.
     #[inline(always)]
     pub fn prefetch_jumps(&self, Site(site): Site) {
-        let places = self.jumps_of_block(site / BLOCK);
-        self.jumps.prefetch(places.start);
-        self.jumps.prefetch(places.end.saturating_sub(2));
+        let block = JumpBlock(self.jump_directory.get(site / BLOCK));
+        self.jumps.prefetch(block.least_place(site % BLOCK));
     }
 }

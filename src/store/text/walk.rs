@@ -33,41 +33,63 @@ pub struct Head {
 impl Pattern<'_> {
     /// Moves a head on until it meets a mismatch, a stop or the pattern's end.
     #[inline(always)]
-    pub fn slide(&self, text: &Text, Head { mut at, mut site }: Head) -> Head {
-        loop {
-            let differences = dna::window(text.bases, site.0 + 1) ^ dna::window(self.words, at);
-            let open = bits::window(text.stops, site.0 + 1).trailing_zeros();
-            let run = u64::from((differences.leading_zeros() / 2).min(open)).min(self.end - at);
-            (at, site) = (at + run, site + run);
-            if run < 32 {
-                return Head { at, site };
-            }
-            let skipped = self.whole_words(text, Head { at, site });
-            (at, site) = (at + skipped, site + skipped);
+    pub fn slide(&self, text: &Text, Head { at, site }: Head) -> Head {
+        let len = self.agreement(text, at, site + 1, !0);
+        let (at, site) = (at + len, site + len);
+        Head { at, site }
+    }
+
+    /// How many bases the pattern has in common with a walk that starts at `site` and never jumps.
+    #[inline(always)]
+    pub fn common_len(&self, text: &Text, site: Site) -> u64 {
+        match site.0 < text.len {
+            true => self.agreement(text, self.at, site, !1),
+            false => 0,
         }
     }
 
-    /// How far a head that has just matched 32 bases can move over whole words of the text. Those
-    /// need no shifting.
+    /// For how many bases the pattern from `at` agrees with the text from `first`, without a stop.
+    /// Of the first stops, only the `heeded` ones count.
     #[inline(always)]
-    fn whole_words(&self, text: &Text, Head { at, site }: Head) -> u64 {
-        let (word, again) = (((site.0 + 1) / 32) as usize, (site.0 + 1) % 32);
-        let (first, shift) = (((at - again) / 32) as usize, (at - again) % 32 * 2);
+    fn agreement(&self, text: &Text, at: u64, Site(first): Site, heeded: u64) -> u64 {
+        let run = |differences: u64, stops: u64| {
+            u64::from((differences.leading_zeros() / 2).min(stops.trailing_zeros()))
+        };
+        let run_from = |len: u64, heeded: u64| {
+            let (bases, wanted) = (
+                dna::window(text.bases, first + len),
+                dna::window(self.words, at + len),
+            );
+            run(
+                bases ^ wanted,
+                bits::window(text.stops, first + len) & heeded,
+            )
+        };
+        let (most, len) = (self.end - at, run_from(0, heeded));
+        if len < 32 || most <= 32 {
+            return len.min(most);
+        }
+        // From here on it takes whole words of the text, which need no shifting.
+        let mut len = 32 - first % 32;
+        let (word, from) = (((first + len) / 32) as usize, at + len);
+        let bases = text.bases.get(word..).unwrap_or_default();
         let stops: &[u32] = bytemuck::cast_slice(text.stops);
-        let ahead = text.bases.get(word..).zip(stops.get(word..));
-        let Some(((bases, stops), pattern)) = ahead.zip(self.words.get(first..)) else {
-            return 0;
-        };
-        let most = ((self.end - at + again) / 32) as usize;
-        let count = most
-            .min(bases.len())
-            .min(stops.len())
-            .min(pattern.len().saturating_sub(1));
-        let differs = |&i: &usize| {
-            let wanted = pattern[i] << shift | pattern[i + 1] >> 1 >> (63 - shift);
-            (bases[i] ^ wanted) | u64::from(stops[i]) != 0
-        };
-        (32 * (0..count).find(differs).unwrap_or(count) as u64).saturating_sub(again)
+        let stops = stops.get(word..).unwrap_or_default();
+        let words = self.words.get((from / 32) as usize..).unwrap_or_default();
+        let count = ((most - len).div_ceil(32) as usize).min(words.len().saturating_sub(1));
+        let (count, shift) = (count.min(bases.len()).min(stops.len()), from % 32 * 2);
+        for i in 0..count {
+            let differences = bases[i] ^ (words[i] << shift | words[i + 1] >> 1 >> (63 - shift));
+            if differences | u64::from(stops[i]) != 0 {
+                return most.min(len + 32 * i as u64 + run(differences, stops[i].into()));
+            }
+        }
+        len += 32 * count as u64;
+        if len < most {
+            // The pattern's last word has no pair.
+            len += run_from(len, !0);
+        }
+        len.min(most)
     }
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
@@ -133,29 +155,44 @@ impl Walker {
     /// their offset, so that walks which meet go on as one.
     #[inline(never)]
     pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> Narrowed {
-        let (mut reached, mut furthest) = (pattern.at, pattern.at);
+        let mut reached = pattern.at;
         if sites.len() <= FEW_WALKS {
             sites.iter().for_each(|&site| text.prefetch_jumps(site));
         }
         for site in sites.drain(..) {
-            let head = pattern.slide(text, Head { at: reached, site });
-            furthest = furthest.max(head.at);
+            let head = pattern.slide(
+                text,
+                Head {
+                    at: pattern.at,
+                    site,
+                },
+            );
+            reached = reached.max(head.at);
             self.jumped.push(head);
         }
-        // In a repeat most walks end at their first mismatch, and need no place in the heap.
-        let matters = |head: &Head| head.at == furthest || text.may_jump(head.site);
-        (self.heads).extend(self.jumped.drain(..).filter(matters).map(Reverse));
+        // In a repeat most walks end where they first halt, and need no place in the heap.
+        for head in self.jumped.drain(..) {
+            if head.at < pattern.end && text.may_jump(head.site) {
+                self.heads.push(Reverse(head));
+            } else if head.at == reached {
+                sites.push(head.site);
+            }
+        }
+        let mut last = None;
         while let Some(Reverse(head @ Head { at, site })) = self.heads.pop() {
+            if last.replace(head) == Some(head) {
+                continue;
+            }
             if at > reached {
                 reached = at;
                 sites.clear();
-            } else if sites.last() == Some(&site) {
-                continue;
             }
-            if sites.is_empty() && self.heads.is_empty() {
-                return Narrowed::Alone(head);
+            if at == reached {
+                if sites.is_empty() && self.heads.is_empty() {
+                    return Narrowed::Alone(head);
+                }
+                sites.push(site);
             }
-            sites.push(site);
             if at < pattern.end {
                 self.jumped.extend(pattern.jump(text, head));
                 (self.jumped.iter()).for_each(|head| text.prefetch_branch(head.site));
@@ -165,7 +202,12 @@ impl Walker {
                 }
             }
         }
-        Narrowed::Ended(reached)
+        sites.sort_unstable();
+        sites.dedup();
+        match sites[..] {
+            [site] => Narrowed::Alone(Head { at: reached, site }),
+            _ => Narrowed::Ended(reached),
+        }
     }
 
     /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.
