@@ -5,19 +5,17 @@ use crate::position::Position;
 use crate::store::names::{Name, StoredNames};
 
 /// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
+///
+/// The number is halved three times, each time in all its parts at once: 12345678 becomes 1234 and
+/// 5678, then 12, 34, 56 and 78, then digits. A table of four digits would not stay in the cache.
 #[inline(always)]
 fn eight_digits(value: u32) -> u64 {
-    static FOUR_DIGITS: [u32; 10_000] = {
-        let (mut table, mut i) = ([0; 10_000], 0);
-        while i < 10_000 {
-            table[i as usize] =
-                (i / 1000) | (i / 100 % 10) << 8 | (i / 10 % 10) << 16 | (i % 10) << 24;
-            i += 1;
-        }
-        table
-    };
-    let four = |value: u32| u64::from(FOUR_DIGITS[value as usize]);
-    four(value / 10_000) | four(value % 10_000) << 32
+    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
+    // For numbers this small, 10,486 / 2^20 divides by 100, and 103 / 2^10 by 10.
+    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
+    tens | (twos - 10 * tens) << 8
 }
 
 /// Appends `value` in decimal.

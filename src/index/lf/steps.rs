@@ -277,8 +277,14 @@ impl<'a> Lf<'a> {
         firsts.map(Node).map(in_line).sum()
     }
 
+    /// Starts to load the line of `node`, and its superblock: those of a gigabase take 1.5 MB, and
+    /// waiting for them was a third of a step.
     #[inline(always)]
     pub fn prefetch(&self, node: Node) {
+        let ranks = self.superblocks.as_flattened();
+        let first = node.0 / SUPERBLOCK_NODES * 5;
+        cpu::prefetch(ranks, first);
+        cpu::prefetch(ranks, first + 4);
         if self.packed.is_empty() {
             cpu::prefetch(self.lines, node.0 / LINE_NODES);
         } else {

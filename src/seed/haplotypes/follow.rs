@@ -116,7 +116,7 @@ impl<'a> Follower<'a> {
     pub fn prepare(&self, sites: &[Site], positions: &mut Vec<Position>) {
         let (pieces, sites) = (&self.segments.pieces, || sites.iter().copied());
         sites().for_each(|site| pieces.prefetch_directory(site));
-        sites().for_each(|site| _ = pieces.prefetch_piece(site));
+        sites().for_each(|site| pieces.prefetch_piece(site));
         positions.clear();
         for site in sites() {
             let position = pieces.position(site);

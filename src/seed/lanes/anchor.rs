@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::hint::Hint;
 use super::queue::{LaneId, LaneQueue};
-use crate::cpu;
+use crate::cpu::{self, BURST};
 use crate::index::anchors::{self, AnchorSlot, Anchors, LEN, MIDDLE};
 use crate::seed::strands::{Query, Strands};
 
@@ -73,7 +73,6 @@ impl Anchoring {
                 };
                 let start = select_unpredictable(mirrored, strands.len - at - LEN, at);
                 let (slot, mirrored) = (table.slot(strands.window(start)), mirrored.into());
-                table.prefetch(slot);
                 (self.waiting).push(Attempt {
                     lane,
                     mirrored,
@@ -81,8 +80,20 @@ impl Anchoring {
                     floor,
                     slot,
                 });
+                if self.waiting.len().is_multiple_of(BURST) {
+                    self.prefetch(table, BURST);
+                }
             }
+            self.prefetch(table, self.waiting.len() % BURST);
         });
+    }
+
+    /// Starts to load the slots of the last `count` that wait.
+    #[inline(always)]
+    fn prefetch(&self, table: Anchors, count: usize) {
+        for attempt in self.waiting.iter().rev().take(count) {
+            table.prefetch(attempt.slot);
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::cpu;
 use crate::index::repeats::{self, Repeats};
 use crate::position::Site;
 
-/// The text of an anchor starts to load this many anchors before its turn.
+/// The text of so many anchors starts to load at once, and at least as many before their turn.
 const AHEAD: usize = 8;
 
 impl Driver<'_> {
@@ -28,8 +28,7 @@ impl Driver<'_> {
             let (places, mut loaded) = (self.state.anchoring.found.take(), 0);
             self.anchors_found += places.len();
             for place in places.clone() {
-                // Two at a time, so that their misses of the TLB overlap.
-                while loaded < places.end.min((place + AHEAD) & !1) {
+                while loaded < places.end.min((place + 2 * AHEAD) / AHEAD * AHEAD) {
                     let Site(site) = self.state.anchoring.found[loaded].1.site;
                     text.prefetch(Site(site.saturating_sub(NEAR_END / 2)));
                     loaded += 1;

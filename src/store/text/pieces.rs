@@ -96,18 +96,19 @@ impl<'a> Pieces<'a> {
     /// a later one load, and the directory entries of one later still.
     #[inline(always)]
     pub fn append_positions(&self, sites: &[Site], positions: &mut Vec<Position>) {
-        const SIZE: usize = crate::cpu::BURST / 2;
+        const SIZE: usize = crate::cpu::BURST;
         let burst = |turn: usize, behind: usize| {
             let rest = sites.get(turn.wrapping_sub(behind).wrapping_mul(SIZE)..);
             rest.unwrap_or_default().iter().take(SIZE)
         };
-        let mut pieces = [[0; SIZE]; 4];
-        for turn in 0..sites.len().div_ceil(SIZE) + 4 {
+        let mut pieces = [[0; SIZE]; 2];
+        for turn in 0..sites.len().div_ceil(SIZE) + 2 {
             burst(turn, 0).for_each(|&site| self.prefetch_directory(site));
-            for (&site, piece) in burst(turn, 2).zip(&mut pieces[(turn + 2) % 4]) {
-                *piece = self.prefetch_piece(site);
+            for (&site, piece) in burst(turn, 1).zip(&mut pieces[(turn + 1) % 2]) {
+                *piece = self.piece_at(self.fold(site).0);
             }
-            for (&site, &piece) in burst(turn, 4).zip(&pieces[turn % 4]) {
+            (pieces[(turn + 1) % 2].iter()).for_each(|&piece| self.prefetch_entries(piece));
+            for (&site, &piece) in burst(turn, 2).zip(&pieces[turn % 2]) {
                 positions.push(self.position_in(piece, site));
             }
         }
@@ -137,13 +138,15 @@ impl<'a> Pieces<'a> {
         self.directory.prefetch(block);
     }
 
-    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time,
-    /// and returns its rank.
+    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
     #[inline(always)]
-    pub fn prefetch_piece(&self, site: Site) -> u64 {
-        let piece = self.piece_at(self.fold(site).0);
+    pub fn prefetch_piece(&self, site: Site) {
+        self.prefetch_entries(self.piece_at(self.fold(site).0));
+    }
+
+    #[inline(always)]
+    fn prefetch_entries(&self, piece: u64) {
         self.starts.prefetch(piece);
         self.handles.prefetch(piece);
-        piece
     }
 }
