@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::anchor::Anchoring;
 use super::hint::Unique;
 use super::lane::Lane;
+use super::locate::Locations;
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::screen::{Decision, Screens, Window};
-use super::search::Searches;
+use super::search::{FEW_VALUES, Searches};
 use super::share::shares;
 use super::walk::{Walk, Walks};
 use crate::cpu;
@@ -15,7 +16,7 @@ use crate::index::NodeRange;
 use crate::index::anchors::{self, Anchors};
 use crate::index::filter::Filter;
 use crate::index::repeats::Repeats;
-use crate::index::samples::Locator;
+use crate::index::samples::{Locator, NodeValues};
 use crate::position::Site;
 use crate::seed::matches::Matches;
 use crate::seed::strands::{Fragment, Query};
@@ -46,6 +47,7 @@ pub struct Lanes {
     pub(super) hinted: LaneQueue<(LaneId, Window)>,
     screens: Screens,
     searches: Searches,
+    locations: Locations,
     pub(super) walks: Walks,
     locator: Locator,
     pub(super) walker: Walker,
@@ -166,6 +168,7 @@ impl Driver<'_> {
             self.after_anchors(&marks);
         }
         cpu::run!(cpu, || {
+            self.state.locations.step(view);
             self.state.walks.prefetch(&view.text);
             self.state.searches.prefetch(view);
         });
@@ -200,13 +203,23 @@ impl Driver<'_> {
         cpu::run!(self.query.cpu, || {
             while let Some((lane, at, values)) = self.state.searches.sampled.pop() {
                 if let Some(site) = values.only() {
-                    let walk = self.walk_left(lane, at, site);
-                    self.state.walks.begin(&view.text, walk);
-                    (self.marks.iter()).for_each(|marks| marks.prefetch(walk.head.site));
+                    self.begin_walk(self.walk_left(lane, at, site));
                 } else {
                     self.state.sites.clear();
                     view.samples.append(values, &mut self.state.sites);
                     self.walk_from_sites(lane, at);
+                }
+            }
+            while let Some((lane, values)) = self.state.locations.found.pop() {
+                let values = values.filter(|&values| view.samples.len(values) <= FEW_VALUES);
+                match (values, values.and_then(NodeValues::only)) {
+                    (None, _) => self.seek(lane, self.state.lanes[lane].origin),
+                    (_, Some(site)) => self.begin_walk(self.walk_back(lane, site)),
+                    (Some(values), None) => {
+                        self.state.sites.clear();
+                        view.samples.append(values, &mut self.state.sites);
+                        self.narrow(self.walk_back(lane, Site(0)));
+                    }
                 }
             }
             while let Some((lane, at, nodes)) = self.state.searches.ended.pop() {
@@ -296,6 +309,33 @@ impl Driver<'_> {
         Walk { lane, head, end }
     }
 
+    /// Turns from a probe, which has found that a seed ends at `end`, to finding that seed's start.
+    #[inline(always)]
+    fn turn(&mut self, lane: LaneId, end: u64, ending: Ending) {
+        let state = &mut self.state.lanes[lane];
+        (state.bound, state.origin) = (state.fragment.start, end);
+        match ending {
+            Ending::Site(site) => self.begin_walk(self.walk_back(lane, site)),
+            Ending::Nodes(nodes) if nodes.len() == 1 => {
+                self.state.locations.begin(lane, nodes.start);
+            }
+            _ => self.seek(lane, end),
+        }
+    }
+
+    /// The walk back over a probe that has turned at `site`, which is of the other strand.
+    #[inline(always)]
+    fn walk_back(&self, lane: LaneId, site: Site) -> Walk {
+        let last = self.state.lanes[lane].origin - 1;
+        self.walk_left(lane, last, self.query.view.text.flip(site))
+    }
+
+    #[inline(always)]
+    fn begin_walk(&mut self, walk: Walk) {
+        self.state.walks.begin(&self.query.view.text, walk);
+        (self.marks.iter()).for_each(|marks| marks.prefetch(walk.head.site));
+    }
+
     /// Goes on with a search that has matched from `at` on, at the current sites.
     #[inline(always)]
     fn walk_from_sites(&mut self, lane: LaneId, at: u64) {
@@ -350,7 +390,7 @@ impl Driver<'_> {
             let end = self.query.strands.len - at;
             let window = before(end, min_length);
             return match len >= min_length && window >= state.last_window {
-                true => self.seek(lane, end),
+                true => self.turn(lane, end, ending),
                 false => self.consider(lane, window, false),
             };
         }

@@ -11,7 +11,7 @@ use crate::index::{NodeRange, View};
 use crate::seed::strands::{Query, Strands};
 
 /// A sample with more values than this is no reason to leave the index.
-const FEW_VALUES: u64 = 8;
+pub const FEW_VALUES: u64 = 8;
 /// The bases that a search takes with it. Most probes end within the first load, so only later
 /// ones may leave the index.
 const LOAD: u64 = 31;
