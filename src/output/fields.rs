@@ -103,7 +103,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(4);
         let powers = (0..20).flat_map(|n| [10u64.pow(n) - 1, 10u64.pow(n)]);
         let random = (0..20_000).map(|i| rng.u64(..) >> (i % 64));
-        for value in (0..10_000).chain(powers).chain(random) {
+        // Each half of eight digits takes every value.
+        let halves = (0..10_000).flat_map(|half| [half, half * 10_000 + (9_999 - half)]);
+        for value in halves.chain(powers).chain(random) {
             let mut out = b"x".to_vec();
             push_after(&mut out, b':', value);
             push_column(&mut out, value);

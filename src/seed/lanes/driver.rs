@@ -8,19 +8,18 @@ use super::lane::Lane;
 use super::locate::Locations;
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::screen::{Decision, Screens, Window};
-use super::search::{FEW_VALUES, Searches};
+use super::search::Searches;
 use super::share::shares;
-use super::walk::{Walk, Walks};
+use super::walk::Walks;
 use crate::cpu;
-use crate::index::NodeRange;
 use crate::index::anchors::{self, Anchors};
 use crate::index::filter::Filter;
 use crate::index::repeats::Repeats;
-use crate::index::samples::{Locator, NodeValues};
+use crate::index::samples::Locator;
 use crate::position::Site;
 use crate::seed::matches::Matches;
 use crate::seed::strands::{Fragment, Query};
-use crate::store::text::{Head, Narrowed, Walker};
+use crate::store::text::Walker;
 
 /// The steps for a share: this many, and so many for each window. In tandem repeats, where seeds
 /// overlap at every offset, they run out and the fragment is left to the plain loop, which is linear.
@@ -46,16 +45,16 @@ pub struct Lanes {
     pub(super) anchored: LaneQueue<(LaneId, Unique)>,
     pub(super) hinted: LaneQueue<(LaneId, Window)>,
     screens: Screens,
-    searches: Searches,
-    locations: Locations,
+    pub(super) searches: Searches,
+    pub(super) locations: Locations,
     pub(super) walks: Walks,
-    locator: Locator,
+    pub(super) locator: Locator,
     pub(super) walker: Walker,
     pub(super) sites: Vec<Site>,
-    allowances: Vec<u64>,
+    pub(super) allowances: Vec<u64>,
     /// Windows that a lane has leapt over, and that wait for a free one.
     pub(super) gaps: Vec<Lane>,
-    abandoned: Vec<Fragment>,
+    pub(super) abandoned: Vec<Fragment>,
     /// Whether the last batch had short seeds, as noisy reads do. The next most likely has too.
     had_short_seeds: bool,
 }
@@ -94,7 +93,8 @@ impl Lanes {
     }
 }
 
-/// The search of one batch. Its steps that follow hints are in [`super::guide`].
+/// The search of one batch. Its steps that follow hints are in [`super::guide`], and those that act
+/// on a search that has stopped in [`super::outcome`].
 pub(super) struct Driver<'a> {
     pub query: Query<'a>,
     filter: Option<Filter<'a>>,
@@ -105,15 +105,6 @@ pub(super) struct Driver<'a> {
     lane_count: usize,
     pub matches: &'a mut Matches,
     pub state: &'a mut Lanes,
-}
-
-/// Where a search that has ended starts in the graph.
-#[derive(Clone, Copy)]
-enum Ending {
-    Nodes(NodeRange),
-    Site(Site),
-    /// At [`Lanes::sites`], or nowhere that matters because it is too short for a seed.
-    Sites,
 }
 
 impl Driver<'_> {
@@ -180,63 +171,6 @@ impl Driver<'_> {
         self.try_hints();
     }
 
-    fn after_walks(&mut self) {
-        let (text, strands) = (&self.query.view.text, self.query.strands);
-        cpu::run!(self.query.cpu, || {
-            while let Some(mut walk) = self.state.walks.forked.pop() {
-                let heads = walk.pattern(&strands.words).jump(text, walk.head);
-                self.state.sites.clear();
-                self.state.sites.extend(heads.map(|head| head.site));
-                walk.head.at += 1;
-                self.narrow(walk);
-            }
-            while let Some(Walk { lane, head, .. }) = self.state.walks.ended.pop() {
-                self.state.lanes[lane].remember(self.query, head);
-                let ending = Ending::Site(text.flip(head.site));
-                self.conclude(lane, strands.len - head.at, ending);
-            }
-        });
-    }
-
-    fn after_searches(&mut self) {
-        let view = self.query.view;
-        cpu::run!(self.query.cpu, || {
-            while let Some((lane, at, values)) = self.state.searches.sampled.pop() {
-                if let Some(site) = values.only() {
-                    self.begin_walk(self.walk_left(lane, at, site));
-                } else {
-                    self.state.sites.clear();
-                    view.samples.append(values, &mut self.state.sites);
-                    self.walk_from_sites(lane, at);
-                }
-            }
-            while let Some((lane, values)) = self.state.locations.found.pop() {
-                let values = values.filter(|&values| view.samples.len(values) <= FEW_VALUES);
-                match (values, values.and_then(NodeValues::only)) {
-                    (None, _) => self.seek(lane, self.state.lanes[lane].origin),
-                    (_, Some(site)) => self.begin_walk(self.walk_back(lane, site)),
-                    (Some(values), None) => {
-                        self.state.sites.clear();
-                        view.samples.append(values, &mut self.state.sites);
-                        self.narrow(self.walk_back(lane, Site(0)));
-                    }
-                }
-            }
-            while let Some((lane, at, nodes)) = self.state.searches.ended.pop() {
-                match nodes.filter(|_| self.state.lanes[lane].origin - at >= view.reach()) {
-                    None => self.conclude(lane, at, nodes.map_or(Ending::Sites, Ending::Nodes)),
-                    Some(nodes) if self.spend(lane, view.counts.count(nodes)) => {
-                        // The index is exact no further, so every occurrence goes on in the graph.
-                        self.state.sites.clear();
-                        view.locate(nodes, &mut self.state.locator, &mut self.state.sites);
-                        self.walk_from_sites(lane, at);
-                    }
-                    Some(_) => {}
-                }
-            }
-        });
-    }
-
     fn after_screens(&mut self) {
         cpu::run!(self.query.cpu, || {
             while let Some(Decision { lane, window, open }) = self.state.screens.pop_decided() {
@@ -265,7 +199,7 @@ impl Driver<'_> {
     /// Moves on to `window`. It is `open` if a match of it may go on to the right, and so may
     /// contain the lane's last window even when it starts before that.
     #[inline(always)]
-    fn consider(&mut self, lane: LaneId, window: Window, open: bool) {
+    pub(super) fn consider(&mut self, lane: LaneId, window: Window, open: bool) {
         let state = &self.state.lanes[lane];
         let is_own = window >= state.last_window;
         if is_own && let Some(filter) = &self.filter {
@@ -288,7 +222,7 @@ impl Driver<'_> {
 
     /// Searches for the longest match that ends at `end`.
     #[inline(always)]
-    fn seek(&mut self, lane: LaneId, end: u64) {
+    pub(super) fn seek(&mut self, lane: LaneId, end: u64) {
         self.search(lane, self.state.lanes[lane].fragment.start..end);
     }
 
@@ -297,130 +231,5 @@ impl Driver<'_> {
         let (state, searches) = (&mut self.state.lanes[lane], &mut self.state.searches);
         (state.bound, state.origin) = (span.start, span.end);
         searches.begin(self.query, lane, span);
-    }
-
-    /// The walk that goes on with a search which has matched from `at` on, at `site`. Going left on
-    /// one strand is going right on the other, so its offsets and its site are mirrored.
-    #[inline(always)]
-    fn walk_left(&self, lane: LaneId, at: u64, site: Site) -> Walk {
-        let (at, site) = (self.query.strands.len - at, self.query.view.text.flip(site));
-        let end = self.query.strands.len - self.state.lanes[lane].bound;
-        let head = Head { at, site };
-        Walk { lane, head, end }
-    }
-
-    /// Turns from a probe, which has found that a seed ends at `end`, to finding that seed's start.
-    #[inline(always)]
-    fn turn(&mut self, lane: LaneId, end: u64, ending: Ending) {
-        let state = &mut self.state.lanes[lane];
-        (state.bound, state.origin) = (state.fragment.start, end);
-        match ending {
-            Ending::Site(site) => self.begin_walk(self.walk_back(lane, site)),
-            Ending::Nodes(nodes) if nodes.len() == 1 => {
-                self.state.locations.begin(lane, nodes.start);
-            }
-            _ => self.seek(lane, end),
-        }
-    }
-
-    /// The walk back over a probe that has turned at `site`, which is of the other strand.
-    #[inline(always)]
-    fn walk_back(&self, lane: LaneId, site: Site) -> Walk {
-        let last = self.state.lanes[lane].origin - 1;
-        self.walk_left(lane, last, self.query.view.text.flip(site))
-    }
-
-    #[inline(always)]
-    fn begin_walk(&mut self, walk: Walk) {
-        self.state.walks.begin(&self.query.view.text, walk);
-        (self.marks.iter()).for_each(|marks| marks.prefetch(walk.head.site));
-    }
-
-    /// Goes on with a search that has matched from `at` on, at the current sites.
-    #[inline(always)]
-    fn walk_from_sites(&mut self, lane: LaneId, at: u64) {
-        for site in &mut self.state.sites {
-            *site = self.query.view.text.flip(*site);
-            self.query.view.text.prefetch_branch(*site);
-        }
-        self.narrow(self.walk_left(lane, at, Site(0)));
-    }
-
-    /// Follows the current sites, in place of that of `walk`, until one walk is left or none.
-    #[inline(always)]
-    fn narrow(&mut self, walk: Walk) {
-        let (text, sites) = (&self.query.view.text, &mut self.state.sites);
-        let pattern = walk.pattern(&self.query.strands.words);
-        match self.state.walker.narrow(text, pattern, sites) {
-            Narrowed::Alone(head) => self.state.walks.begin(text, Walk { head, ..walk }),
-            Narrowed::Ended(at) => {
-                sites.iter_mut().for_each(|site| *site = text.flip(*site));
-                self.conclude(walk.lane, self.query.strands.len - at, Ending::Sites);
-            }
-        }
-    }
-
-    /// Charges a lane for `steps`. If it cannot pay, it is abandoned and the answer is false.
-    #[inline(always)]
-    fn spend(&mut self, lane: LaneId, steps: u64) -> bool {
-        let state = &mut self.state.lanes[lane];
-        let allowance = &mut self.state.allowances[state.share];
-        if steps > *allowance {
-            *allowance = 0;
-            self.state.abandoned.push(state.fragment);
-            self.state.free.push(lane);
-            return false;
-        }
-        *allowance -= steps;
-        true
-    }
-
-    /// Acts on a search that matches from `at` on, and no further.
-    #[inline(always)]
-    fn conclude(&mut self, lane: LaneId, at: u64, ending: Ending) {
-        let (origin, min_length) = (self.state.lanes[lane].origin, self.query.min_length);
-        let len = origin - at;
-        // Past the reach, it has compared words.
-        if !self.spend(lane, len.min(self.query.view.reach()) + len / 64) {
-            return;
-        }
-        let before = |offset: u64, by: u64| offset as Window - by as Window;
-        let state = &mut self.state.lanes[lane];
-        if self.query.strands.is_mirrored(origin) {
-            let end = self.query.strands.len - at;
-            let window = before(end, min_length);
-            return match len >= min_length && window >= state.last_window {
-                true => self.turn(lane, end, ending),
-                false => self.consider(lane, window, false),
-            };
-        }
-        state.window = before(at, 1).min(before(origin, min_length + 1));
-        state.open = len >= min_length || state.window >= state.last_window;
-        match (&self.marks, ending) {
-            (Some(marks), Ending::Site(first)) if state.window >= state.last_window => {
-                // If a wrong base ended the seed, the next one ends just before that.
-                let beyond = state.window - min_length as Window;
-                state.skip_past_pivot(self.query, marks, at, first);
-                match beyond >= state.last_window {
-                    true => self.await_hint(lane, beyond, len),
-                    false => self.resume(lane),
-                }
-            }
-            _ => self.resume(lane),
-        }
-        if len >= min_length {
-            self.record(lane, at..origin, ending);
-        }
-    }
-
-    #[inline(always)]
-    fn record(&mut self, lane: LaneId, span: Range<u64>, ending: Ending) {
-        let (state, matches) = (&mut *self.state, &mut *self.matches);
-        let fragment = state.lanes[lane].fragment;
-        match ending {
-            Ending::Nodes(nodes) => matches.push_nodes(fragment.read, span, nodes),
-            Ending::Site(site) => matches.push_site(fragment.read, span, site),
-            Ending::Sites => matches.push_sites(self.query.view, fragment.read, span, &state.sites),
-        }
     }
 }

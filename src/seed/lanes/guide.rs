@@ -2,13 +2,12 @@
 //! the seed before.
 
 use super::driver::Driver;
-use super::hint::{Hint, NEAR_END, Unique};
+use super::hint::{Hint, Unique};
 use super::queue::LaneId;
 use super::screen::Window;
 use super::walk::Walk;
 use crate::cpu;
 use crate::index::repeats::{self, Repeats};
-use crate::position::Site;
 
 /// The text of so many anchors starts to load at once, and at least as many before their turn.
 const AHEAD: usize = 8;
@@ -29,8 +28,9 @@ impl Driver<'_> {
             self.anchors_found += places.len();
             for place in places.clone() {
                 while loaded < places.end.min((place + 2 * AHEAD) / AHEAD * AHEAD) {
-                    let Site(site) = self.state.anchoring.found[loaded].1.site;
-                    text.prefetch(Site(site.saturating_sub(NEAR_END / 2)));
+                    let (lane, hint) = self.state.anchoring.found[loaded];
+                    let at_end = hint.at_end(query, self.state.lanes[lane].fragment);
+                    text.prefetch(at_end.unwrap_or(hint).site);
                     loaded += 1;
                 }
                 let (lane, hint) = self.state.anchoring.found[place];

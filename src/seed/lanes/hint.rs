@@ -38,7 +38,7 @@ pub struct Unique {
 /// The bases by which a hint is moved to a new place.
 const COMPARED: u64 = 8;
 /// An anchor is first compared from its read's end if that is no further away than this.
-pub const NEAR_END: u64 = 96;
+const NEAR_END: u64 = 96;
 
 impl Hint {
     /// The last base that a walk has matched.
@@ -128,16 +128,20 @@ impl Hint {
         (len >= anchors::LEN).then(|| self.unique(len, (0, anchors::LEN)))
     }
 
-    /// The same, if the read agrees with the text all the way from its end to here. Then no match
+    /// The same hint at the read's end, if that is near.
+    #[inline(always)]
+    pub fn at_end(self, query: Query, fragment: Fragment) -> Option<Self> {
+        let at = query.strands.len - fragment.end;
+        let site = self.expect(at);
+        (self.at - at <= NEAR_END.min(self.site.0)).then_some(Self { at, site })
+    }
+
+    /// As [`Self::confirm`], if the read agrees with the text all the way from its end to here. Then no match
     /// goes further right, and the other strand need not be read.
     #[inline(always)]
     pub fn confirm_from_end(self, query: Query, fragment: Fragment) -> Option<Unique> {
-        let behind = self.at - (query.strands.len - fragment.end);
-        if behind > NEAR_END.min(self.site.0) {
-            return None;
-        }
-        let (at, site) = (self.at - behind, self.site - behind);
-        let len = Self { at, site }.common_len(query, fragment);
+        let start = self.at_end(query, fragment)?;
+        let (behind, len) = (self.at - start.at, start.common_len(query, fragment));
         (len >= behind + anchors::LEN).then(|| self.unique(len - behind, (0, anchors::LEN)))
     }
 

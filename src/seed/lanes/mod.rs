@@ -19,7 +19,8 @@
 //!
 //! Each of those steps reads memory that the one before it chose. So a lane waits in a queue for
 //! each kind of step while its line loads, and each queue is worked off in a loop of its own.
-//! The `driver` decides where a `lane` goes next, and its `guide` where one with a hint does.
+//! The `driver` decides where a `lane` goes next, `outcome` where it goes once a search has stopped,
+//! and `guide` where one with a hint does.
 //! Prefetches go out in [bursts](crate::cpu::BURST), between the steps.
 
 mod anchor;
@@ -28,6 +29,7 @@ mod guide;
 mod hint;
 mod lane;
 mod locate;
+mod outcome;
 mod queue;
 mod screen;
 mod search;

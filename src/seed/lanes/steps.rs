@@ -124,8 +124,9 @@ impl Stepper {
             #[inline(always)]
             |search| {
                 let (step, sampled) = lf.step_narrow(search.first, search.last, search.bases as u8);
-                let leaves =
-                    u64::from(sampled) & search.may_leave as u64 > search.last.0 ^ search.first.0;
+                // Only 1 > 0 is true here. As three conditions, it would take three branches.
+                let may_leave = u64::from(sampled) & u64::from(search.may_leave);
+                let leaves = may_leave > search.first.0 ^ search.last.0;
                 (step.found && !leaves).then_some(step)
             },
         );
@@ -134,13 +135,13 @@ impl Stepper {
             COPY..COPY + waiting.wide - WIDE,
             #[inline(always)]
             |search| {
-                Some(lf.step_wide(search.first, search.last, search.bases as u8))
-                    .filter(|step| step.found)
+                let step = lf.step_wide(search.first, search.last, search.bases as u8);
+                step.found.then_some(step)
             },
         );
     }
 
-    /// Only one step in twenty ends a search, so that is a branch. Its next queue is not.
+    /// Few steps end a search, so that is left to a branch. The choice of its next queue is not.
     #[inline(always)]
     fn each(&mut self, lf: &Lf, slots: Range<usize>, step: impl Fn(&Search) -> Option<Step>) {
         for start in slots.clone().step_by(BURST) {

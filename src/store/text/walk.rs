@@ -30,6 +30,13 @@ pub struct Head {
     pub site: Site,
 }
 
+/// The bases before the first difference or stop. Bases are from the highest bits down, and stops from
+/// the lowest up.
+#[inline(always)]
+fn clear_run(differences: u64, stops: u64) -> u64 {
+    u64::from((differences.leading_zeros() / 2).min(stops.trailing_zeros()))
+}
+
 impl Pattern<'_> {
     /// Moves a head on until it meets a mismatch, a stop or the pattern's end.
     #[inline(always)]
@@ -51,45 +58,45 @@ impl Pattern<'_> {
     /// For how many bases the pattern from `at` agrees with the text from `first`, without a stop.
     /// Of the first stops, only the `heeded` ones count.
     #[inline(always)]
-    fn agreement(&self, text: &Text, at: u64, Site(first): Site, heeded: u64) -> u64 {
-        let run = |differences: u64, stops: u64| {
-            u64::from((differences.leading_zeros() / 2).min(stops.trailing_zeros()))
-        };
-        let run_from = |len: u64, heeded: u64| {
-            let (bases, wanted) = (
-                dna::window(text.bases, first + len),
-                dna::window(self.words, at + len),
-            );
-            run(
-                bases ^ wanted,
-                bits::window(text.stops, first + len) & heeded,
-            )
-        };
-        let (most, len) = (self.end - at, run_from(0, heeded));
+    fn agreement(&self, text: &Text, at: u64, first: Site, heeded: u64) -> u64 {
+        let (most, len) = (self.end - at, self.one_word(text, at, first, heeded));
         if len < 32 || most <= 32 {
             return len.min(most);
         }
-        // From here on it takes whole words of the text, which need no shifting.
-        let mut len = 32 - first % 32;
-        let (word, from) = (((first + len) / 32) as usize, at + len);
+        let lead = 32 - first.0 % 32;
+        most.min(lead + self.whole_words(text, at + lead, first + lead))
+    }
+
+    /// The same for up to 32 bases, and regardless of the pattern's end.
+    #[inline(always)]
+    fn one_word(&self, text: &Text, at: u64, Site(first): Site, heeded: u64) -> u64 {
+        let differences = dna::window(text.bases, first) ^ dna::window(self.words, at);
+        clear_run(differences, bits::window(text.stops, first) & heeded)
+    }
+
+    /// The same from a site that begins a word of the text, whose words then need no shifting. It may
+    /// go past the pattern's end, but by less than a word.
+    #[inline(always)]
+    fn whole_words(&self, text: &Text, at: u64, first: Site) -> u64 {
+        let (word, shift) = ((first.0 / 32) as usize, at % 32 * 2);
         let bases = text.bases.get(word..).unwrap_or_default();
         let stops: &[u32] = bytemuck::cast_slice(text.stops);
         let stops = stops.get(word..).unwrap_or_default();
-        let words = self.words.get((from / 32) as usize..).unwrap_or_default();
-        let count = ((most - len).div_ceil(32) as usize).min(words.len().saturating_sub(1));
-        let (count, shift) = (count.min(bases.len()).min(stops.len()), from % 32 * 2);
+        let words = self.words.get((at / 32) as usize..).unwrap_or_default();
+        let wanted = (self.end - at).div_ceil(32) as usize;
+        let count = (wanted.min(words.len().saturating_sub(1))).min(bases.len().min(stops.len()));
         for i in 0..count {
             let differences = bases[i] ^ (words[i] << shift | words[i + 1] >> 1 >> (63 - shift));
             if differences | u64::from(stops[i]) != 0 {
-                return most.min(len + 32 * i as u64 + run(differences, stops[i].into()));
+                return 32 * i as u64 + clear_run(differences, stops[i].into());
             }
         }
-        len += 32 * count as u64;
-        if len < most {
-            // The pattern's last word has no pair.
-            len += run_from(len, !0);
+        let len = 32 * count as u64;
+        match count < wanted {
+            // No word follows the pattern's last, or the text has ended.
+            true => len + self.one_word(text, at + len, first + len, !0),
+            false => len,
         }
-        len.min(most)
     }
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
@@ -238,6 +245,63 @@ impl Walker {
             };
             self.runs.truncate(runs);
             head = next;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dna::Packed;
+
+    #[test]
+    fn sliding_by_words_equals_stepping_by_bases() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for _ in 0..3000 {
+            let len = rng.u64(1..300);
+            let bases = Vec::from_iter((0..len.div_ceil(32)).map(|_| rng.u64(..)));
+            let mut stops = bits::zeros(len + 1);
+            for stop in [len, rng.u64(..len), rng.u64(..len)]
+                .into_iter()
+                .take(rng.usize(1..=3))
+            {
+                bits::set(&mut stops, stop, true);
+            }
+            let no_jumps = bits::IntPacker::pack(0, []);
+            let jumps = bits::Ints::parse(&no_jumps).unwrap();
+            let text = Text {
+                len,
+                bases: &bases,
+                stops: &stops,
+                jump_directory: jumps,
+                jumps,
+            };
+
+            // After some other bases, the pattern spells the text for a while. Its words end with it.
+            let (first, at) = (rng.u64(..len), rng.u64(..40));
+            let mut packed = Packed::default();
+            packed.extend(&[rng.u64(..), rng.u64(..)], 0..at, false);
+            packed.extend(&bases, first..rng.u64(first + 1..=len), false);
+            packed.extend(&[rng.u64(..), rng.u64(..)], 0..rng.u64(..64), false);
+            let (words, end) = (packed.words(), packed.len());
+            let pattern = Pattern { words, at, end };
+
+            let agrees =
+                |i: u64| at + i < end && text.base(Site(first + i)) == dna::base(words, at + i);
+            let goes_on = |&i: &u64| agrees(i) && text.continues(Site(first + i - 1));
+            let common = 1 + (1..).take_while(goes_on).count() as u64;
+            assert_eq!(pattern.common_len(&text, Site(first)), common);
+            let head = pattern.slide(
+                &text,
+                Head {
+                    at: at + 1,
+                    site: Site(first),
+                },
+            );
+            assert_eq!(
+                (head.at, head.site),
+                (at + common, Site(first + common - 1))
+            );
         }
     }
 }
