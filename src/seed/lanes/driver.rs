@@ -24,9 +24,10 @@ use crate::store::text::Walker;
 /// The steps for a share: this many, and so many for each window. In tandem repeats, where seeds
 /// overlap at every offset, they run out and the fragment is left to the plain loop, which is linear.
 const ALLOWANCE: (u64, u64) = (4096, 8);
-/// Looking for an anchor is wasted in satellites and on very noisy reads. So it ends once a batch has
-/// had more than this many shares for each that it found.
-const SHARES_PER_ANCHOR: usize = 4;
+/// Looking for an anchor is wasted in satellites and on very noisy reads. So each that the table gives
+/// pays for only so many more shares to look. Without such credit, one share in so many still does.
+const CREDIT_PER_ANCHOR: usize = 4;
+const SHARES_PER_TRIAL: usize = 16;
 /// Searching from a read's end is wasted on reads from elsewhere. So a lane begins with the filter
 /// once a batch has had more than this many shares for each seed.
 const SHARES_PER_SEED: usize = 8;
@@ -76,7 +77,7 @@ impl Lanes {
             filter: query.view.filter.filter(|filter| filter.k <= min_length),
             marks,
             anchors: marks.and(query.view.anchors),
-            anchors_found: 0,
+            anchor_credit: count,
             lane_count: count,
             matches,
             state: self,
@@ -100,8 +101,8 @@ pub(super) struct Driver<'a> {
     filter: Option<Filter<'a>>,
     pub marks: Option<Repeats<'a>>,
     anchors: Option<Anchors<'a>>,
-    /// How many lanes have found one.
-    pub anchors_found: usize,
+    /// How many more shares may look for one.
+    anchor_credit: usize,
     lane_count: usize,
     pub matches: &'a mut Matches,
     pub state: &'a mut Lanes,
@@ -133,9 +134,9 @@ impl Driver<'_> {
             let allowance = ALLOWANCE.0 + ALLOWANCE.1 * (last - first);
             self.state.allowances.push(allowance);
             let hopeful = share < self.lane_count + SHARES_PER_SEED * self.matches.list.len();
-            if self.anchors.is_some()
-                && share < self.lane_count + SHARES_PER_ANCHOR * self.anchors_found
-            {
+            let has_credit = self.anchor_credit > 0 || share.is_multiple_of(SHARES_PER_TRIAL);
+            if self.anchors.is_some() && has_credit {
+                self.anchor_credit = self.anchor_credit.saturating_sub(1);
                 let end = last + query.min_length.min(anchors::LEN);
                 self.state.anchoring.begin(lane, first..end);
             } else if hopeful && !self.state.lanes[lane].open {
@@ -156,6 +157,8 @@ impl Driver<'_> {
         self.after_screens();
         if let Some((table, marks)) = self.anchors.zip(self.marks) {
             self.state.anchoring.step(self.query, table);
+            let earned = CREDIT_PER_ANCHOR * self.state.anchoring.found.len();
+            self.anchor_credit = (self.anchor_credit + earned).min(2 * self.lane_count);
             self.after_anchors(&marks);
         }
         cpu::run!(cpu, || {

@@ -25,12 +25,12 @@ impl Driver<'_> {
                 self.state.walks.branch(text, walk);
             }
             let (places, mut loaded) = (self.state.anchoring.found.take(), 0);
-            self.anchors_found += places.len();
             for place in places.clone() {
                 while loaded < places.end.min((place + 2 * AHEAD) / AHEAD * AHEAD) {
                     let (lane, hint) = self.state.anchoring.found[loaded];
-                    let at_end = hint.at_end(query, self.state.lanes[lane].fragment);
-                    text.prefetch(at_end.unwrap_or(hint).site);
+                    let fragment = self.state.lanes[lane].fragment;
+                    let start = hint.at_end(query, fragment).unwrap_or(hint);
+                    text.prefetch_walk(start.site, fragment.end - fragment.start);
                     loaded += 1;
                 }
                 let (lane, hint) = self.state.anchoring.found[place];
@@ -45,15 +45,16 @@ impl Driver<'_> {
     #[inline(always)]
     fn take_anchor(&mut self, lane: LaneId, marks: &Repeats, hint: Hint) {
         let (query, fragment) = (self.query, self.state.lanes[lane].fragment);
+        let text = &query.view.text;
         let Some(unique) = hint.confirm_from_end(query, fragment) else {
             let Some(unique) = hint.confirm(query, fragment) else {
                 return self.state.anchoring.failed.push(lane);
             };
-            hint.prefetch(&query.view.text, marks);
+            hint.prefetch(text, marks, 0);
             return self.state.anchored.push((lane, unique));
         };
         if unique.head.at == query.strands.len - fragment.start {
-            let site = query.view.text.flip(unique.head.site);
+            let site = text.flip(unique.head.site);
             (self.matches).push_site(fragment.read, fragment.start..fragment.end, site);
             self.state.free.push(lane);
         } else {

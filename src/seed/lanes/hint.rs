@@ -177,11 +177,12 @@ impl Hint {
         None
     }
 
-    /// Starts to load what a match from here reads first, in both directions.
+    /// Starts to load what a match from here reads first, in both directions. Onwards it has at most
+    /// `len` bases.
     #[inline(always)]
-    pub fn prefetch(self, text: &Text, marks: &Repeats) {
+    pub fn prefetch(self, text: &Text, marks: &Repeats, len: u64) {
         marks.prefetch(self.site);
-        text.prefetch(self.site);
+        text.prefetch_walk(self.site, len);
         text.prefetch_jump_directory(self.site);
         text.prefetch_branch(text.flip(self.site));
     }

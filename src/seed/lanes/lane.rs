@@ -89,9 +89,10 @@ impl Lane {
     pub fn prefetch(&self, query: Query, marks: &Repeats, window: Window, moved: u64) {
         let at = hinted_at(query, window);
         let site = self.hint.unwrap_or_default().expect(at);
+        let left = query.strands.len - self.fragment.start - at;
         match moved < CREEP && window - self.last_window > CREEP as Window {
             true => Hint { at, site }.prefetch_ahead(&query.view.text, marks, 2 * CREEP),
-            false => Hint { at, site }.prefetch(&query.view.text, marks),
+            false => Hint { at, site }.prefetch(&query.view.text, marks, left),
         }
     }
 

@@ -11,7 +11,7 @@ pub struct Locations {
     walking: LaneQueue<(LaneId, Node, u64)>,
     /// The same with the rank of a sample, which is loading.
     sampling: LaneQueue<(LaneId, u64, u64)>,
-    /// Lanes with the values of their first node, unless the index is damaged.
+    /// Lanes with the values of the node that they began with, unless the index is damaged.
     pub found: LaneQueue<(LaneId, Option<NodeValues>)>,
 }
 

@@ -10,8 +10,8 @@
 //!    maximal exact matches and ignore short ones*).
 //! 3. A backward search from the end finds the seed. It begins in the table and goes on with LF
 //!    (`search`). At the first single node that is sampled it leaves the index, and compares words
-//!    with the text (`walk`). A probe that has ended at a single node spares that search: the lane
-//!    can `locate` the node, and walk back from there.
+//!    with the text (`walk`). A probe that has ended in one place spares that search: the lane walks
+//!    back from its site in the text, or from the few of its single node (`locate`).
 //!
 //! Where the index has anchors and marks of repeats, most seeds need none of that. A lane first looks
 //! for an `anchor`, and after each seed for the next one nearby in the text (`hint`). When it finds

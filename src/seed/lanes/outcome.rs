@@ -20,7 +20,7 @@ use crate::store::text::{Head, Narrowed};
 enum Ending {
     Nodes(NodeRange),
     Site(Site),
-    /// At [`Lanes::sites`], or nowhere that matters because it is too short for a seed.
+    /// At [`Lanes::sites`](super::Lanes::sites), or nowhere that matters because it is too short for a seed.
     Sites,
 }
 

@@ -36,7 +36,7 @@ impl Walks {
     /// Takes a walk that has come to a new place in the text.
     #[inline(always)]
     pub fn begin(&mut self, text: &Text, walk: Walk) {
-        text.prefetch(walk.head.site);
+        text.prefetch_walk(walk.head.site, walk.end - walk.head.at);
         text.prefetch_jump_directory(walk.head.site);
         self.sliding.push(walk);
     }

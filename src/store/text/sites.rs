@@ -190,8 +190,15 @@ impl<'a> Text<'a> {
     /// Starts to load what a walk from `site` reads first.
     #[inline(always)]
     pub fn prefetch(&self, site: Site) {
+        self.prefetch_walk(site, u64::MAX);
+    }
+
+    /// The same for a walk of at most `len` bases.
+    #[inline(always)]
+    pub fn prefetch_walk(&self, site: Site, len: u64) {
         self.prefetch_start(site);
-        self.prefetch_start(site + 192);
+        // A window reads into the next word.
+        self.prefetch_start(site + (len.min(160) + 32));
     }
 
     #[inline(always)]

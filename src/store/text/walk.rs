@@ -56,7 +56,7 @@ impl Pattern<'_> {
     }
 
     /// For how many bases the pattern from `at` agrees with the text from `first`, without a stop.
-    /// Of the first stops, only the `heeded` ones count.
+    /// `heeded` is a mask for the stops from `first` on: `!1` ignores one at `first` itself.
     #[inline(always)]
     fn agreement(&self, text: &Text, at: u64, first: Site, heeded: u64) -> u64 {
         let (most, len) = (self.end - at, self.one_word(text, at, first, heeded));
@@ -112,9 +112,9 @@ impl Pattern<'_> {
 
 /// How far several walks have come.
 pub enum Narrowed {
-    /// One is left, which is ahead of all that have ended.
+    /// One is ahead of all others, which have ended. It may have ended too.
     Alone(Head),
-    /// All have ended, the longest at this offset.
+    /// All have ended, the longest at this offset and at several sites. Or there were none.
     Ended(u64),
 }
 
