@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::hint::Hint;
 use super::queue::{LaneId, LaneQueue};
-use crate::cpu::{self, BURST};
+use crate::cpu;
 use crate::index::anchors::{self, AnchorSlot, Anchors, LEN, MIDDLE};
 use crate::seed::strands::{Query, Strands};
 
@@ -65,6 +65,7 @@ impl Anchoring {
                 let at = strands.len - at - LEN;
                 self.found.push((lane, Hint { at, site }));
             }
+            let mut loading = 0;
             for place in self.choosing.take() {
                 let (lane, floor, end) = self.choosing[place];
                 let Some((at, mirrored)) = last_candidate(strands, floor..end) else {
@@ -80,20 +81,21 @@ impl Anchoring {
                     floor,
                     slot,
                 });
-                if self.waiting.len().is_multiple_of(BURST) {
-                    self.prefetch(table, BURST);
+                if self.waiting.len() - loading == query.view.burst() {
+                    loading = self.prefetch(table, loading);
                 }
             }
-            self.prefetch(table, self.waiting.len() % BURST);
+            self.prefetch(table, loading);
         });
     }
 
-    /// Starts to load the slots of the last `count` that wait.
+    /// Starts to load the slots of those that wait, from the `first` on. Returns how many wait.
     #[inline(always)]
-    fn prefetch(&self, table: Anchors, count: usize) {
-        for attempt in self.waiting.iter().rev().take(count) {
+    fn prefetch(&self, table: Anchors, first: usize) -> usize {
+        for attempt in self.waiting.iter().skip(first) {
             table.prefetch(attempt.slot);
         }
+        self.waiting.len()
     }
 }
 

@@ -167,7 +167,7 @@ impl Driver<'_> {
             self.state.searches.prefetch(view);
         });
         if let Some(filter) = self.filter {
-            (self.state.screens).step(cpu, filter, strands, self.query.min_length);
+            self.state.screens.step(self.query, filter);
         }
         self.state.searches.step(cpu, view, strands);
         self.state.walks.step(cpu, view.text, &strands.words);

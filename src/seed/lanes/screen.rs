@@ -3,10 +3,10 @@
 use std::hint::select_unpredictable;
 
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
-use crate::cpu::{self, BURST, Cpu};
+use crate::cpu;
 use crate::dna;
 use crate::index::filter::{self, Filter};
-use crate::seed::strands::Strands;
+use crate::seed::strands::Query;
 
 /// Windows are named by their start, and may fall off the front of a read.
 pub type Window = i64;
@@ -80,15 +80,16 @@ impl Screens {
     }
 
     /// Looks up one k-mer for each lane that waits, and starts to load the next.
-    pub fn step(&mut self, cpu: Cpu, filter: Filter, strands: &Strands, min_length: u64) {
-        let (spare, words) = ((min_length - filter.k) as Window, &strands.words[..]);
+    pub fn step(&mut self, query: Query, filter: Filter) {
+        let (spare, burst) = ((query.min_length - filter.k) as Window, query.view.burst());
+        let words = &query.strands.words[..];
         let (len, loading) = (self.waiting.len(), self.loading);
         if len == 0 {
             return;
         }
         let (screens, decided) = (self.screens.items(), &mut self.decided);
         let (waiting, hashes) = (self.waiting.items(), self.hashes.items());
-        let kept = cpu::run!(cpu, || {
+        let kept = cpu::run!(query.cpu, || {
             // The queue is refilled from its start while it is read. Each place gets a word of the
             // read, and those are hashed a burst at a time.
             let (mut kept, mut hashed) = (0, 0);
@@ -103,7 +104,7 @@ impl Screens {
                 waiting[kept % CAPACITY] = lane;
                 hashes[kept % CAPACITY] = dna::window(words, screen.kmer as u64);
                 kept += 1;
-                if kept % BURST == 0 {
+                if kept - hashed == burst {
                     hash_and_prefetch(filter, &mut hashes[hashed..kept]);
                     hashed = kept;
                 }

@@ -69,7 +69,7 @@ impl Searches {
 
     /// Takes every search one step on.
     pub fn step(&mut self, cpu: Cpu, view: &View, strands: &Strands) {
-        self.stepper.step(cpu, &view.lf);
+        self.stepper.step(cpu, &view.lf, view.burst());
         cpu::run!(cpu, || {
             while let Some((lane, slot)) = self.starting.pop() {
                 match view.table.get(slot, view.lf.nodes) {

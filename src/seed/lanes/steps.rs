@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::queue::{CAPACITY, LaneId};
-use crate::cpu::{self, BURST, Cpu};
+use crate::cpu::{self, Cpu};
 use crate::index::lf::{Lf, Step, share_a_line};
 use crate::position::Node;
 
@@ -98,18 +98,18 @@ impl Stepper {
         self.prefetched = self.ends;
     }
 
-    /// Takes every search one step on.
-    pub fn step(&mut self, cpu: Cpu, lf: &Lf) {
+    /// Takes every search one step on, and prefetches after each `burst` of them.
+    pub fn step(&mut self, cpu: Cpu, lf: &Lf, burst: usize) {
         cpu::run!(cpu, || lf.specialized(
             #[inline(always)]
-            |lf| self.step_both(lf)
+            |lf| self.step_both(lf, burst)
         ));
     }
 
     /// Each queue is refilled from its start while it is read, and the wide one is read from a
     /// copy, since the narrow one feeds it.
     #[inline(always)]
-    fn step_both(&mut self, lf: &Lf) {
+    fn step_both(&mut self, lf: &Lf, burst: usize) {
         const COPY: usize = 3 * CAPACITY;
         let waiting = self.ends;
         self.slots.copy_within(WIDE..waiting.wide, COPY);
@@ -120,7 +120,7 @@ impl Stepper {
         self.prefetched = EMPTY;
         self.each(
             lf,
-            NARROW..waiting.narrow,
+            (NARROW..waiting.narrow, burst),
             #[inline(always)]
             |search| {
                 let (step, sampled) = lf.step_narrow(search.first, search.last, search.bases as u8);
@@ -132,7 +132,7 @@ impl Stepper {
         );
         self.each(
             lf,
-            COPY..COPY + waiting.wide - WIDE,
+            (COPY..COPY + waiting.wide - WIDE, burst),
             #[inline(always)]
             |search| {
                 let step = lf.step_wide(search.first, search.last, search.bases as u8);
@@ -143,10 +143,15 @@ impl Stepper {
 
     /// Few steps end a search, so that is left to a branch. The choice of its next queue is not.
     #[inline(always)]
-    fn each(&mut self, lf: &Lf, slots: Range<usize>, step: impl Fn(&Search) -> Option<Step>) {
-        for start in slots.clone().step_by(BURST) {
+    fn each(
+        &mut self,
+        lf: &Lf,
+        (slots, burst): (Range<usize>, usize),
+        step: impl Fn(&Search) -> Option<Step>,
+    ) {
+        for start in slots.clone().step_by(burst) {
             let mut ends = self.ends;
-            for slot in start..slots.end.min(start + BURST) {
+            for slot in start..slots.end.min(start + burst) {
                 let mut search = self.slots[slot % SLOTS];
                 if search.bases > 1
                     && let Some(Step { first, last, .. }) = step(&search)
