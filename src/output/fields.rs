@@ -4,18 +4,22 @@ use crate::position::Handle;
 use crate::position::Position;
 use crate::store::names::{Name, StoredNames};
 
+/// The three decimal digits of each number below 1,000, with the first in the lowest byte. A table of
+/// four would not stay in the cache.
+static THREE_DIGITS: [u32; 1000] = {
+    let (mut table, mut i) = ([0; 1000], 0);
+    while i < 1000 {
+        table[i as usize] = (i / 100) | (i / 10 % 10) << 8 | (i % 10) << 16;
+        i += 1;
+    }
+    table
+};
+
 /// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
-///
-/// The number is halved three times, each time in all its parts at once: 12345678 becomes 1234 and
-/// 5678, then 12, 34, 56 and 78, then digits. A table of four digits would not stay in the cache.
 #[inline(always)]
 fn eight_digits(value: u32) -> u64 {
-    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
-    // For numbers this small, 10,486 / 2^20 divides by 100, and 103 / 2^10 by 10.
-    let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
-    tens | (twos - 10 * tens) << 8
+    let three = |value: u32| u64::from(THREE_DIGITS[value as usize]);
+    three(value / 1_000_000) >> 8 | three(value / 1000 % 1000) << 16 | three(value % 1000) << 40
 }
 
 /// Appends `value` in decimal.
@@ -42,24 +46,14 @@ pub fn push_after(out: &mut Vec<u8>, mark: u8, value: u64) {
 /// Appends a tab and `value`.
 #[inline(always)]
 pub fn push_column(out: &mut Vec<u8>, value: u64) {
-    /// The columns of most short reads, each from its tab on, and with spaces after it.
-    static SMALL: [[u8; 4]; 1000] = {
-        let (mut table, mut i) = ([*b"\t   "; 1000], 0);
-        while i < 1000 {
-            let (mut rest, mut place) = (i, 1 + (i >= 10) as usize + (i >= 100) as usize);
-            while place > 0 {
-                table[i][place] = b'0' + (rest % 10) as u8;
-                (rest, place) = (rest / 10, place - 1);
-            }
-            i += 1;
-        }
-        table
-    };
-    let Some(column) = SMALL.get(value as usize) else {
+    let Some(&digits) = THREE_DIGITS.get(value as usize) else {
         return push_after(out, b'\t', value);
     };
-    let len = out.len() + 2 + usize::from(value >= 10) + usize::from(value >= 100);
-    out.extend_from_slice(column);
+    // The columns of short reads are small, and take half the work.
+    let zeros = (digits | 1 << 16).trailing_zeros() / 8;
+    let column = (digits | 0x30_3030) >> (8 * zeros) << 8 | u32::from(b'\t');
+    let len = out.len() + 4 - zeros as usize;
+    out.extend_from_slice(&column.to_le_bytes());
     out.truncate(len);
 }
 
@@ -103,9 +97,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(4);
         let powers = (0..20).flat_map(|n| [10u64.pow(n) - 1, 10u64.pow(n)]);
         let random = (0..20_000).map(|i| rng.u64(..) >> (i % 64));
-        // Each half of eight digits takes every value.
-        let halves = (0..10_000).flat_map(|half| [half, half * 10_000 + (9_999 - half)]);
-        for value in halves.chain(powers).chain(random) {
+        for value in (0..10_000).chain(powers).chain(random) {
             let mut out = b"x".to_vec();
             push_after(&mut out, b':', value);
             push_column(&mut out, value);
