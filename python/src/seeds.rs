@@ -105,6 +105,11 @@ macro_rules! table {
     }};
 }
 
+/// An empty column that never has to grow and be copied.
+fn room<T>(len: usize) -> Vec<T> {
+    Vec::with_capacity(len)
+}
+
 impl Seeds {
     /// Columns are filled side by side from one pass over these: the seeds outgrow the cache.
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
@@ -184,7 +189,10 @@ impl Seeds {
                 seed.reseed,
             )
         };
-        let (read, start, end, count, reseed) = py.detach(|| self.rows().map(entries).collect());
+        let len = self.__len__();
+        let mut columns = (room(len), room(len), room(len), room(len), room(len));
+        py.detach(|| columns.extend(self.rows().map(entries)));
+        let (read, start, end, count, reseed) = columns;
         let table = table!(py, read, start, end, count, reseed);
         if self.search.has_support() {
             let stretches = |row: Row| row.support().stretches as i64;
@@ -198,13 +206,17 @@ impl Seeds {
     /// `segment`, a rank in the graph; `reverse`, `offset` and, if the options give it, `support`.
     fn position_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (seed, segment, reverse, offset) = py.detach(|| {
-            let entries = self.rows().flat_map(|Row { rank, seed, .. }| {
-                seed.positions.iter().map(move |at| {
-                    let segment = at.segment().rank() as i64;
-                    (rank as i64, segment, at.is_reverse(), at.offset() as i64)
-                })
+            let len = self.rows().map(|row| row.seed.positions.len()).sum();
+            let mut columns = (room(len), room(len), room(len), room(len));
+            self.rows().for_each(|Row { rank, seed, .. }| {
+                for at in seed.positions {
+                    columns.0.push(rank as i64);
+                    columns.1.push(at.segment().rank() as i64);
+                    columns.2.push(at.is_reverse());
+                    columns.3.push(at.offset() as i64);
+                }
             });
-            entries.collect()
+            columns
         });
         let table = table!(py, seed, segment, reverse, offset);
         if self.search.has_support() {

@@ -2,7 +2,7 @@
 
 use super::choice::{choose, spread};
 use super::matches::{Match, Occurrences};
-use super::seeds::{Listed, Seed, Seeds};
+use super::seeds::{Listed, Seeds};
 use super::strands::Strands;
 use crate::index::View;
 use crate::index::samples::{Locator, NodeValues};
@@ -85,16 +85,14 @@ impl Lister {
             }
             start = end;
             let origin = listing.strands.starts[found.read];
-            let seed = Seed {
+            seeds.records.push(Listed {
                 read: found.read,
                 start: (found.start - origin) as usize,
                 end: (found.end - origin) as usize,
                 count: found.count,
                 reseed: found.reseed,
-                positions: &[],
-            };
-            let hits = (first, seeds.positions.len());
-            seeds.records.push(Listed { seed, hits });
+                hits: (first, seeds.positions.len()),
+            });
         }
         size
     }

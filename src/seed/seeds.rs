@@ -85,7 +85,11 @@ pub struct Hit<'a> {
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
 pub(super) struct Listed {
-    pub seed: Seed<'static>,
+    pub read: usize,
+    pub start: usize,
+    pub end: usize,
+    pub count: u64,
+    pub reseed: bool,
     pub hits: (usize, usize),
 }
 
@@ -159,7 +163,7 @@ impl Seeds {
 
     /// The seeds of the read with the given rank in the batch.
     pub fn of_read(&self, read: usize) -> impl ExactSizeIterator<Item = Seed<'_>> {
-        let before = |read| self.records.partition_point(|it| it.seed.read < read);
+        let before = |read| self.records.partition_point(|it| it.read < read);
         let records = &self.records[before(read)..before(read.saturating_add(1))];
         records.iter().map(|record| self.seed(record))
     }
@@ -218,10 +222,8 @@ impl Seeds {
     }
 
     fn rank(&self, seed: &Seed) -> Option<usize> {
-        let key = |seed: &Seed| (seed.read, seed.start, seed.end);
-        let found = self
-            .records
-            .binary_search_by_key(&key(seed), |it| key(&it.seed));
+        let key = |it: &Listed| (it.read, it.start, it.end);
+        let found = (self.records).binary_search_by_key(&(seed.read, seed.start, seed.end), key);
         found.ok()
     }
 
@@ -229,7 +231,11 @@ impl Seeds {
     fn seed(&self, record: &Listed) -> Seed<'_> {
         Seed {
             positions: &self.positions[record.hits.0..record.hits.1],
-            ..record.seed
+            read: record.read,
+            start: record.start,
+            end: record.end,
+            count: record.count,
+            reseed: record.reseed,
         }
     }
 

@@ -24,8 +24,11 @@ impl Tracer<'_, '_> {
         const AHEAD: usize = 2048;
         let (text, pieces) = (&self.view.text, &self.view.pieces);
         seeds.sites.iter().for_each(|&site| text.prefetch(site));
-        for Listed { seed, hits } in seeds.records.iter().filter(|it| it.hits.1 == it.hits.0 + 1) {
-            for ahead in (256..AHEAD.min(seed.end - seed.start)).step_by(256) {
+        for Listed {
+            start, end, hits, ..
+        } in seeds.records.iter().filter(|it| it.hits.1 == it.hits.0 + 1)
+        {
+            for ahead in (256..AHEAD.min(end - start)).step_by(256) {
                 let site = seeds.sites[hits.0] + ahead as u64;
                 text.prefetch(site);
                 text.prefetch_jumps(site);

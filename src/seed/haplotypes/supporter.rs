@@ -11,7 +11,7 @@ use crate::position::Site;
 use crate::seed::choice::{keep_longest, spread};
 use crate::seed::matches::Match;
 use crate::seed::options::SeedOptions;
-use crate::seed::seeds::{Listed, Seed, Seeds, StoredSupport};
+use crate::seed::seeds::{Listed, Seeds, StoredSupport};
 use crate::seed::strands::Query;
 
 /// A group ends once it has this many positions, or this many seeds. That bounds its memory.
@@ -210,16 +210,14 @@ impl<'a> Supporter<'a> {
             seeds.sites.push(site.unwrap_or_default());
         }
         let origin = query.strands.starts[part.read];
-        let seed = Seed {
+        seeds.records.push(Listed {
             read: part.read,
             start: (part.start - origin) as usize,
             end: (part.end - origin) as usize,
             count,
             reseed: false,
-            positions: &[],
-        };
-        let hits = (first, seeds.positions.len());
-        seeds.records.push(Listed { seed, hits });
+            hits: (first, seeds.positions.len()),
+        });
         self.push_support(stretches, seeds);
     }
 
