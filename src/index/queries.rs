@@ -46,8 +46,7 @@ impl View<'_> {
     /// How many positions the distinct `sites` stand for. Only thinning's copies can share one.
     #[inline(always)]
     pub fn count_positions(&self, sites: &[Site]) -> u64 {
-        let first_copy = Site(self.pieces.starts.get(self.graph.facts.segments));
-        let is_copy = |&site: &Site| site.min(self.text.flip(site)) >= first_copy;
+        let is_copy = |&site: &Site| self.pieces.is_copy(site, self.graph.facts.segments);
         match !self.graph.regions.is_empty() && sites.iter().any(is_copy) {
             true => self.positions(sites).len() as u64,
             false => sites.len() as u64,

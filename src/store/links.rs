@@ -93,9 +93,9 @@ impl Links<'_> {
     fn successors_with(&self, handle: Handle, listed: Range<u64>) -> Vec<Handle> {
         let Segments { text, pieces, .. } = &self.segments;
         let (first, len) = self.segments.sites(handle);
-        let copies = pieces.starts.get(self.segments.count() as u64);
+        let count = self.segments.count() as u64;
         let edges = text.successors(first + len.saturating_sub(1));
-        let to_originals = edges.filter(|&(site, _)| site.min(text.flip(site)).0 < copies);
+        let to_originals = edges.filter(|&(site, _)| !pieces.is_copy(site, count));
         let mut next = Vec::from_iter(to_originals.map(|(site, _)| pieces.position(site).handle));
         next.extend(listed.map(|i| Handle(self.targets.get(i) as u32)));
         next.retain(|handle| handle.segment() < self.segments.count());

@@ -56,6 +56,12 @@ impl<'a> Pieces<'a> {
         (site.min(mirror), mirror < site)
     }
 
+    /// Whether `site` is in a copy, which is any piece after the first `segments`.
+    #[inline(always)]
+    pub fn is_copy(&self, site: Site, segments: u64) -> bool {
+        self.fold(site).0 >= self.starts.get(segments)
+    }
+
     /// The piece that holds a site of the forward strand.
     #[inline(always)]
     pub fn piece_at(&self, forward: u64) -> u64 {
