@@ -5,13 +5,10 @@ use std::io::{self, Cursor};
 use std::path::Path;
 use std::sync::LazyLock;
 
+use crate::container::{Blob, Contents, Kind, Sections, mapping};
 use crate::graph::Graph;
 use crate::index::stats::Stats;
 use crate::index::{Index, OpenOptions};
-use crate::io::Blob;
-use crate::io::Sections;
-use crate::io::container::{Contents, Kind};
-use crate::io::mapping;
 use crate::io::{Input, Output, Scratch};
 use crate::load::LoadOptions;
 use crate::output::{SeedFormat, Tally};
@@ -88,7 +85,8 @@ pub fn index(bytes: &[u8]) -> bool {
         Edit(edit).apply(&mut sections);
     }
     let mut file = Vec::new();
-    crate::io::write_container(Kind::Index, sections, &mut file, |e| Error::io("fuzz", e)).unwrap();
+    crate::container::write_container(Kind::Index, sections, &mut file, |e| Error::io("fuzz", e))
+        .unwrap();
     let options = OpenOptions {
         verify: false,
         threads: 1,

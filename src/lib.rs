@@ -226,9 +226,11 @@ mod bench;
 mod bits;
 mod build;
 mod cli;
+mod container;
 mod cpu;
 mod dna;
 mod error;
+mod fault;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzz;
@@ -236,6 +238,7 @@ mod graph;
 mod index;
 mod io;
 mod load;
+mod memory;
 mod monotone;
 mod output;
 mod position;
@@ -246,6 +249,7 @@ mod reads;
 mod run;
 mod seed;
 mod store;
+mod sys;
 mod threads;
 mod varint;
 

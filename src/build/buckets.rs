@@ -15,7 +15,7 @@ use super::sieve::Sieve;
 use super::words::{self, Speller, TooMany, Word, log4};
 use crate::bits;
 use crate::cpu::{self, Cpu};
-use crate::io::memory::use_huge_pages;
+use crate::memory::use_huge_pages;
 use crate::position::Site;
 
 /// The longest prefix that makes a bucket.

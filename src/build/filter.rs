@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::junctions::Junctions;
 use super::words::{self, Speller, TooMany, log4};
 use crate::Result;
+use crate::container::{Blob, Stage};
 use crate::cpu::{self, Cpu};
 use crate::index::filter::{FilterSlot, strands};
 use crate::io::Scratch;
-use crate::io::{Blob, Stage};
 use crate::store::text::Text;
 
 /// The size of the filter of a text, in words: three bits a site.
@@ -30,7 +30,7 @@ pub fn build(text: Text, scratch: &Scratch) -> Result<(u64, Blob)> {
     let filter: Vec<AtomicU64> = (0..words_for(text.len))
         .map(|_| AtomicU64::new(0))
         .collect();
-    crate::io::memory::use_huge_pages(&filter);
+    crate::memory::use_huge_pages(&filter);
     let (junctions, total) = (Junctions::new(text), AtomicU64::new(0));
     let filled = (0..text.len.div_ceil(words::CHUNK))
         .into_par_iter()

@@ -6,7 +6,7 @@
 use super::leaves::flags;
 use super::refine::Boundary;
 use super::subtrees::{Forest, Subtree};
-use crate::io::Blob;
+use crate::container::Blob;
 use crate::{Result, varint};
 
 /// A subtree in its place in the whole trie.

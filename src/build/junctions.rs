@@ -1,7 +1,7 @@
 //! Where walks can do something other than follow the text.
 
 use crate::bits;
-use crate::io::memory::use_huge_pages;
+use crate::memory::use_huge_pages;
 use crate::position::Site;
 use crate::store::text::{BLOCK, Jump, Text};
 

@@ -1,9 +1,8 @@
 //! The sections through which a graph is used in place: its segments, links, names and reference.
 
 use super::job::Job;
+use crate::container::{Blob, Sections, Tag};
 use crate::graph::{Graph, GraphSize};
-use crate::io::container::Tag;
-use crate::io::{Blob, Sections};
 use crate::store::links::LinkArrays;
 use crate::store::names::{self, StoredNames};
 use crate::store::reference::trace_declared;

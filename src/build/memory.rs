@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::{filter, words};
 use crate::graph::GraphSize;
 use crate::index::repeats;
-use crate::io::memory;
+use crate::memory;
 use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
 

@@ -9,11 +9,10 @@ use bytemuck::{Pod, Zeroable};
 
 use super::buckets::MAX_PREFIX;
 use super::subtrees::{Forest, Subtree};
+use crate::container::sections::misfit;
+use crate::container::{self, Blob, Contents, Kind, Sections, Stage, Tag};
 use crate::index::repeats::MARKS;
 use crate::io::Scratch;
-use crate::io::container::{Contents, Kind, Tag};
-use crate::io::sections::misfit;
-use crate::io::{Blob, Sections, Stage, container};
 use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
 

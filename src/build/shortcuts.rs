@@ -2,10 +2,11 @@
 
 use super::filter;
 use super::subtrees::Forest;
+use crate::container::sections::misfit;
+use crate::container::{Blob, Sections, Stage};
 use crate::index::anchors;
 use crate::index::repeats::{self, Repeats};
-use crate::io::sections::misfit;
-use crate::io::{Blob, Scratch, Sections, Stage};
+use crate::io::Scratch;
 use crate::store::text::Text;
 use crate::{Error, Result};
 

@@ -14,12 +14,11 @@ use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
 use super::{encode, filter, haplotypes, shortcuts, store, subtrees, thin};
+use crate::container::sections::misfit;
+use crate::container::{Kind, Sections, mapping};
 use crate::graph::Graph;
 use crate::index::{Index, OpenOptions};
-use crate::io::container::Kind;
-use crate::io::mapping;
-use crate::io::sections::misfit;
-use crate::io::{self, Input, Output, Sections};
+use crate::io::{self, Input, Output};
 use crate::load::LoadOptions;
 use crate::progress::{Progress, Shown};
 use crate::store::facts::{REGIONS, Region};
@@ -140,8 +139,8 @@ impl Job<'_> {
             self.join(vec![self.part(graph, (0, 1))?])
         })?;
         let mut file = self.scratch.file()?;
-        io::write_container(Kind::Index, sections, &mut file, failed)?;
-        io::memory::release();
+        container::write_container(Kind::Index, sections, &mut file, failed)?;
+        memory::release();
         let options = OpenOptions {
             verify: false,
             ..OpenOptions::default()
@@ -163,7 +162,7 @@ impl Job<'_> {
         warnings
             .iter()
             .for_each(|warning| (self.progress.warn)(warning));
-        io::memory::release();
+        memory::release();
         Ok(graph)
     }
 
@@ -198,13 +197,13 @@ impl Job<'_> {
                 haplotypes::rank(self, &paths, links, arranged).map(|ranking| (paths, ranking))
             })
             .transpose()?;
-        io::memory::release();
+        memory::release();
         // They go first, which frees the paths' memory for refining, unless they need the text's.
         let has_room = |(paths, ranking): &mut (_, _)| haplotypes::has_room(self, paths, ranking);
         if let Some((paths, ranking)) = waiting.take_if(has_room) {
             sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
         }
-        io::memory::release();
+        memory::release();
         let facts = PartFacts {
             release: part::release(),
             shard: shard.0 as u64,
@@ -218,7 +217,7 @@ impl Job<'_> {
         let forest = subtrees::refine(self, &layout, shard, passes)?;
         drop(layout);
         if let Some((paths, ranking)) = waiting {
-            io::memory::release();
+            memory::release();
             sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
         }
         Ok(Part {
@@ -231,7 +230,7 @@ impl Job<'_> {
     /// The sections of the index, from the parts of all shards in order.
     pub(super) fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
         let _step = self.progress.step("encoding");
-        io::memory::release();
+        memory::release();
         let (facts, graph) = (parts[0].facts.graph, take(&mut parts[0].graph));
         let forests: Vec<_> = parts.into_iter().map(|part| part.forest).collect();
         let (source, trie) = (forests[0].columns.name(), Trie::new(&forests));
@@ -240,7 +239,7 @@ impl Job<'_> {
             .view()
             .ok_or_else(|| Error::index(source, misfit(sites::JUMPS)))?;
         let nodes = encode::encode(self, &facts, &trie, || filter::build(text, &self.scratch))?;
-        io::memory::release();
+        memory::release();
         let shortcuts = shortcuts::encode(&text, &forests, &self.scratch)?;
         Ok([graph, nodes, shortcuts].concat())
     }
@@ -254,8 +253,9 @@ impl Job<'_> {
     ) -> Result<BuildSummary> {
         let _step = self.progress.step("writing");
         let name = output.name().to_owned();
-        let bytes =
-            io::write_container(kind, sections, &mut output, |error| Error::io(&name, error))?;
+        let bytes = container::write_container(kind, sections, &mut output, |error| {
+            Error::io(&name, error)
+        })?;
         output.finish()?;
         Ok(BuildSummary { bytes, ..summary })
     }

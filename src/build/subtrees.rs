@@ -19,8 +19,8 @@ use super::leaves::{Leaves, NodeColumns};
 use super::memory::Passes;
 use super::refine::{Boundary, Refiner, Visitor};
 use super::words::Word;
+use crate::container::{Blob, Stage};
 use crate::index::repeats::{self, RepeatMarks};
-use crate::io::{Blob, Stage};
 use crate::{Error, Result};
 
 /// The nodes under one bucket's prefix, or under a shorter word that ends at a tip.

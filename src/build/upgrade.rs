@@ -12,10 +12,10 @@ use super::layout::{Layout, TextArrays};
 use super::options::BuildOptions;
 use super::stages::{BuildSummary, summarize};
 use super::thin;
+use crate::container::sections::misfit;
+use crate::container::{self, Kind};
 use crate::graph::{Graph, GraphSize};
 use crate::index::{Index, OpenOptions};
-use crate::io::container::{self, Kind};
-use crate::io::sections::misfit;
 use crate::io::{self, Output};
 use crate::position::Handle;
 use crate::progress::Progress;
@@ -64,7 +64,7 @@ pub fn upgrade(
             (progress.warn)(NO_GENOTYPES);
         }
         let (size, graph, kept) = (GraphSize::of(&old.graph), old.graph, old.kept);
-        io::memory::release();
+        memory::release();
         job.memory.check_layout(&size, size.bytes())?;
         // The first release did not know an rGFA's stable sequences as paths, so thinning lost some.
         let laid_out = match old.regions.is_empty() || graph.paths.implied.is_empty() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use super::console::{PROGRESS, say, write_result};
 use super::flags::{Opening, Supporting};
 use crate::Result;
-use crate::io::fault::{Parsed, refuse};
+use crate::fault::{Parsed, refuse};
 use crate::io::{self, Lines};
 use crate::output::{SeedFormat, SupportFields, push_column, push_positions};
 use crate::seed::{SeedOptions, Seeder, needs};

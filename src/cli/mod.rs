@@ -55,7 +55,7 @@ impl Command {
     fn run(self) -> Result<()> {
         io::clean_up_on_signals()?;
         if matches!(self, Self::Index(_) | Self::Merge(_) | Self::Upgrade(_)) {
-            io::memory::keep_heap_lean();
+            memory::keep_heap_lean();
         }
         match self {
             Self::Seed(args) => args.run(),

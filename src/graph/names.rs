@@ -1,8 +1,8 @@
 //! The names of a graph's segments.
 
+use crate::fault::Fault;
 use crate::io::decimal;
-use crate::io::fault::Fault;
-use crate::io::grow::{Grow, filled};
+use crate::memory::{Grow, filled};
 
 /// The segments' names.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,9 +4,9 @@ use super::limits::MAX_PATH_STEPS;
 use super::paths::{Label, Path, Paths};
 use super::walks::{BLOCK, Steps, Walk, Walks};
 use crate::Result;
-use crate::io::fault::{Parsed, refuse};
-use crate::io::grow::Grow;
+use crate::fault::{Parsed, refuse};
 use crate::io::spool::{Spool, Spooled};
+use crate::memory::Grow;
 use crate::position::Handle;
 
 /// Some finished paths, and the steps of the next.

@@ -6,9 +6,8 @@ pub use super::label::Label;
 use super::passages::Cutter;
 use super::walks::{NoWalks, Steps, Walks};
 use crate::Result;
-use crate::io::fault::Parsed;
-use crate::io::grow::Grow;
-use crate::io::memory;
+use crate::fault::Parsed;
+use crate::memory::{self, Grow};
 use crate::position::Handle;
 
 /// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the

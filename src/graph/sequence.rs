@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Graph;
 use super::limits::MAX_BASES;
 use crate::dna::{self, Packed};
-use crate::io::fault::{Fault, Quoted, refuse};
-use crate::io::grow::Grow;
+use crate::fault::{Fault, Quoted, refuse};
+use crate::memory::Grow;
 
 /// A growing sequence.
 #[derive(Default)]

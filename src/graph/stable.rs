@@ -3,8 +3,8 @@
 use super::model::{Graph, Link};
 use super::path_log::PathLog;
 use super::paths::Label;
-use crate::io::fault::Parsed;
-use crate::io::grow::Grow;
+use crate::fault::Parsed;
+use crate::memory::Grow;
 use crate::position::Handle;
 
 impl Graph {

@@ -12,10 +12,10 @@ use rayon::prelude::*;
 
 use super::repeats::{LONG, Repeats};
 use crate::bits::{self, IntPacker, Ints};
+use crate::container::Tag;
+use crate::container::sections::SectionReader;
 use crate::cpu::{self, Cpu};
 use crate::dna;
-use crate::io::container::Tag;
-use crate::io::sections::SectionReader;
 use crate::position::Site;
 use crate::store::text::Text;
 

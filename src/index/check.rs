@@ -11,7 +11,7 @@ use super::samples::{self, Locator};
 use super::view::View;
 use super::{anchors, counts, lcp, lf, table};
 use crate::bits::{self, Ints};
-use crate::io::sections::ensure;
+use crate::container::sections::ensure;
 use crate::position::{Node, Site};
 use crate::store::reference::trace_chosen;
 use crate::{Result, threads};

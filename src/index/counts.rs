@@ -6,8 +6,8 @@
 
 use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::position::Node;
 use crate::{cpu, varint};
 

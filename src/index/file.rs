@@ -9,9 +9,9 @@ use std::sync::Arc;
 use memmap2::Mmap;
 
 use super::view::View;
-use crate::io::container::{Contents, Kind, MAX_FRONT};
-use crate::io::sections::SectionReader;
-use crate::io::{self, Input, Scratch, mapping};
+use crate::container::sections::SectionReader;
+use crate::container::{Contents, Kind, MAX_FRONT, mapping};
+use crate::io::{self, Input, Scratch};
 use crate::monotone::Bytes;
 use crate::{Error, Result, threads};
 

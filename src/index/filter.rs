@@ -2,8 +2,8 @@
 //!
 //! A k-mer and its reverse complement are one entry, which is two bits of one word.
 
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::{cpu, dna};
 
 pub const WORDS: Tag = Tag::new("filter.words");

@@ -18,8 +18,8 @@ use std::ops::Range;
 
 use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, misfit};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, misfit};
 use crate::position::Node;
 
 pub const CODES: Tag = Tag::new("lcp.nibbles");

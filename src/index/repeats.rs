@@ -14,8 +14,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::position::Site;
 use crate::{bits, cpu};
 
@@ -102,7 +102,7 @@ impl RepeatMarks {
     pub fn new(barren: &[u64], short_len: u64) -> Self {
         let words = barren.iter().chain(barren);
         let words = Vec::from_iter(words.map(|&word| AtomicU64::new(word)));
-        crate::io::memory::use_huge_pages(&words);
+        crate::memory::use_huge_pages(&words);
         Self { words, short_len }
     }
 

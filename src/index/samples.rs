@@ -6,9 +6,9 @@
 
 use super::lf::Lf;
 use crate::bits::{IntPacker, Ints};
+use crate::container::Tag;
+use crate::container::sections::SectionReader;
 use crate::cpu::BURST;
-use crate::io::container::Tag;
-use crate::io::sections::SectionReader;
 use crate::position::{Node, Site};
 
 pub const ENTRIES: Tag = Tag::new("samples.entries");

@@ -3,8 +3,8 @@
 use super::lf::Lf;
 use super::range::NodeRange;
 use crate::bits::{IntPacker, Ints};
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::position::Node;
 
 pub const ENTRIES: Tag = Tag::new("table.entries");

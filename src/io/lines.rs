@@ -4,10 +4,10 @@ use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 
 use super::Input;
-use super::fault::{Fault, Parsed, refuse};
-use super::grow::Grow;
 use super::stream::Stream;
 use super::text::BYTE_ORDER_MARK;
+use crate::fault::{Fault, Parsed, refuse};
+use crate::memory::Grow;
 
 /// The size of the buffer, until a line that is wanted whole needs more.
 const WINDOW: usize = 256 << 10;

@@ -1,31 +1,22 @@
 //! Opening any input or output: compression, encodings, atomic and temporary files.
 
-mod blob;
 mod chunks;
 mod compress;
-pub mod container;
 mod decimal;
 mod decompress;
-pub mod fault;
-pub mod grow;
 mod gzip;
 mod input;
 mod lines;
-pub mod mapping;
-pub mod memory;
 mod output;
 mod scratch;
-pub mod sections;
 mod signals;
 pub mod spool;
 mod staged;
 mod stream;
-mod sys;
 #[cfg(test)]
 pub mod testing;
 mod text;
 
-pub use blob::{Blob, Sections, Stage, write_container};
 pub use chunks::Chunker;
 pub use compress::Compression;
 pub use decimal::decimal;

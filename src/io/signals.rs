@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-use super::sys;
+use crate::sys;
 use crate::{Error, Result};
 
 /// The files to remove on a signal. Hold the guard while creating or renaming one, so that the

@@ -1,13 +1,13 @@
 //! A graph under construction, and the rules that hold whatever format it comes from.
 
+use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Paths;
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, Link, Names};
 use crate::io::decimal;
-use crate::io::fault::{Fault, Quoted, Warnings, refuse};
-use crate::io::grow::Grow;
+use crate::memory::Grow;
 use crate::position::Handle;
 
 pub struct Builder {

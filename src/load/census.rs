@@ -3,10 +3,10 @@
 
 use super::builder::Builder;
 use super::fields::Fields;
+use crate::fault::Fault;
 use crate::graph::names::number;
 use crate::graph::paths::Origin;
 use crate::graph::{GraphSize, Names};
-use crate::io::fault::Fault;
 
 /// How much more of a file is read, since it may never end. This is enough for a human genome.
 const MAX_COUNTED_BYTES: u64 = 1 << 32;

@@ -4,11 +4,11 @@ use super::builder::Builder;
 use super::census::Census;
 use super::fields::Fields;
 use super::name_table::NameTable;
+use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::paths::Origin;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Input;
-use crate::io::fault::{Fault, Quoted, Warnings, refuse};
-use crate::io::grow::Grow;
+use crate::memory::Grow;
 
 /// Reads a FASTA file. Each record is tagged as a reference sequence of its own name.
 pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {

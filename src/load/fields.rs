@@ -1,7 +1,7 @@
 //! Reads tab-separated text a field at a time. A line can be a chromosome, so none is held whole.
 
+use crate::fault::{Fault, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_NAME_LEN};
-use crate::io::fault::{Fault, refuse};
 use crate::io::{BYTE_ORDER_MARK, Input, Lines};
 
 /// A cursor in lines that end with LF, CRLF or CR. At the end of a line, all fields are empty.

@@ -3,11 +3,10 @@
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::fault::{Fault, refuse};
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::names::number;
-use crate::io::fault::{Fault, refuse};
-use crate::io::grow::Grow;
-use crate::io::memory;
+use crate::memory::{self, Grow};
 
 /// Gives each distinct name an id, counting from 0.
 ///

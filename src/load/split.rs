@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use crate::fault::{Fault, Parsed, Quoted, Warnings};
 use crate::graph::label::Label;
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Path;
 use crate::graph::{Graph, Link};
 use crate::io::Scratch;
-use crate::io::fault::{Fault, Parsed, Quoted, Warnings};
-use crate::io::grow::filled;
 use crate::io::spool::Spool;
+use crate::memory::filled;
 use crate::position::Handle;
 
 /// A place where a P line has `;` between two steps.

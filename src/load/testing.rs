@@ -20,7 +20,7 @@ pub fn load_with(bytes: &[u8], vcfs: &[std::path::PathBuf]) -> Result<(Graph, Ve
 /// The size that is counted of a file when no memory is to be had.
 pub fn counted(bytes: &[u8], vcfs: &[std::path::PathBuf]) -> GraphSize {
     let mut size = GraphSize::default();
-    let outcome = crate::io::memory::ceiling(1, || load_and_count(bytes, vcfs, &mut size));
+    let outcome = crate::memory::ceiling(1, || load_and_count(bytes, vcfs, &mut size));
     assert!(matches!(outcome, Err(crate::Error::Memory { .. })));
     size
 }

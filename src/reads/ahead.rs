@@ -13,8 +13,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Batch, ordinary};
+use crate::fault::Parsed;
 use crate::io::Chunker;
-use crate::io::fault::Parsed;
 use crate::threads::lock;
 
 /// How a file is made into chunks.

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::equals::{AlignedAt, ReferenceBases};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
-use crate::io::fault::{Parsed, refuse};
+use crate::fault::{Parsed, refuse};
 
 /// The parser of one alignment format.
 pub trait AlignmentParser: Send {

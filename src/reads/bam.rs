@@ -12,8 +12,8 @@ use super::equals::AlignedAt;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE, MAX_NAME_LENGTH};
 use super::parser::RecordId;
+use crate::fault::{Fault, Parsed};
 use crate::io::Input;
-use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
 
 pub const MAGIC: &[u8] = b"BAM\x01";

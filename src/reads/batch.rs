@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::limits::MAX_READ_LENGTH;
-use crate::io::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed};
 
 /// Reads that follow each other in a file, or pairs of them.
 pub struct Batch {

@@ -19,8 +19,8 @@ use rust_htslib::htslib;
 use super::alignment::{Alignment, AlignmentParser, Bases};
 use super::equals::AlignedAt;
 use super::parser::RecordId;
+use crate::fault::{Fault, Parsed};
 use crate::io::Input;
-use crate::io::fault::{Fault, Parsed};
 use crate::{Error, Result};
 
 pub struct Cram {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::letters;
 use super::limits::MAX_HEADER_LINE;
-use crate::io::fault::{Fault, Parsed, Quoted, refuse};
+use crate::fault::{Fault, Parsed, Quoted, refuse};
 use crate::io::{self, Lines};
 
 /// Where and how a read is aligned.

@@ -9,7 +9,7 @@ use super::ahead::Feed;
 use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
-use crate::io::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed};
 use crate::io::{BYTE_ORDER_MARK, Lines};
 
 /// Ctrl-Z, with which DOS programs end a file.

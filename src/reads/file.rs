@@ -10,7 +10,7 @@ use super::bam::{self, Bam};
 use super::fastx::Fastx;
 use super::parser::{ReadParser, RecordId};
 use super::sam::{self, Sam};
-use crate::io::fault::Parsed;
+use crate::fault::Parsed;
 use crate::io::{Chunker, Input};
 use crate::{Error, Result};
 

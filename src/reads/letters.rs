@@ -1,7 +1,7 @@
 //! Which bytes may stand in a name, a sequence and a quality string.
 
 use super::limits::MAX_NAME_LENGTH;
-use crate::io::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed};
 
 /// The name of a read that has none, as in SAM.
 pub const UNNAMED: &[u8] = b"*";

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::Batch;
-use crate::io::fault::Parsed;
+use crate::fault::Parsed;
 
 /// The parser of one format.
 pub trait ReadParser: Send {

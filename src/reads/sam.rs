@@ -7,7 +7,7 @@ use super::equals::AlignedAt;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE};
 use super::parser::RecordId;
-use crate::io::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed};
 use crate::io::{Input, Lines};
 
 /// The fields of a record before its tags.

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::writing::Writing;
 use crate::build::{BuildOptions, Job};
+use crate::container::Kind;
 use crate::graph::Graph;
 use crate::index::{Index, OpenOptions};
-use crate::io::container::Kind;
 use crate::io::{self, Compression};
 use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals};
 use crate::progress::Progress;
@@ -100,7 +100,7 @@ impl SeedJob<'_> {
             return Ok((index, false));
         }
         needs::check_building(&self.building, &self.seeding)?;
-        crate::io::memory::keep_heap_lean();
+        crate::memory::keep_heap_lean();
         let (job, name) = (Job::new(&self.building, self.progress)?, input.name.clone());
         let index = job.index_for_now(input, |graph| {
             needs::check_graph(name, graph, &self.seeding)?;

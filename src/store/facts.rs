@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::io::container::Tag;
+use crate::container::Tag;
 
 pub const GRAPH_FACTS: Tag = Tag::new("graph.facts");
 pub const REGIONS: Tag = Tag::new("graph.regions");

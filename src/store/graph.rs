@@ -14,9 +14,9 @@ use super::reference::Coordinates;
 use super::segments::{SegmentArrays, Segments};
 use super::text::{self, Pieces, Text};
 use crate::bits::Ints;
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::graph::Paths;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure, misfit};
 use crate::monotone::Bytes;
 
 /// Empty. It is there if the segments are the nodes of a GBZ, by request.

@@ -8,11 +8,11 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::Error;
 use crate::bits::Ints;
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::graph::gbwt::{Gbwt, Reader};
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::walks::{GbwtWalk, Walk, Walks};
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure, misfit};
 use crate::monotone::{Bytes, Monotone};
 use crate::position::Handle;
 

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::segments::Segments;
 use crate::bits::{self, IntPacker, Ints};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::graph::Link;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
 use crate::monotone::Bytes;
 use crate::position::Handle;
 

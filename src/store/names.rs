@@ -3,9 +3,9 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::bits::{IntPacker, Ints};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::graph::names::number;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
 
 pub const BYTES: Tag = Tag::new("graph.names");
 pub const BOUNDS: Tag = Tag::new("graph.name_dir");

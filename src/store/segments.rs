@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::text::{Pattern, Pieces, Text, pieces};
 use crate::bits::{self, IntPacker, Ints};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::dna;
 use crate::graph::sequence::runs_within;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure, misfit};
 use crate::monotone::{Bytes, Monotone};
 use crate::position::{Handle, Position, Site};
 

@@ -2,10 +2,10 @@
 
 use super::graph::StoredGraph;
 use super::names::Name;
+use crate::fault::Parsed;
 use crate::graph::paths::{GENERIC_SAMPLE, Label};
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, Names};
-use crate::io::fault::Parsed;
 use crate::position::Handle;
 use crate::{Error, Result};
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::teams::Team;
 use crate::Result;
 use crate::build::memory::Memory;
-use crate::io::memory::resident;
+use crate::memory::resident;
 use crate::progress::Meter;
 
 /// About how many bytes the work on a team takes, with hundreds of haplotypes.

@@ -28,7 +28,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     loop {
         job.memory.check_layout(&unfolding.size(graph), held)?;
         let layout = Layout::new(graph, &unfolding, arrange(graph)?);
-        crate::io::memory::release();
+        crate::memory::release();
         let mut growth = Growth {
             graph,
             layout: &layout,

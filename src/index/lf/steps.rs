@@ -3,10 +3,10 @@
 use super::edges::{Edges, SUPERBLOCK_NODES, Superblock};
 use super::packed::{PACKED_NODES, PackedLine};
 use super::plain::{LINE_NODES, Line, Overflow};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::cpu;
 use crate::index::range::NodeRange;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
 use crate::position::Node;
 
 pub const LINES: Tag = Tag::new("lf.lines");

@@ -7,17 +7,17 @@ use super::labels::labels;
 use super::records::{self, NodeRecord, Units};
 use super::sds::{damaged, expect};
 use super::walks::GbzWalks;
+use crate::fault::{Parsed, Warnings};
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Path};
 use crate::graph::walks::{Steps, Walks};
 use crate::graph::{Graph, GraphSize, Link};
 use crate::io::Input;
-use crate::io::fault::{Parsed, Warnings};
-use crate::io::grow::{Grow, filled};
 use crate::io::spool::Spool;
 use crate::load::builder::Builder;
 use crate::load::options::LoadOptions;
 use crate::load::split;
+use crate::memory::{Grow, filled};
 use crate::position::Handle;
 
 pub fn read(

@@ -7,10 +7,10 @@
 use std::io::Read;
 
 use super::sds::{SdsReader, SparseVector, Strings, damaged, expect};
+use crate::fault::{Parsed, refuse};
 use crate::graph::GraphSize;
 use crate::graph::limits::{MAX_BASES, MAX_SEGMENTS};
-use crate::io::fault::{Parsed, refuse};
-use crate::io::grow::Grow;
+use crate::memory::Grow;
 
 /// The newest version whose layout is known.
 const MAX_VERSION: u64 = 3;

@@ -1,11 +1,10 @@
 //! What the paths of a GBZ are called.
 
 use super::file::{Metadata, PathName};
+use crate::fault::Fault;
 use crate::graph::label::{Label, haplotype_number};
 use crate::graph::paths::GENERIC_SAMPLE;
-use crate::io::fault::Fault;
-use crate::io::grow::Grow;
-use crate::io::memory;
+use crate::memory::{self, Grow};
 
 /// The labels of the file's paths, which have these `lengths` in bases.
 pub fn labels(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<Label>, Fault> {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::file::GbzFile;
 use super::sds::{damaged, expect};
+use crate::fault::Parsed;
 use crate::graph::gbwt::{Edge, GbwtArrays, Run, push_record};
-use crate::io::fault::Parsed;
-use crate::io::grow::{Grow, filled};
+use crate::memory::{Grow, filled};
 use crate::position::Handle;
 use crate::varint;
 

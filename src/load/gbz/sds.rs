@@ -8,8 +8,8 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use crate::bits;
-use crate::io::fault::{Fault, Parsed};
-use crate::io::grow::Grow;
+use crate::fault::{Fault, Parsed};
+use crate::memory::Grow;
 
 const WORD: u64 = 8;
 /// The bytes that are read at a time.

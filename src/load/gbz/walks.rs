@@ -2,12 +2,12 @@
 
 use super::sds::{damaged, expect};
 use crate::Result;
+use crate::fault::{Parsed, refuse};
 use crate::graph::gbwt::{Direction, Gbwt, GbwtArrays, Reader, Visits, sweep};
 use crate::graph::limits::MAX_PATH_STEPS;
 use crate::graph::passages::Cutter;
 use crate::graph::walks::{GbwtWalk, Walk, Walks};
-use crate::io::fault::{Parsed, refuse};
-use crate::io::grow::filled;
+use crate::memory::filled;
 use crate::position::Handle;
 
 pub struct GbzWalks {

@@ -5,12 +5,12 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::fault::{Fault, refuse};
 use crate::graph::Link;
 use crate::graph::limits::{MAX_PATH_STEPS, MAX_SEGMENTS, max_link_lines};
 use crate::graph::path_log::PathLog;
-use crate::io::fault::{Fault, refuse};
-use crate::io::grow::Grow;
 use crate::load::split::PathJump;
+use crate::memory::Grow;
 use crate::position::Handle;
 
 /// A segment's rank, [`Self::EMPTY`], or a rule's rank after [`MAX_SEGMENTS`].

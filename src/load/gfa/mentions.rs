@@ -5,13 +5,12 @@
 
 use super::meanings::{Meaning, Meanings};
 use super::syntax::distance;
+use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::Link;
-use crate::io::fault::{Fault, Quoted, refuse};
-use crate::io::grow::Grow;
-use crate::io::memory;
 use crate::load::builder::Builder;
 use crate::load::name_table::NameTable;
 use crate::load::split::Jumps;
+use crate::memory::{self, Grow};
 use crate::position::Handle;
 use crate::varint;
 

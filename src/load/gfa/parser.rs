@@ -4,21 +4,21 @@ use super::meanings::Meaning;
 use super::mentions::Mentions;
 use super::syntax::{check_slip, is_blunt, printable, split_tag, tag};
 use super::walks::WalkLine;
+use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::label::brackets;
 use crate::graph::limits::{MAX_NAME_LEN, MAX_OFFSET, max_link_lines};
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Origin;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
-use crate::io::fault::{Fault, Quoted, Warnings, refuse};
-use crate::io::grow::Grow;
 use crate::io::spool::Spool;
-use crate::io::{Input, decimal, memory};
+use crate::io::{Input, decimal};
 use crate::load::builder::Builder;
 use crate::load::census::Census;
 use crate::load::fields::Fields;
 use crate::load::name_table::NameTable;
 use crate::load::split::{self, Jumps};
+use crate::memory::{self, Grow};
 use crate::position::Handle;
 
 const NO_SEQUENCE: &str = "the segment has no sequence; write the graph again with its sequences \

@@ -1,8 +1,8 @@
 //! The small pieces of a GFA line: tags, names, numbers and overlaps.
 
+use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::limits::MAX_OFFSET;
 use crate::io::decimal;
-use crate::io::fault::{Fault, Quoted, refuse};
 use crate::load::fields::Fields;
 
 /// A tag's key and value.

@@ -2,13 +2,13 @@
 
 use super::mentions::Mentions;
 use super::syntax::{distance, is_blunt_or_jump, number, tag, text};
+use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::label::{Label, haplotype_number};
 use crate::graph::limits::MAX_NAME_LEN;
-use crate::io::fault::{Fault, Quoted, refuse};
-use crate::io::grow::Grow;
 use crate::load::builder::Builder;
 use crate::load::fields::Fields;
 use crate::load::split::PathJump;
+use crate::memory::Grow;
 use crate::position::Handle;
 
 /// Reads one line, after its first field.

@@ -5,10 +5,10 @@
 //! that repeats itself does not.
 
 use super::record::VcfRecord;
+use crate::fault::{Fault, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_RECORDS, MAX_SEGMENT_LEN};
-use crate::io::fault::{Fault, refuse};
-use crate::io::grow::Grow;
 use crate::load::name_table::NameTable;
+use crate::memory::Grow;
 
 /// How far the records without a usable allele have come in one file.
 #[derive(Default)]

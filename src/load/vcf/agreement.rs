@@ -2,8 +2,8 @@
 
 use super::record::{Locus, VcfRecord};
 use crate::dna;
+use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::Graph;
-use crate::io::fault::{Fault, Quoted, refuse};
 
 /// Fails unless the record's REF is what `contig` of the FASTA has there.
 pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Result<(), Fault> {

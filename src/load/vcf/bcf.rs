@@ -13,11 +13,11 @@ use super::collector::Collector;
 use super::genotype::Genotype;
 use super::record::{INFO_KEYS, VcfRecord};
 use super::text;
+use crate::fault::{Fault, refuse};
 use crate::graph::limits::MAX_VCF_RECORD_LEN;
 use crate::io::Input;
-use crate::io::fault::{Fault, refuse};
-use crate::io::grow::Grow;
-use crate::io::{decimal, memory};
+use crate::io::decimal;
+use crate::memory::{self, Grow};
 
 const MAGIC_LEN: u64 = 5;
 

@@ -11,14 +11,13 @@ use super::edit::Edit;
 use super::genotype::Genotype;
 use super::record::{Locus, VcfRecord, are_bases, is_placeholder, is_variant};
 use super::samples::SampleTable;
+use crate::fault::{Fault, Warnings, refuse};
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
-use crate::io::fault::{Fault, Warnings, refuse};
-use crate::io::grow::Grow;
-use crate::io::memory;
 use crate::io::spool::{Spool, Spooled};
 use crate::load::name_table::NameTable;
+use crate::memory::{self, Grow};
 
 /// An allele of one record.
 pub struct Allele {

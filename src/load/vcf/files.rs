@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::collector::Collector;
 use super::{bcf, text, weave};
+use crate::fault::Fault;
 use crate::graph::{Graph, GraphSize};
-use crate::io::fault::Fault;
 use crate::load::kind::FileKind;
 use crate::load::options::LoadOptions;
 use crate::{Error, Result, io};

@@ -6,10 +6,10 @@ use super::collector::Allele;
 use super::edit::Part;
 use super::samples::SampleTable;
 use super::walks::{Spelling, Variant, VcfWalks};
+use crate::fault::Parsed;
 use crate::graph::paths::{Label, Path, Paths};
-use crate::io::fault::Parsed;
-use crate::io::grow::Grow;
 use crate::io::spool::{Spool, Spooled};
+use crate::memory::Grow;
 use crate::position::Handle;
 
 /// The variants of a haplotype that gather in memory before they are spooled.

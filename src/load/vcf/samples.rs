@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::fault::{Parsed, refuse};
 use crate::graph::limits::{MAX_PLOIDY, MAX_SAMPLES};
-use crate::io::fault::{Parsed, refuse};
-use crate::io::grow::Grow;
-use crate::io::memory;
 use crate::load::name_table::NameTable;
+use crate::memory::{self, Grow};
 
 /// Sample `s` has the haplotypes from `s * MAX_PLOIDY` on.
 #[derive(Default)]

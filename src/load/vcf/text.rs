@@ -6,10 +6,11 @@
 use super::collector::Collector;
 use super::genotype::Genotype;
 use super::record::{Locus, VcfRecord};
+use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::io::decimal;
-use crate::io::fault::{Fault, Quoted, refuse};
-use crate::io::{Input, Lines, memory};
+use crate::io::{Input, Lines};
+use crate::memory;
 
 pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
     let mut lines = Lines::new(input);

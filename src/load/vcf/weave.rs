@@ -12,11 +12,11 @@ use super::collector::{Allele, Alleles};
 use super::edit::{Edit, Part};
 use super::haplotypes::Recorder;
 use super::walks::Variant;
+use crate::fault::{Fault, Warnings};
 use crate::graph::Graph;
 use crate::graph::paths::GENERIC_SAMPLE;
-use crate::io::fault::{Fault, Warnings};
-use crate::io::grow::Grow;
 use crate::load::builder::Builder;
+use crate::memory::Grow;
 use crate::position::Handle;
 
 pub fn weave(reference: &Graph, alleles: Alleles) -> Result<(Graph, Warnings), Fault> {

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use crate::fault::Parsed;
 use crate::graph::label::{split_brackets, split_colon};
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
-use crate::io::fault::Parsed;
 use crate::position::Handle;
 use crate::{Error, Result};
 

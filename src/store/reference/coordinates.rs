@@ -15,8 +15,8 @@ use std::borrow::Cow;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
 
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::monotone::Monotone;
 
 pub const CONTIGS: Tag = Tag::new("graph.contigs");

@@ -4,10 +4,10 @@ use bytemuck::Zeroable;
 
 use super::choice::Choice;
 use super::coordinates::{ContigRecord, Coordinates, ReferenceRun};
+use crate::fault::Fault;
 use crate::graph::Paths;
 use crate::graph::limits::MAX_REFERENCE_STEPS;
-use crate::io::fault::Fault;
-use crate::io::grow::{Grow, filled};
+use crate::memory::{Grow, filled};
 use crate::monotone::Monotone;
 use crate::position::Site;
 use crate::store::segments::Segments;

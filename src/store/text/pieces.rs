@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::sites::BLOCK;
 use crate::bits::Ints;
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::position::{Handle, Position, Site};
 
 pub const STARTS: Tag = Tag::new("text.starts");

@@ -1,8 +1,8 @@
 //! The bases, stops and jumps of a text.
 
 use crate::bits::{self, Ints};
-use crate::io::container::Tag;
-use crate::io::sections::{SectionReader, ensure};
+use crate::container::Tag;
+use crate::container::sections::{SectionReader, ensure};
 use crate::position::Site;
 use crate::{cpu, dna};
 

@@ -74,7 +74,7 @@ impl From<Error> for Fault {
 /// Returns a [`Fault::Invalid`] with a formatted cause.
 macro_rules! refuse {
     ($($cause:tt)+) => {
-        return Err($crate::io::fault::Fault::invalid(format_args!($($cause)+)))
+        return Err($crate::fault::Fault::invalid(format_args!($($cause)+)))
     };
 }
 pub(crate) use refuse;

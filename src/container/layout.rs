@@ -1,4 +1,4 @@
-//! Files of tagged, aligned, checksummed sections: the index, and a shard's part.
+//! A container's header, its table of sections, and their checksums.
 //!
 //! `docs/format.md` gives the layout.
 

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::container::{Contents, Tag, damaged};
+use super::layout::{Contents, Tag, damaged};
 use crate::bits::Ints;
 use crate::monotone::{Bytes, Monotone};
 

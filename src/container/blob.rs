@@ -9,10 +9,10 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Scratch;
-use super::container::{
+use super::layout::{
     ALIGNMENT, CHUNK, Kind, SectionEntry, Tag, checksum_of_chunks, front_len, new_front,
 };
+use crate::io::Scratch;
 use crate::{Error, Result};
 
 /// Finished sections, in the order of their file.

@@ -6,10 +6,9 @@ use std::path::Path;
 
 use rustix::process::{Resource, getrlimit};
 
-use super::fault::Fault;
-use super::sys;
-pub use super::sys::{keep_heap_lean, use_huge_pages};
 use crate::Error;
+use crate::fault::Fault;
+use crate::sys;
 
 /// How much [`admit`] lets through before it asks the system again.
 const CREDIT: u64 = 1 << 20;

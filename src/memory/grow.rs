@@ -2,10 +2,10 @@
 
 use std::mem::MaybeUninit;
 
-use super::fault::Fault;
-use super::memory;
+use super::limit;
+use crate::fault::Fault;
 
-/// Growth that fails, and does not abort, at the [`memory::ceiling`] or when the system refuses.
+/// Growth that fails, and does not abort, at the [`limit::ceiling`] or when the system refuses.
 pub trait Grow<T> {
     /// Makes room for `more` items.
     fn make_room(&mut self, more: usize) -> Result<(), Fault>;
@@ -49,9 +49,9 @@ fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
     let more = more.max(vec.len() / 8).max(16);
     let added = more - (vec.capacity() - vec.len());
     let bytes = added.saturating_mul(size_of::<T>()) as u64;
-    memory::admit(bytes)?;
+    limit::admit(bytes)?;
     vec.try_reserve_exact(more)
-        .map_err(|_| memory::exhausted(bytes))?;
+        .map_err(|_| limit::exhausted(bytes))?;
     vec.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
     Ok(())
 }
@@ -70,7 +70,7 @@ mod tests {
 
     #[test]
     fn a_ceiling_holds_only_during_its_job() {
-        let fault = memory::ceiling(1, || filled(0u8, 100)).unwrap_err();
+        let fault = limit::ceiling(1, || filled(0u8, 100)).unwrap_err();
         assert!(fault.is_shortage());
         assert_eq!(filled(7u8, 100).unwrap(), [7; 100]);
     }
