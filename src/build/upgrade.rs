@@ -17,6 +17,7 @@ use crate::container::{self, Kind};
 use crate::graph::{Graph, GraphSize};
 use crate::index::{Index, OpenOptions};
 use crate::io::{self, Output};
+use crate::memory;
 use crate::position::Handle;
 use crate::progress::Progress;
 use crate::store::facts::Region;

@@ -21,7 +21,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::console::say;
-use crate::{Error, Result, io};
+use crate::{Error, Result, io, memory};
 
 /// Exact, fast seeding of sequencing reads against variation graphs
 #[derive(Parser)]

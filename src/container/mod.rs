@@ -6,4 +6,4 @@ pub mod mapping;
 pub mod sections;
 
 pub use blob::{Blob, Sections, Stage, write_container};
-pub use layout::{Contents, Kind, MAX_FRONT, SectionEntry, Tag, VERSION, damaged};
+pub use layout::{Contents, Kind, MAX_FRONT, Tag, VERSION};
