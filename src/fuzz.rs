@@ -75,14 +75,14 @@ fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
 
 /// An index that is opened without checksums answers, rightly or not, whatever is in its sections.
 ///
-/// The first byte chooses a valid index, and the rest are [`Edit`]s to it. Raw files would seldom
+/// The first byte chooses a valid index, and the rest are [`Damage`]s to it. Raw files would seldom
 /// get past the header.
 pub fn index(bytes: &[u8]) -> bool {
     static SUBJECTS: LazyLock<[Sections; 3]> = LazyLock::new(subjects);
     let (&choice, edits) = bytes.split_first().unwrap_or((&0, &[]));
     let mut sections = SUBJECTS[usize::from(choice % 3)].clone();
     for &edit in edits.as_chunks().0 {
-        Edit(edit).apply(&mut sections);
+        Damage(edit).apply(&mut sections);
     }
     let mut file = Vec::new();
     crate::container::write_container(Kind::Index, sections, &mut file, |e| Error::io("fuzz", e))
@@ -98,7 +98,7 @@ pub fn index(bytes: &[u8]) -> bool {
     query(&index);
     describe(&index);
     let intact = index.check(1).is_ok();
-    assert!(intact || bytes.len() > size_of::<Edit>());
+    assert!(intact || bytes.len() > size_of::<Damage>());
     true
 }
 
@@ -139,9 +139,9 @@ fn subjects() -> [Sections; 3] {
 }
 
 /// A change to an index: its kind, a section, two bytes of offset, and eight of value.
-struct Edit([u8; 12]);
+struct Damage([u8; 12]);
 
-impl Edit {
+impl Damage {
     fn apply(self, sections: &mut Sections) {
         let Self([kind, section, low, high, value @ ..]) = self;
         let section = usize::from(section) % sections.len();
@@ -315,7 +315,7 @@ mod tests {
     fn edited_indexes() {
         assert!(index(&[0]) && index(&[1]));
         run(index, 1000, |rng| {
-            let len = 1 + size_of::<Edit>() * rng.usize(1..3);
+            let len = 1 + size_of::<Damage>() * rng.usize(1..3);
             (0..len).map(|_| rng.u8(..)).collect()
         });
     }

@@ -19,11 +19,11 @@ const CHUNK: u64 = 1 << 14;
 pub struct Monotone {
     bytes: Bytes,
     len: u64,
-    chunks: Vec<Chunk>,
+    chunks: Vec<MonotoneChunk>,
 }
 
 #[derive(Clone)]
-struct Chunk {
+struct MonotoneChunk {
     /// Its first number. All of them are kept less this one.
     first: u64,
     span: Range<usize>,
@@ -67,7 +67,7 @@ impl Monotone {
             let span = std::mem::replace(&mut start, next as usize)..start;
             rest.get(span.clone())?;
             let numbers = OnceLock::new();
-            chunks.push(Chunk {
+            chunks.push(MonotoneChunk {
                 first,
                 span,
                 numbers,
@@ -162,7 +162,7 @@ mod tests {
     fn a_query_validates_only_its_chunk() {
         let numbers = Monotone::new(0..3 * CHUNK);
         assert_eq!(numbers.rank(CHUNK + 5), CHUNK + 5);
-        let is_open = |chunk: &Chunk| chunk.numbers.get().is_some();
+        let is_open = |chunk: &MonotoneChunk| chunk.numbers.get().is_some();
         assert!(numbers.chunks.iter().map(is_open).eq([false, true, false]));
     }
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::draw::{Drawer, Reads};
 use super::scaling::time_run;
-use super::table::{Row, table};
+use super::table::{TableRow, table};
 use super::timing::{time_queries, time_seeding};
 use crate::Result;
 use crate::cpu::Cpu;
@@ -15,10 +15,10 @@ use crate::seed::SeedOptions;
 const PATTERN_LENGTHS: [usize; 4] = [16, 32, 64, 128];
 pub struct Results {
     simulated: bool,
-    queries: Vec<Row>,
-    throughput: Vec<Row>,
+    queries: Vec<TableRow>,
+    throughput: Vec<TableRow>,
     /// Only for reads from files.
-    scaling: Option<Row>,
+    scaling: Option<TableRow>,
 }
 
 /// Times `patterns` patterns of each length, then `reads` on 1, 2, 4, ... and `threads` threads,
@@ -51,7 +51,7 @@ pub fn run(
 
 impl Results {
     pub fn json(&self) -> Value {
-        let rows = |rows: &[Row]| {
+        let rows = |rows: &[TableRow]| {
             rows.iter()
                 .cloned()
                 .map(Value::from_iter)

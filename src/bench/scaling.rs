@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use super::table::Row;
+use super::table::TableRow;
 use crate::Result;
 use crate::index::Index;
 use crate::io::Scratch;
@@ -25,7 +25,7 @@ const MAX_WRITTEN: u64 = 256 << 20;
 ///
 /// The serial stages run beside each other, so the longest is the serial share. With as many
 /// threads as its inverse, that stage is never idle, and more threads gain nothing.
-pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -> Result<Row> {
+pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -> Result<TableRow> {
     let scratch = Scratch::new(None)?;
     let (mut file, mut writing) = (scratch.file()?, Duration::ZERO);
     let mut write = |bytes: &[u8]| {

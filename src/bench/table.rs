@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 /// A line of a table, by column.
-pub type Row = Vec<(&'static str, Value)>;
+pub type TableRow = Vec<(&'static str, Value)>;
 
 /// A header, and a line for each of `rows`, in columns that are aligned to the right.
-pub fn table(rows: &[Row]) -> String {
-    let line = |row: &Row, text: fn(&str, &Value) -> String| {
+pub fn table(rows: &[TableRow]) -> String {
+    let line = |row: &TableRow, text: fn(&str, &Value) -> String| {
         let pad = |(column, value): &(&str, Value)| {
             format!("{:>1$}", text(column, value), column.len().max(9))
         };

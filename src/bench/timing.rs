@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::draw::Reads;
-use super::table::Row;
+use super::table::TableRow;
 use crate::index::Index;
 use crate::seed::{SeedOptions, Seeder};
 use crate::{Result, threads};
@@ -28,7 +28,7 @@ fn microseconds(seconds: f64, count: u64) -> Value {
 }
 
 /// One query at a time, as the paper does. `locate` is per position.
-pub fn time_queries(index: &Index, length: usize, patterns: &[Vec<u8>]) -> Row {
+pub fn time_queries(index: &Index, length: usize, patterns: &[Vec<u8>]) -> TableRow {
     let (ranges, find) = timed(|| {
         patterns
             .iter()
@@ -81,7 +81,7 @@ pub fn time_seeding(
     reads: &Reads,
     options: &SeedOptions,
     threads: usize,
-) -> Result<Row> {
+) -> Result<TableRow> {
     let once = || {
         let next = AtomicUsize::new(0);
         let work = |_: rayon::BroadcastContext| {

@@ -21,7 +21,7 @@ pub(super) const ALIGNMENT: u64 = 64;
 pub(super) const CHUNK: usize = 1 << 20;
 const MAX_SECTIONS: usize = 1024;
 /// No header and table of contents together are longer.
-pub const MAX_FRONT: usize = size_of::<Header>() + MAX_SECTIONS * size_of::<SectionEntry>();
+pub const MAX_FRONT: usize = size_of::<FileHeader>() + MAX_SECTIONS * size_of::<SectionEntry>();
 
 /// What a file holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -79,7 +79,7 @@ impl fmt::Display for Tag {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Header {
+struct FileHeader {
     magic: [u8; 8],
     version: u32,
     sections: u32,
@@ -104,9 +104,9 @@ impl SectionEntry {
 }
 
 /// The header and the table of contents, with their checksum in place.
-fn front(mut header: Header, entries: &[SectionEntry]) -> Vec<u8> {
+fn front(mut header: FileHeader, entries: &[SectionEntry]) -> Vec<u8> {
     let join =
-        |header: &Header| [bytemuck::bytes_of(header), bytemuck::cast_slice(entries)].concat();
+        |header: &FileHeader| [bytemuck::bytes_of(header), bytemuck::cast_slice(entries)].concat();
     header.checksum = 0;
     header.checksum = xxh3_64(&join(&header));
     join(&header)
@@ -114,7 +114,7 @@ fn front(mut header: Header, entries: &[SectionEntry]) -> Vec<u8> {
 
 /// The header and the table of contents of a new file.
 pub(super) fn new_front(kind: Kind, entries: &[SectionEntry]) -> Vec<u8> {
-    let header = Header {
+    let header = FileHeader {
         magic: kind.magic(),
         version: VERSION,
         sections: entries.len() as u32,
@@ -124,7 +124,7 @@ pub(super) fn new_front(kind: Kind, entries: &[SectionEntry]) -> Vec<u8> {
 }
 
 pub(super) fn front_len(sections: usize) -> u64 {
-    (size_of::<Header>() + sections * size_of::<SectionEntry>()) as u64
+    (size_of::<FileHeader>() + sections * size_of::<SectionEntry>()) as u64
 }
 
 pub(super) fn checksum_of_chunks(hashes: &[u64]) -> u64 {
@@ -157,8 +157,8 @@ impl Contents {
             }
             _ => Ok(()),
         }?;
-        let (header, rest) = bytes.split_at_checked(size_of::<Header>()).ok_or(CUT)?;
-        let header: Header = bytemuck::pod_read_unaligned(header);
+        let (header, rest) = bytes.split_at_checked(size_of::<FileHeader>()).ok_or(CUT)?;
+        let header: FileHeader = bytemuck::pod_read_unaligned(header);
         if header.magic == kind.magic() && header.version > VERSION {
             return Err(format!(
                 "its header says format version {}, which is newer than the {VERSION} that this graphseed reads; upgrade graphseed",

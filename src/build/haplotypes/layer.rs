@@ -30,7 +30,7 @@ use super::runners::{NOWHERE, Runners};
 use super::teams::Team;
 use super::watch::Watch;
 use crate::Result;
-use crate::graph::gbwt::{Batch, Direction, Queue};
+use crate::graph::gbwt::{Direction, Queue, WalkBatch};
 use crate::position::Handle;
 
 /// Progress and memory are checked after this much work. Each step of a walk counts 1, and each
@@ -80,7 +80,7 @@ impl<'a> Layer<'a> {
             queue.push(turn(first), NOWHERE, *place, &[runner]);
             *place += 1;
         }
-        let (mut batch, mut draft, mut next) = (Batch::default(), Draft::default(), Vec::new());
+        let (mut batch, mut draft, mut next) = (WalkBatch::default(), Draft::default(), Vec::new());
         // The work since the last report, and the handles that have had their first turn since.
         let (mut steps, mut begun) = (0, 0);
         while let Some(handle) = queue.pop(&mut batch) {

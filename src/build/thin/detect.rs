@@ -3,7 +3,7 @@
 //! Having many walks is harmless in itself, because refinement stops as soon as a start is told
 //! apart from the others. Walks cost only where different starts spell the same labels. So the
 //! *suspects*, the few starts with very many walks, are refined against each other as a trial. The
-//! trial makes no nodes. A [`Meter`] only counts the walks that each start forks into.
+//! trial makes no nodes. A [`Trial`] only counts the walks that each start forks into.
 //!
 //! There are two limits. One start may fork into `max_walks` walks, by default 16,384. The starts
 //! of a *stretch* of 256 sites may fork into a quarter of that on average, so 4,096 each. A real
@@ -79,13 +79,13 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
             let (mut refiner, mut found) =
                 (Refiner::new(&junctions, order, &job.memory), Vec::new());
             for &group in groups.iter().skip(worker).step_by(workers) {
-                let mut meter = Meter::new(growth, group, max_walks, prefix_len);
+                let mut trial = Trial::new(growth, group, max_walks, prefix_len);
                 refiner.begin(
                     Word::new(group[0].bases(), prefix_len),
                     group.iter().map(|suspect| suspect.site()),
                 )?;
-                refiner.refine(prefix_len, Boundary::default(), &mut meter)?;
-                found.extend(meter.exploded);
+                refiner.refine(prefix_len, Boundary::default(), &mut trial)?;
+                found.extend(trial.exploded);
             }
             Ok(found)
         };
@@ -147,7 +147,7 @@ impl Suspect {
 ///
 /// Each start has a budget of walks, and so has each stretch. A fork with three ways takes two
 /// walks from both. If either has too few left, the start has exploded, and its walks are dropped.
-struct Meter<'a> {
+struct Trial<'a> {
     growth: &'a Growth<'a>,
     group: &'a [Suspect],
     /// For each start: what is left of its budget, or `None` once it is dropped; and the index of
@@ -159,7 +159,7 @@ struct Meter<'a> {
     seen: Seen,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> Trial<'a> {
     /// Sets the budgets for `group`.
     ///
     /// Groups are metered independently, so a budget is divided among the groups that draw on it. A
@@ -204,7 +204,7 @@ impl<'a> Meter<'a> {
     }
 }
 
-impl Visitor for Meter<'_> {
+impl Visitor for Trial<'_> {
     type Mark = ();
 
     fn origin(&self, start: u32) -> u64 {

@@ -27,7 +27,7 @@ mod record;
 mod sweep;
 
 pub use arrays::{Gbwt, GbwtArrays, Visits};
-pub use queue::{Batch, Queue};
+pub use queue::{Queue, WalkBatch};
 pub use reader::Reader;
 pub use record::{Edge, Run, push_record, take_record};
 pub use sweep::{Direction, sweep};

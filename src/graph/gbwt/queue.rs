@@ -20,12 +20,12 @@ struct Group {
 
 /// The walks at one handle.
 #[derive(Default)]
-pub struct Batch {
+pub struct WalkBatch {
     groups: Vec<Group>,
     walks: Vec<u32>,
 }
 
-impl Batch {
+impl WalkBatch {
     /// The source, the first place and the walks of each group, in order.
     #[inline]
     pub fn groups(&self) -> impl Iterator<Item = (u32, u64, &[u32])> {
@@ -62,8 +62,8 @@ impl Batch {
 /// Batches by priority, the least first. A handle must always come with the same priority.
 #[derive(Default)]
 pub struct Queue {
-    waiting: BTreeMap<(u32, Handle), Batch>,
-    spare: Vec<Batch>,
+    waiting: BTreeMap<(u32, Handle), WalkBatch>,
+    spare: Vec<WalkBatch>,
 }
 
 impl Queue {
@@ -80,7 +80,7 @@ impl Queue {
 
     /// Frees `count` places from `place` on, by moving back the walks that wait there or behind.
     pub fn make_room(&mut self, at: (u32, Handle), source: u32, place: u64, count: u64) {
-        let Some(Batch { groups, .. }) = self.waiting.get_mut(&at) else {
+        let Some(WalkBatch { groups, .. }) = self.waiting.get_mut(&at) else {
             return;
         };
         let mut tail = None;
@@ -103,7 +103,7 @@ impl Queue {
     }
 
     /// Moves the walks whose turn it is into `batch`, and returns their handle.
-    pub fn pop(&mut self, batch: &mut Batch) -> Option<Handle> {
+    pub fn pop(&mut self, batch: &mut WalkBatch) -> Option<Handle> {
         let ((_, handle), mut due) = self.waiting.pop_first()?;
         batch.clear();
         if due.groups.len() == 1 {

@@ -1,7 +1,7 @@
 //! Going through many walks of a GBWT at once, a run at a time.
 
 use super::arrays::Gbwt;
-use super::queue::{Batch, Queue};
+use super::queue::{Queue, WalkBatch};
 use super::reader::Reader;
 use crate::position::Handle;
 
@@ -46,7 +46,7 @@ pub fn sweep(
     mut visit: impl FnMut(Option<Handle>, u64, &[u32]),
 ) {
     let (mut queue, mut batch, mut reader) =
-        (Queue::default(), Batch::default(), Reader::new(gbwt));
+        (Queue::default(), WalkBatch::default(), Reader::new(gbwt));
     for walk in walks {
         let first = gbwt.start(walk as usize);
         queue.push(

@@ -3,14 +3,14 @@
 use std::fmt::{self, Formatter};
 
 use super::cards::{Figure, plot, tile};
-use super::text::{Escaped, Grouped, Share};
-use crate::output::summary::{Carrier, Summary, SupportFigures};
+use super::text::{Escaped, Grouped, Percent};
+use crate::output::summary::{CarriedBases, Summary, SupportFigures};
 
 /// The most haplotypes that the page lists.
 const SHOWN: usize = 20;
 
 pub fn section(f: &mut Formatter, summary: &Summary, support: &SupportFigures) -> fmt::Result {
-    let share = Share(support.seeds, summary.totals.seeds);
+    let share = Percent(support.seeds, summary.totals.seeds);
     let note = match summary.options.haplotypes {
         true => "With <code>--haplotypes</code>, every seed is spelled by a path.",
         false => "A path spells these. The others are walks of the graph that no path takes.",
@@ -26,7 +26,7 @@ pub fn section(f: &mut Formatter, summary: &Summary, support: &SupportFigures) -
         figure,
         format_args!("{share} of the seeds. {note}"),
     )?;
-    let share = Share(support.bases, summary.totals.bases);
+    let share = Percent(support.bases, summary.totals.bases);
     let figure = Figure("supported_bases", support.bases);
     tile(
         f,
@@ -44,7 +44,7 @@ pub fn section(f: &mut Formatter, summary: &Summary, support: &SupportFigures) -
 }
 
 /// The haplotypes that carry most of the reads' `bases`.
-fn ranking(f: &mut Formatter, carriers: &[Carrier], bases: u64) -> fmt::Result {
+fn ranking(f: &mut Formatter, carriers: &[CarriedBases], bases: u64) -> fmt::Result {
     writeln!(
         f,
         r#"<div class="card"><h3>Haplotypes most like the reads</h3>
@@ -60,7 +60,7 @@ fn ranking(f: &mut Formatter, carriers: &[Carrier], bases: u64) -> fmt::Result {
             1 + carriers.partition_point(|other| other.bases > carrier.bases),
             Escaped(&carrier.name),
             Grouped(carrier.bases),
-            Share(carrier.bases, bases),
+            Percent(carrier.bases, bases),
             Grouped(most - carrier.bases),
             100.0 * carrier.bases as f64 / bases.max(1) as f64,
         )?;

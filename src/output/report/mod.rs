@@ -11,7 +11,7 @@ use std::fmt::{self, Display, Formatter};
 
 use cards::{Figure, plot, tile};
 use chart::Profile;
-use text::{Escaped, Grouped, Share};
+use text::{Escaped, Grouped, Percent};
 
 use super::summary::{Summary, Track, Tracks};
 
@@ -81,7 +81,10 @@ fn totals(f: &mut Formatter, summary: &Summary) -> fmt::Result {
         f,
         "Reads with seeds",
         Figure("reads_with_seeds", totals.seeded_reads),
-        format_args!("{} of the reads", Share(totals.seeded_reads, totals.reads)),
+        format_args!(
+            "{} of the reads",
+            Percent(totals.seeded_reads, totals.reads)
+        ),
     )?;
     tile(
         f,
@@ -89,7 +92,7 @@ fn totals(f: &mut Formatter, summary: &Summary) -> fmt::Result {
         Figure("covered_bases", summary.covered_bases),
         format_args!(
             "{} of the bases",
-            Share(summary.covered_bases, totals.bases)
+            Percent(summary.covered_bases, totals.bases)
         ),
     )?;
     let seeds = match summary.options.reseed {
@@ -145,10 +148,10 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
         Figure("min_length", summary.options.min_length as u64),
         limit("max_count", summary.max_count()),
         Figure("seeds_dropped", dropped.max_count),
-        Share(dropped.max_count, found),
+        Percent(dropped.max_count, found),
         limit("max_hits", summary.max_hits()),
         Figure("positions_dropped", cut_positions),
-        Share(
+        Percent(
             cut_positions,
             cut_positions.saturating_add(totals.positions)
         ),
@@ -160,7 +163,7 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
             "<tr><th><code>--max-seeds</code><td>{}<td>{} seeds dropped for longer ones of their reads ({} of those found). They are in no other figure.",
             Figure("max_seeds", limit),
             Figure("seeds_past_max_seeds", dropped.max_seeds),
-            Share(dropped.max_seeds, found),
+            Percent(dropped.max_seeds, found),
         )?;
     }
     writeln!(f, "</table></div>")
@@ -186,7 +189,7 @@ fn reference(f: &mut Formatter, tracks: &Tracks, positions: u64) -> fmt::Result 
             "no reference path visits them",
         ),
     ] {
-        let share = Share(figure.1, positions);
+        let share = Percent(figure.1, positions);
         tile(
             f,
             label,

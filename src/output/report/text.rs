@@ -43,9 +43,9 @@ impl Display for Brief {
 }
 
 /// A part of a whole, in percent. Only none is 0% and only all is 100%.
-pub struct Share(pub u64, pub u64);
+pub struct Percent(pub u64, pub u64);
 
-impl Display for Share {
+impl Display for Percent {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match *self {
             Self(0, _) => f.write_str("0%"),
@@ -68,7 +68,7 @@ mod tests {
         assert_eq!(grouped, ["0", "999", "1,002,030"]);
         let brief = [0, 500, 12_500, 2_000_000].map(|value| Brief(value).to_string());
         assert_eq!(brief, ["0", "500", "12.5k", "2M"]);
-        let shares = [0, 1, 2_500, 9_999, 10_000].map(|part| Share(part, 10_000).to_string());
+        let shares = [0, 1, 2_500, 9_999, 10_000].map(|part| Percent(part, 10_000).to_string());
         assert_eq!(shares, ["0%", "under 0.1%", "25.0%", "99.9%", "100%"]);
     }
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use histogram::Distribution;
 pub use histogram::{Bin, round_up};
 use serde_json::{Value, json};
-pub use support::Carrier;
+pub use support::CarriedBases;
 pub use tally::Tally;
 pub use tracks::{Track, Tracks};
 
@@ -85,7 +85,7 @@ pub struct SupportFigures {
     pub bases: u64,
     pub histogram: Histogram,
     /// All haplotypes by rank, if carriers were listed.
-    pub carriers: Option<Vec<Carrier>>,
+    pub carriers: Option<Vec<CarriedBases>>,
 }
 
 pub struct Summary {
@@ -195,7 +195,7 @@ impl Summary {
             "seed_support": support.histogram.json("seeds"),
         });
         if let Some(carriers) = &support.carriers {
-            let carrier = |it: &Carrier| json!({"name": it.name, "bases": it.bases});
+            let carrier = |it: &CarriedBases| json!({"name": it.name, "bases": it.bases});
             json["carriers"] = carriers.iter().map(carrier).collect();
         }
         json

@@ -7,7 +7,7 @@ use super::histogram::Distribution;
 use crate::seed::Seeds;
 
 /// A haplotype, with the read bases that are in a seed which it carries.
-pub struct Carrier {
+pub struct CarriedBases {
     pub name: String,
     pub bases: u64,
 }
@@ -90,10 +90,11 @@ impl SupportTally {
     }
 
     /// All haplotypes, those with the most bases first, and then in the order of their `names`.
-    pub fn ranking(&self, names: Vec<String>) -> Vec<Carrier> {
+    pub fn ranking(&self, names: Vec<String>) -> Vec<CarriedBases> {
         let bases = self.carried.iter().map(|carried| carried.bases);
         let carriers = names.into_iter().zip(bases);
-        let mut ranking = Vec::from_iter(carriers.map(|(name, bases)| Carrier { name, bases }));
+        let mut ranking =
+            Vec::from_iter(carriers.map(|(name, bases)| CarriedBases { name, bases }));
         ranking.sort_by_key(|carrier| Reverse(carrier.bases));
         ranking
     }

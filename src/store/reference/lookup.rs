@@ -20,7 +20,7 @@ pub struct ReferenceContig<'a> {
 
 /// A base of the reference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Locus {
+pub struct ReferenceBase {
     /// Its rank, for [`Reference::contig`].
     pub contig: usize,
     /// From 0, along the forward strand.
@@ -63,7 +63,7 @@ pub struct Reference<'a> {
 /// One visit of the reference to a position.
 #[derive(Clone, Copy)]
 pub struct ReferenceVisit<'a> {
-    pub locus: Locus,
+    pub locus: ReferenceBase,
     segments: &'a Segments<'a>,
     /// All runs, and the rank of the one that visits.
     runs: &'a [ReferenceRun],
@@ -153,7 +153,7 @@ impl<'a> Reference<'a> {
             let offset = run.offset.checked_add(at)?;
             let is_sound = at < len && contig < self.contig_count() && offset < u64::MAX / 4;
             is_sound.then(|| ReferenceVisit {
-                locus: Locus {
+                locus: ReferenceBase {
                     contig,
                     offset,
                     reverse,
@@ -182,7 +182,7 @@ impl ReferenceVisit<'_> {
     #[inline]
     pub fn spells(mut self, mut letters: &[u8]) -> Option<Interval> {
         let (
-            Locus {
+            ReferenceBase {
                 contig,
                 offset,
                 reverse,

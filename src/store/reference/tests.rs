@@ -1,4 +1,4 @@
-use super::lookup::Locus;
+use super::lookup::ReferenceBase;
 use super::*;
 use crate::load::testing::{gfa, random_gfa, reverse_complement, spell};
 use crate::output::write_gfa;
@@ -128,7 +128,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
             for &(reverse, ref positions, ref text) in &strands {
                 for at in (0..total).filter(|&at| positions[at] == position) {
                     let forward = |len| origin + if reverse { total - at - len } else { at } as u64;
-                    places.push(Locus {
+                    places.push(ReferenceBase {
                         contig: 0,
                         offset: forward(1),
                         reverse,
