@@ -75,7 +75,7 @@ fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
 
 /// An index that is opened without checksums answers, rightly or not, whatever is in its sections.
 ///
-/// The first byte chooses a valid index, and the rest are [`Damage`]s to it. Raw files would seldom
+/// The first byte chooses a valid index, and the rest are [`Damage`] to it. Raw files would seldom
 /// get past the header.
 pub fn index(bytes: &[u8]) -> bool {
     static SUBJECTS: LazyLock<[Sections; 3]> = LazyLock::new(subjects);

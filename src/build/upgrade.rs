@@ -12,19 +12,14 @@ use super::layout::{Layout, TextArrays};
 use super::options::BuildOptions;
 use super::stages::{BuildSummary, summarize};
 use super::thin;
-use crate::container::sections::misfit;
 use crate::container::{self, Kind};
-use crate::graph::{Graph, GraphSize};
+use crate::graph::GraphSize;
 use crate::index::{Index, OpenOptions};
 use crate::io::{self, Output};
-use crate::memory;
-use crate::position::Handle;
 use crate::progress::Progress;
-use crate::store::facts::Region;
+use crate::store::format_1::unpack::Unpacked;
 use crate::store::haplotypes::Kept;
-use crate::store::text::pieces;
-use crate::store::unpack::Source;
-use crate::{Error, Result, threads};
+use crate::{Result, threads};
 
 const NO_GENOTYPES: &str = "this index came from a VCF, whose genotypes it never stored; for \
                             haplotypes, run `graphseed index` on the FASTA and the VCF again";
@@ -59,59 +54,27 @@ pub fn upgrade(
     };
     let job = Job::new(&options, progress)?;
     threads::install(job.threads(), || {
-        let old = Old::read(index)?;
-        drop(reading);
-        if old.kept == Kept::Contigs {
+        let stored = &index.view().graph;
+        let Unpacked {
+            graph,
+            kept,
+            handles,
+        } = Unpacked::new(stored, index.name())?;
+        let (text, regions) = (TextArrays::copy(stored.text), stored.regions.to_vec());
+        drop((index, reading));
+        if kept == Kept::Contigs {
             (progress.warn)(NO_GENOTYPES);
         }
-        let (size, graph, kept) = (GraphSize::of(&old.graph), old.graph, old.kept);
-        memory::release();
+        let size = GraphSize::of(&graph);
         job.memory.check_layout(&size, size.bytes())?;
-        // The first release did not know an rGFA's stable sequences as paths, so thinning lost some.
-        let laid_out = match old.regions.is_empty() || graph.paths.implied.is_empty() {
-            true => (Layout::restore(&graph, old.handles, old.text), old.regions),
-            false => thin::lay_out(&job, &graph)?,
+        // Format 1 did not know an rGFA's stable sequences as paths, so thinning lost some.
+        let laid_out = if regions.is_empty() || graph.paths.implied.is_empty() {
+            (Layout::restore(&graph, handles, text), regions)
+        } else {
+            thin::lay_out(&job, &graph)?
         };
         let part = job.refine(graph, laid_out, kept, (0, 1))?;
         let summary = summarize(&part.graph)?;
         job.write(Kind::Index, job.join(vec![part])?, output, summary)
     })
-}
-
-/// What is taken over from an index of format 1.
-struct Old {
-    graph: Graph,
-    kept: Kept,
-    text: TextArrays,
-    /// What the text's pieces spell.
-    handles: Vec<Handle>,
-    regions: Vec<Region>,
-}
-
-impl Old {
-    fn read(index: Index) -> Result<Self> {
-        let (stored, name) = (&index.view().graph, index.name());
-        let mut graph = stored.unpack(name)?;
-        let source = Source::of(&graph)?;
-        (graph.imply_stable_paths()).map_err(|fault| fault.in_file(name))?;
-        graph.paths.is_from_fasta = source == Source::Fasta;
-        let pieces = stored.pieces;
-        let handles = (0..pieces.handles.len()).map(|piece| {
-            let (handle, span) = (pieces.handle(piece, false), pieces.span(piece));
-            let is_sound = handle.segment() < graph.segment_count()
-                && graph.segment_len(handle.segment()) == span.end - span.start;
-            is_sound.then_some(handle)
-        });
-        let damaged = || Error::index(name, misfit(pieces::HANDLES));
-        Ok(Self {
-            handles: handles.collect::<Option<_>>().ok_or_else(damaged)?,
-            kept: match source {
-                Source::Vcf => Kept::Contigs,
-                _ => Kept::All,
-            },
-            text: TextArrays::copy(stored.text),
-            regions: stored.regions.to_vec(),
-            graph,
-        })
-    }
 }

@@ -1,11 +1,9 @@
 //! The parts of a stored graph, joined.
-//!
-//! Format 1 has no sections for looking segments, links and names up. They are made from what it
-//! does have when they are first asked for, and from then on the two formats are read alike.
 
 use std::sync::OnceLock;
 
 use super::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
+use super::format_1::sections::OldSections;
 use super::haplotypes::{self, Haplotypes, Kept};
 use super::links::{LinkArrays, Links};
 use super::names::{self, StoredNames};
@@ -21,10 +19,6 @@ use crate::monotone::Bytes;
 
 /// Empty. It is there if the segments are the nodes of a GBZ, by request.
 pub const NODE_IDS: Tag = Tag::new("graph.node_ids");
-/// These three are in format 1 only.
-pub const OLD_PATHS: Tag = Tag::new("graph.paths");
-pub const OLD_UNKNOWN: Tag = Tag::new("graph.unknown");
-pub const OLD_LINKS: Tag = Tag::new("graph.links");
 
 /// A graph in a mapped index file. An error of its methods names the damaged section.
 #[derive(Clone)]
@@ -39,12 +33,12 @@ pub struct StoredGraph<'a> {
     pub has_node_ids: bool,
     /// Format 1 has none.
     pub haplotypes: Option<Haplotypes<'a>>,
-    paths: &'a [u8],
+    labels: &'a [u8],
+    /// These three are made from `old` when they are first used, unless the file has them.
     segments: OnceLock<Result<SegmentArrays, String>>,
     links: OnceLock<Result<LinkArrays, String>>,
     name_table: OnceLock<Bytes>,
-    old_unknown: &'a [[u64; 2]],
-    old_links: &'a [u8],
+    old: OldSections<'a>,
 }
 
 impl<'a> StoredGraph<'a> {
@@ -64,19 +58,16 @@ impl<'a> StoredGraph<'a> {
             coordinates: Coordinates::open(file)?,
             has_node_ids: file.has(NODE_IDS),
             haplotypes: None,
-            paths: &[],
+            labels: &[],
             segments: OnceLock::new(),
             links: OnceLock::new(),
             name_table: OnceLock::new(),
-            old_unknown: &[],
-            old_links: &[],
+            old: OldSections::default(),
         };
         if file.contents.version == 1 {
-            graph.paths = file.array(OLD_PATHS)?;
-            (graph.old_unknown, graph.old_links) =
-                (file.array(OLD_UNKNOWN)?, file.array(OLD_LINKS)?);
+            graph.old = OldSections::open(file)?;
         } else {
-            graph.paths = file.array(haplotypes::LABELS)?;
+            graph.labels = file.array(haplotypes::LABELS)?;
             graph.haplotypes = Some(Haplotypes::open(file, facts.segments)?);
             graph.segments = Ok(SegmentArrays::open(file, facts.segments)?).into();
             graph.links = Ok(LinkArrays::open(file)?).into();
@@ -94,32 +85,25 @@ impl<'a> StoredGraph<'a> {
     }
 
     pub fn segments(&self) -> Result<Segments<'_>, String> {
-        let arrays = self.segments.get_or_init(|| {
-            ensure(self.old_unknown.as_flattened().is_sorted(), OLD_UNKNOWN)?;
-            let unknown = Vec::from_iter(self.old_unknown.iter().map(|&[start, end]| start..end));
-            SegmentArrays::new(&self.pieces, self.facts.segments, &unknown)
-        });
+        let arrays =
+            (self.segments).get_or_init(|| self.old.segments(&self.pieces, self.facts.segments));
         Ok(arrays.as_ref()?.view(self.text, self.pieces))
     }
 
     pub fn links(&self) -> Result<Links<'_>, String> {
         let segments = self.segments()?;
-        let arrays = self.links.get_or_init(|| {
-            let links = packed::decode_links(self.old_links, segments.count());
-            Ok(LinkArrays::new(
-                &segments,
-                &links.ok_or_else(|| misfit(OLD_LINKS))?,
-            ))
-        });
+        let arrays = self.links.get_or_init(|| self.old.links(&segments));
         Ok(arrays.as_ref()?.view(segments))
     }
 
     /// The paths. An error in their steps, which are read later, names `file`.
     pub fn paths(&self, file: &str) -> Result<Paths, String> {
-        let walks = self.haplotypes.as_ref().map(|stored| stored.walks(file));
-        let tag = walks.as_ref().map_or(OLD_PATHS, |_| haplotypes::LABELS);
-        let paths = packed::decode_paths(self.paths, self.facts.segments as usize, walks);
-        paths.ok_or_else(|| misfit(tag))
+        let segments = self.facts.segments as usize;
+        let Some(stored) = &self.haplotypes else {
+            return self.old.paths(segments);
+        };
+        packed::decode_paths(self.labels, segments, stored.walks(file))
+            .ok_or_else(|| misfit(haplotypes::LABELS))
     }
 
     /// The segment called `name`.

@@ -1,8 +1,9 @@
-//! The links and paths as an index file keeps them. Seeding needs neither, so they are compressed.
+//! The paths' names and tags, as an index file keeps them. Seeding needs none, so they are
+//! compressed.
 //!
 //! # Layout
 //!
-//! Each of the two sections is:
+//! The section is:
 //!
 //! | Bytes | Content |
 //! |---|---|
@@ -13,15 +14,7 @@
 //! The zeros are rarely there. They let a reader bound its memory by the section's size.
 //!
 //! In a payload, a *number* is a LEB128 varint, and a *string* is a number of bytes followed by
-//! that much UTF-8. A *handle* is twice a segment's rank from 0, plus 1 if it is reversed. A
-//! *delta* is a difference `d` as the number `2d` if `d >= 0`, and `-2d - 1` if not.
-//!
-//! The payload of the links is their number and then, for each in ascending order:
-//!
-//! 1. a number: its `from` handle, less that of the link before (0 for the first);
-//! 2. a delta: its `to` handle, less its `from` handle.
-//!
-//! The payload of the paths is:
+//! that much UTF-8. The payload is:
 //!
 //! 1. A string: the reference samples, with a space between them.
 //! 2. The number of stable names (rGFA's `SN`), and each as a string.
@@ -32,68 +25,24 @@
 //!    - a number: `SR`.
 //! 4. The number of paths, and for each:
 //!    - for a P line, the number 0 and its name as a string;
-//!    - for a P line whose name is not read by vg's brackets alone (not in format 1), the number 2,
+//!    - for a P line whose name is not read by vg's brackets alone, the number 2,
 //!      its name as a string, and as numbers the bytes of it that name the whole sequence and the
 //!      path's start in that;
 //!    - for a W line, the number 1, the sample as a string, the haplotype as a number, the
 //!      sequence name as a string, and the start and the end, each as a number that is 0 for `*`
-//!      and otherwise 1 more than the value;
-//!    - in format 1, the number of bytes that its steps take, at least 1.
-//! 5. In format 2, the implied paths in the same way. The steps of both kinds are in the GBWT.
-//! 6. In format 1, the steps of each path in turn.
-//!    A step is a delta: its handle, less that of the step before
-//!    in the path (0 for the first).
+//!      and otherwise 1 more than the value.
+//! 5. The implied paths in the same way. The steps of both kinds are in the GBWT.
 
 use std::io::{self, Read, Write};
 
-use super::old_walks::OldWalks;
-use crate::graph::Link;
 use crate::graph::label::Subrange;
 use crate::graph::limits::MAX_OFFSET;
 use crate::graph::paths::{Label, Origin, Path, Paths};
 use crate::graph::walks::Walks;
-use crate::position::Handle;
-use crate::varint::{self, take_delta};
+use crate::varint;
 
 const ZSTD_LEVEL: i32 = 3;
 const MAX_RATIO: u64 = 256;
-
-#[cfg(test)]
-fn encode_links(graph: &crate::graph::Graph, out: impl Write) -> io::Result<()> {
-    let mut section = Section::new(out)?;
-    section.number(graph.links.len() as u64)?;
-    let mut last = 0;
-    for &Link {
-        from: Handle(from),
-        to: Handle(to),
-    } in &graph.links
-    {
-        section.number((from - last).into())?;
-        varint::push_delta(&mut section.pending, from, to);
-        last = from;
-    }
-    section.finish()
-}
-
-/// The links of a graph with this many segments, or `None` if `bytes` are damaged.
-pub fn decode_links(bytes: &[u8], segments: usize) -> Option<Vec<Link>> {
-    let payload = unpack(bytes)?;
-    let (mut rest, mut last) = (&payload[..], None::<Link>);
-    let links = take_list(&mut rest, |rest| {
-        let from = last
-            .map_or(0, |last| last.from.0)
-            .checked_add(take_u32(rest)?)?;
-        let link = Link {
-            from: Handle(from),
-            to: Handle(take_delta(rest, from)?),
-        };
-        let is_valid = link == Link::new(link.from, link.to)
-            && link.from.segment().max(link.to.segment()) < segments
-            && last.replace(link) < Some(link);
-        is_valid.then_some(link)
-    })?;
-    rest.is_empty().then_some(links)
-}
 
 /// Writes all of `paths` but their steps.
 pub fn encode_paths(paths: &Paths, out: impl Write) -> io::Result<()> {
@@ -124,18 +73,30 @@ pub fn encode_paths(paths: &Paths, out: impl Write) -> io::Result<()> {
 }
 
 /// The paths of a graph with this many segments, or `None` if `bytes` are damaged. Their steps are
-/// `walks`; without those, the section is one of format 1 and has the steps too.
-pub fn decode_paths(bytes: &[u8], segments: usize, walks: Option<Box<dyn Walks>>) -> Option<Paths> {
-    let mut payload = unpack(bytes)?;
-    let mut rest = &payload[..];
+/// `walks`.
+pub fn decode_paths(bytes: &[u8], segments: usize, walks: Box<dyn Walks>) -> Option<Paths> {
+    let payload = unpack(bytes)?;
+    let (mut rest, mut count) = (&payload[..], 0);
+    let mut paths = take_tags(&mut rest, segments)?;
+    for list in [&mut paths.list, &mut paths.implied] {
+        *list = take_list(&mut rest, |rest| {
+            let (label, number) = (take_label(rest)?, count);
+            count += 1;
+            Some(Path { label, number })
+        })?;
+    }
+    (rest.is_empty() && walks.paths() == count).then_some(Paths { walks, ..paths })
+}
+
+/// Takes the first three parts of a payload, which say all but what paths there are.
+pub(super) fn take_tags(bytes: &mut &[u8], segments: usize) -> Option<Paths> {
     let mut paths = Paths {
-        reference_samples: take_string(&mut rest)?,
-        stable_names: take_list(&mut rest, take_string)?,
+        reference_samples: take_string(bytes)?,
+        stable_names: take_list(bytes, take_string)?,
         ..Paths::default()
     };
-
     let (mut next_segment, mut offset) = (0u32, 0u64);
-    paths.origins = take_list(&mut rest, |rest| {
+    paths.origins = take_list(bytes, |rest| {
         let segment = next_segment.checked_add(take_u32(rest)?)?;
         let name = take_u32(rest)?;
         (next_segment, offset) = (
@@ -152,34 +113,13 @@ pub fn decode_paths(bytes: &[u8], segments: usize, walks: Option<Box<dyn Walks>>
             rank: take_u32(rest)?,
         })
     })?;
-
-    let (mut count, mut sizes) = (0, Vec::new());
-    let mut take_path = |rest: &mut &[u8]| {
-        let (label, number) = (take_label(rest)?, count);
-        count += 1;
-        if walks.is_none() {
-            sizes.push(varint::take(rest)?.try_into().ok()?);
-        }
-        Some(Path { label, number })
-    };
-    paths.list = take_list(&mut rest, &mut take_path)?;
-    if walks.is_some() {
-        paths.implied = take_list(&mut rest, &mut take_path)?;
-    }
-    paths.walks = match walks {
-        Some(walks) => Some(walks).filter(|walks| rest.is_empty() && walks.paths() == count)?,
-        None => {
-            payload.drain(..payload.len() - rest.len());
-            Box::new(OldWalks::new(payload, &sizes, segments)?)
-        }
-    };
     Some(paths)
 }
 
 /// The part of a split path starts up to a path's length later than the input may say.
 const MAX_STORED_OFFSET: u64 = 2 * MAX_OFFSET;
 
-fn take_label(bytes: &mut &[u8]) -> Option<Label> {
+pub(super) fn take_label(bytes: &mut &[u8]) -> Option<Label> {
     let take_offset = |bytes: &mut &[u8]| {
         varint::take(bytes)
             .filter(|&code| code <= MAX_STORED_OFFSET)
@@ -204,7 +144,7 @@ fn take_label(bytes: &mut &[u8]) -> Option<Label> {
     }
 }
 
-fn take_u32(bytes: &mut &[u8]) -> Option<u32> {
+pub(super) fn take_u32(bytes: &mut &[u8]) -> Option<u32> {
     varint::take(bytes)?.try_into().ok()
 }
 
@@ -214,7 +154,7 @@ fn take_string(bytes: &mut &[u8]) -> Option<String> {
 }
 
 /// Takes a number, and that many items of at least a byte each.
-fn take_list<T>(
+pub(super) fn take_list<T>(
     bytes: &mut &[u8],
     mut item: impl FnMut(&mut &[u8]) -> Option<T>,
 ) -> Option<Vec<T>> {
@@ -228,7 +168,7 @@ fn take_list<T>(
 }
 
 /// A section's payload.
-fn unpack(section: &[u8]) -> Option<Vec<u8>> {
+pub(super) fn unpack(section: &[u8]) -> Option<Vec<u8>> {
     let (frame, &len) = section.split_last_chunk()?;
     let len = u64::from_le_bytes(len);
     if len.div_ceil(MAX_RATIO) > frame.len() as u64 {
@@ -352,11 +292,10 @@ mod tests {
     use crate::graph::Graph;
     use crate::load::testing::{exported, gfa, random_gfa};
 
-    fn encode(graph: &Graph) -> (Vec<u8>, Vec<u8>) {
-        let (mut links, mut paths) = (Vec::new(), Vec::new());
-        encode_links(graph, &mut links).unwrap();
-        encode_paths(&graph.paths, &mut paths).unwrap();
-        (links, paths)
+    fn encode(graph: &Graph) -> Vec<u8> {
+        let mut section = Vec::new();
+        encode_paths(&graph.paths, &mut section).unwrap();
+        section
     }
 
     fn pack(payload: &[u8]) -> Vec<u8> {
@@ -368,12 +307,11 @@ mod tests {
     }
 
     #[test]
-    fn the_payloads_are_as_documented() {
-        let (links, paths) = encode(&gfa(
+    fn the_payload_is_as_documented() {
+        let paths = encode(&gfa(
             "H RS:Z:r\nS 1 A\nS 2 C SN:Z:n SO:i:300 SR:i:2\nL 1 + 2 - *\nL 2 + 2 + *\n\
              P p 2+,1- *\nW r 1 c 5 * >1\n",
         ));
-        assert_eq!(unpack(&links).unwrap(), [2, 0, 6, 2, 0]);
         let expected: [&[u8]; 6] = [
             b"\x01r",
             b"\x01\x01n",
@@ -389,9 +327,8 @@ mod tests {
     fn graphs_come_back_unchanged() {
         for seed in 0..100 {
             let mut graph = gfa(&random_gfa(&mut fastrand::Rng::with_seed(seed)));
-            let (text, (links, paths)) = (exported(&graph), encode(&graph));
-            graph.links = decode_links(&links, graph.segment_count()).unwrap();
-            let walks = Some(std::mem::take(&mut graph.paths.walks));
+            let (text, paths) = (exported(&graph), encode(&graph));
+            let walks = std::mem::take(&mut graph.paths.walks);
             graph.paths = decode_paths(&paths, graph.segment_count(), walks).unwrap();
             assert_eq!(exported(&graph), text);
         }
@@ -412,20 +349,15 @@ mod tests {
         for seed in 0..500 {
             let mut rng = fastrand::Rng::with_seed(seed);
             let mut graph = gfa(&random_gfa(&mut rng));
-            let (segments, (links, paths)) = (graph.segment_count(), encode(&graph));
-            assert!(decode_links(&links[..rng.usize(..links.len())], segments).is_none());
-            assert!(decode_paths(&paths[..rng.usize(..paths.len())], segments, None).is_none());
+            let (segments, paths) = (graph.segment_count(), encode(&graph));
+            assert!(unpack(&paths[..rng.usize(..paths.len())]).is_none());
 
-            let [links, paths] = [links, paths].map(|section| {
-                let mut payload = unpack(&section).unwrap();
-                let at = rng.usize(..payload.len());
-                payload[at] ^= 1 << rng.u8(..8);
-                pack(&payload)
-            });
-            graph.links = decode_links(&links, segments).unwrap_or_default();
-            let walks = Some(std::mem::take(&mut graph.paths.walks));
+            let mut payload = unpack(&paths).unwrap();
+            let at = rng.usize(..payload.len());
+            payload[at] ^= 1 << rng.u8(..8);
+            let paths = pack(&payload);
+            let walks = std::mem::take(&mut graph.paths.walks);
             graph.paths = decode_paths(&paths, segments, walks).unwrap_or_default();
-            assert!(graph.links.is_sorted());
             assert!(exported(&graph).starts_with('H'));
         }
     }
