@@ -6,6 +6,8 @@ use std::fmt;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a job could not be done. The message is complete, and meant for the user.
+///
+/// It names an option by its field, in backticks. The command puts its flag in that place.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -38,7 +40,7 @@ pub enum Error {
     },
     /// The job does not fit in the memory limit.
     #[error(
-        "the memory limit of {}M is too small: this job needs at least --max-memory {}M",
+        "the memory limit of {}M is too small: this job needs at least `max_memory` {}M",
         limit >> 20,
         needed.div_ceil(1 << 20)
     )]

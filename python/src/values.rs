@@ -21,7 +21,7 @@ pub(crate) use value;
 pub type Value<'py> = PyResult<Bound<'py, PyAny>>;
 pub type Values<'py> = PyResult<Vec<Bound<'py, PyAny>>>;
 
-/// The exception for `error`, with the message that the command would give.
+/// The exception for `error`, with its message.
 pub fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {

@@ -28,7 +28,7 @@ pub struct PartFacts {
     /// From 0.
     pub shard: u64,
     pub shards: u64,
-    /// 1 if it was built with `--no-haplotypes`.
+    /// 1 if it was built with `no_haplotypes`.
     pub no_haplotypes: u64,
     /// A hash of the graph's sections and the names of its paths.
     pub fingerprint: u64,
@@ -145,16 +145,16 @@ impl Part {
         let options = |facts: PartFacts| {
             [
                 ("a number of shards of", facts.shards),
-                ("--no-haplotypes set to", facts.no_haplotypes),
-                ("--order", facts.graph.order),
-                ("--max-walks", facts.graph.max_walks),
-                ("--sample-period", facts.graph.sample_period),
+                ("`no_haplotypes` set to", facts.no_haplotypes),
+                ("`order`", facts.graph.order),
+                ("`max_walks`", facts.graph.max_walks),
+                ("`sample_period`", facts.graph.sample_period),
             ]
         };
         let compact = |part: &Self| ["without", "with"][usize::from(part.facts.graph.compact != 0)];
         if compact(self) != compact(first) {
             let (ours, theirs) = (compact(self), compact(first));
-            let cause = format!("built {ours} --compact, but {} {theirs} it", first.name());
+            let cause = format!("built {ours} `compact`, but {} {theirs} it", first.name());
             return Err(Error::index(self.name(), cause));
         }
         let mut pairs = options(self.facts).into_iter().zip(options(first.facts));

@@ -13,9 +13,32 @@ pub fn say(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "graphseed: {message}");
 }
 
+/// The options that the library's messages name, as fields in backticks.
+#[rustfmt::skip]
+pub const OPTIONS: &[&str] = &[
+    "carriers", "compact", "exact", "format", "haplotypes", "interleaved", "max_count", "max_hits",
+    "max_memory", "max_seeds", "max_walks", "no_haplotypes", "node_ids", "order", "paired",
+    "reference", "reference_paths", "report", "reseed", "sample_period", "skip_wrong_ref",
+    "summary", "support", "temp_dir", "vcfs",
+];
+
+/// A message of the library, with flags in place of its options.
+pub fn with_flags(message: impl Display) -> String {
+    OPTIONS
+        .iter()
+        .fold(message.to_string(), |message, &option| {
+            let flag = match option {
+                "vcfs" => "--vcf".into(),
+                "reference_paths" => "--reference-path".into(),
+                _ => format!("--{}", option.replace('_', "-")),
+            };
+            message.replace(&format!("`{option}`"), &flag)
+        })
+}
+
 pub const PROGRESS: Progress = Progress {
     shown: Shown::OnTerminal,
-    warn: &|warning| say(format_args!("warning: {warning}")),
+    warn: &|warning| say(format_args!("warning: {}", with_flags(warning))),
 };
 
 /// Writes a result to `path`, or else to standard output. `inputs` must not be overwritten.

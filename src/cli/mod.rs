@@ -20,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::console::say;
+use self::console::{say, with_flags};
 use crate::{Error, Result, io, memory};
 
 /// Exact, fast seeding of sequencing reads against variation graphs
@@ -89,7 +89,7 @@ pub fn cli_run(args: impl IntoIterator<Item = OsString>) -> u8 {
         Ok(Ok(())) => 0,
         Ok(Err(Error::Io { source, .. })) if source.kind() == ErrorKind::BrokenPipe => 0,
         Ok(Err(error)) => {
-            say(format_args!("error: {error}"));
+            say(format_args!("error: {}", with_flags(&error)));
             if matches!(error, Error::Options(_)) {
                 2
             } else {
@@ -103,6 +103,21 @@ pub fn cli_run(args: impl IntoIterator<Item = OsString>) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_option_in_a_message_becomes_a_flag_that_exists() {
+        let cli = Cli::command();
+        let args = cli
+            .get_subcommands()
+            .flat_map(|command| command.get_arguments());
+        let flags = Vec::from_iter(args.filter_map(|arg| Some(format!("--{}", arg.get_long()?))));
+        for option in console::OPTIONS {
+            assert!(
+                flags.contains(&with_flags(format!("`{option}`"))),
+                "{option}"
+            );
+        }
+    }
 
     #[test]
     fn every_help_ends_with_an_example_that_parses() {

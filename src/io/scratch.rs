@@ -29,7 +29,7 @@ impl Scratch {
     /// Blames the directory for a failure on one of its files.
     pub fn error(&self, source: io::Error) -> Error {
         let directory = self.directory.display();
-        let name = format!("temporary directory {directory} (choose another with --temp-dir)");
+        let name = format!("temporary directory {directory} (choose another with `temp_dir`)");
         Error::io(name, source)
     }
 }
@@ -54,6 +54,6 @@ mod tests {
         let directory = tempfile::tempdir().unwrap();
         let error = Scratch::new(Some(&directory.path().join("absent"))).unwrap_err();
         let message = error.to_string();
-        assert!(message.contains("absent") && message.contains("--temp-dir"));
+        assert!(message.contains("absent") && message.contains("`temp_dir`"));
     }
 }

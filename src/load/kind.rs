@@ -73,7 +73,7 @@ impl FileKind {
         let cause = match self {
             Self::Vcf | Self::Bcf => {
                 "these are variants, not a graph; give the reference FASTA as the graph, and this \
-                 file with --vcf"
+                 file with `vcfs`"
             }
             Self::Reads => "these are reads (FASTQ, SAM, BAM or CRAM), not a graph",
             Self::Index => {
@@ -104,8 +104,8 @@ mod tests {
             (" \r\n", "empty"),
             ("@read\nACGT\n+\nIIII\n", "reads"),
             ("BAM\x01", "reads"),
-            ("##fileformat=VCFv4.2\n", "--vcf"),
-            ("##source=x\n#CHROM\tPOS\n", "--vcf"),
+            ("##fileformat=VCFv4.2\n", "`vcfs`"),
+            ("##source=x\n#CHROM\tPOS\n", "`vcfs`"),
             ("(MO8\0\0\0\0", "vg view -g"),
             ("{\"node\": []}", "vg view -J"),
             ("some notes\n", "no segments"),

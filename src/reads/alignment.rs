@@ -185,7 +185,7 @@ fn fill_in(
             (None, Some(path)) => loaded.insert(ReferenceBases::load(path)?),
             (None, None) => refuse!(
                 "the sequence has `=` in place of the reference's bases: \
-                 give the FASTA file that it is aligned to as --reference"
+                 give the FASTA file that it is aligned to as `reference`"
             ),
         };
         bases.fill_in(sequence, &aligned)?;

@@ -70,9 +70,9 @@ impl Cram {
     /// htslib does not tell a missing or wrong reference from damage, except in its own log.
     fn undecodable(&self) -> Fault {
         Fault::invalid(if self.has_reference {
-            "cannot be decoded: --reference is not the one it was made with, or the file is damaged"
+            "cannot be decoded: `reference` is not the one it was made with, or the file is damaged"
         } else {
-            "cannot be decoded: give the FASTA file that it was made with as --reference"
+            "cannot be decoded: give the FASTA file that it was made with as `reference`"
         })
     }
 }

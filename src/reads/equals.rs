@@ -73,7 +73,7 @@ impl ReferenceBases {
     pub fn fill_in(&mut self, mut sequence: &mut [u8], aligned: &AlignedAt) -> Parsed {
         let name = Quoted(&aligned.contig);
         let Some(contig) = self.contigs.get(&aligned.contig) else {
-            refuse!("the sequence has `=`, and --reference lacks {name}, to which it is aligned");
+            refuse!("the sequence has `=`, and `reference` lacks {name}, to which it is aligned");
         };
         let mut at = contig.start.saturating_add(aligned.start);
         for operation in &aligned.cigar {
@@ -85,7 +85,7 @@ impl ReferenceBases {
                 };
                 if kind.consumes_reference() && part.contains(&b'=') {
                     if end > contig.end {
-                        refuse!("the alignment goes past the end of {name} in --reference");
+                        refuse!("the alignment goes past the end of {name} in `reference`");
                     }
                     self.stretch.resize(length, 0);
                     self.bases.read_exact_at(&mut self.stretch, at)?;

@@ -60,7 +60,7 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     }
 }
 
-/// The error for a build with `--exact`, which names the first few of the `regions` that need
+/// The error for a build with `exact`, which names the first few of the `regions` that need
 /// thinning.
 fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
     const NAMED: usize = 5;
@@ -77,7 +77,7 @@ fn too_complex(graph: &Graph, regions: &[Region]) -> Error {
         named.push(format!("{} more", regions.len() - NAMED));
     }
     let regions = format!(
-        "in {}; leave out --exact to thin it there, or raise --max-walks",
+        "in {}; leave out `exact` to thin it there, or raise `max_walks`",
         named.join(", ")
     );
     Error::TooComplex { regions }

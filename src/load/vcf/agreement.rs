@@ -24,7 +24,7 @@ pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Re
     let explanation = || {
         let matches = |position| fits(position) && first_wrong(position).is_none();
         format!(
-            "{}; --skip-wrong-ref skips such records",
+            "{}; `skip_wrong_ref` skips such records",
             nearby(site, matches)
         )
     };

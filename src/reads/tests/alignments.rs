@@ -224,7 +224,7 @@ fn cram_gives_its_reads_unless_it_is_cut_or_has_another_reference() {
         parse_files(&[bytes], &options).map(|batches| batches.concat())
     };
     assert_eq!(parse(&cram, &right).unwrap(), reads(SAM_READS));
-    assert!(parse(&cram, &wrong).unwrap_err().contains("--reference"));
+    assert!(parse(&cram, &wrong).unwrap_err().contains("`reference`"));
     for length in [20, cram.len() / 2, cram.len() - 38, cram.len() - 1] {
         let message = parse(&cram[..length], &right).unwrap_err();
         assert!(message.contains("cut short"), "{length}: {message}");
