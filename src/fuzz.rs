@@ -5,16 +5,15 @@ use std::io::{self, Cursor};
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::container::{Blob, Contents, Kind, Sections, mapping};
+use crate::container::{Blob, Contents, Kind, Sections};
 use crate::graph::Graph;
 use crate::index::stats::Stats;
 use crate::index::{Index, OpenOptions};
 use crate::io::{Input, Output, Scratch};
-use crate::load::LoadOptions;
 use crate::output::{SeedFormat, Tally};
-use crate::progress::Progress;
 use crate::reads::{Batch, BatchReader};
 use crate::run::writing::Writing;
+use crate::testing::{SILENT, load_options};
 use crate::{BuildOptions, Error, Result, SeedOptions};
 
 const GFA: &str = include_str!("../testdata/example.gfa");
@@ -35,7 +34,7 @@ pub fn gfa(bytes: &[u8]) -> bool {
 }
 
 fn load(bytes: Vec<u8>) -> Result<Graph> {
-    let options = LoadOptions::new(&SCRATCH);
+    let options = load_options(&SCRATCH);
     Ok(crate::load::load(
         Input::new("fuzz", Cursor::new(bytes))?,
         &options,
@@ -91,7 +90,9 @@ pub fn index(bytes: &[u8]) -> bool {
         verify: false,
         threads: 1,
     };
-    let Ok(index) = Index::from_map("fuzz".into(), mapping::copy(&file).unwrap(), &options) else {
+    let mut map = memmap2::MmapMut::map_anon(file.len()).unwrap();
+    map.copy_from_slice(&file);
+    let Ok(index) = Index::from_map("fuzz".into(), map.make_read_only().unwrap(), &options) else {
         return false;
     };
     seed(&index);
@@ -209,7 +210,7 @@ fn seed(index: &Index) {
             format,
             compression: None,
             threads: 1,
-            progress: Progress::SILENT,
+            progress: SILENT,
         };
         let mut output = Output::create(Some(Path::new("/dev/null")), &[]).unwrap();
         let mut reader = BatchReader::from_bytes(FASTQ.as_bytes()).unwrap();

@@ -250,6 +250,8 @@ mod run;
 mod seed;
 mod store;
 mod sys;
+#[cfg(any(test, fuzzing))]
+mod testing;
 mod threads;
 mod varint;
 

@@ -37,13 +37,6 @@ pub struct Meter {
 }
 
 impl Progress<'_> {
-    /// Shows nothing, and drops warnings.
-    #[cfg(any(test, fuzzing))]
-    pub const SILENT: Self = Self {
-        shown: Shown::Never,
-        warn: &|_| {},
-    };
-
     /// A stage with `total` units of work.
     pub fn bar(&self, what: &'static str, total: u64) -> Meter {
         self.follow(what, Some(total), Arc::default())

@@ -311,7 +311,7 @@ mod tests {
     use super::*;
     use crate::build::{BuildOptions, thin};
     use crate::load::testing::gfa;
-    use crate::progress::Progress;
+    use crate::testing::SILENT;
 
     #[test]
     fn several_passes_give_the_bytes_of_one() {
@@ -325,11 +325,7 @@ mod tests {
                 max_walks,
                 ..BuildOptions::default()
             };
-            let progress = Progress {
-                shown: crate::progress::Shown::Never,
-                warn: &|_| {},
-            };
-            let job = Job::new(&options, progress).unwrap();
+            let job = Job::new(&options, SILENT).unwrap();
             let (layout, regions) = thin::lay_out(&job, &graph).unwrap();
             assert_eq!(regions.is_empty(), max_walks > 2);
             let bytes = |passes: u64, workers| {

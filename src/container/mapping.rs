@@ -16,14 +16,6 @@ pub fn map(file: &File) -> io::Result<Mmap> {
     Ok(map)
 }
 
-/// A copy of `bytes`, aligned like a mapped file.
-#[cfg(any(test, fuzzing))]
-pub fn copy(bytes: &[u8]) -> io::Result<Mmap> {
-    let mut map = memmap2::MmapMut::map_anon(bytes.len())?;
-    map.copy_from_slice(bytes);
-    map.make_read_only()
-}
-
 /// A mapped file whose pages can be given back, so that a pass over it takes little memory.
 pub struct Passing(Mmap);
 

@@ -69,7 +69,7 @@ impl<'a> Cutter<'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::load::testing::{gfa, passages_of, random_gfa};
+    use crate::load::testing::{all_steps, gfa, passages_of, random_gfa};
 
     #[test]
     fn passages_are_the_inside_runs_with_their_flanks() {
@@ -80,7 +80,7 @@ mod tests {
             let walks = graph
                 .paths
                 .all()
-                .map(|path| graph.paths.steps(path).into_vec());
+                .map(|path| all_steps(graph.paths.steps(path)));
             let expected: Vec<_> = walks
                 .flat_map(|walk: Vec<_>| passages_of(&walk, &inside))
                 .collect();

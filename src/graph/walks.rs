@@ -129,14 +129,6 @@ impl<'a> Steps<'a> {
         }
         Ok(!self.block.is_empty())
     }
-
-    /// All steps, for a test of a small graph.
-    #[cfg(test)]
-    pub fn into_vec(self) -> Vec<Handle> {
-        let mut all = Vec::new();
-        self.blocks(|steps| all.extend(steps)).unwrap();
-        all
-    }
 }
 
 /// A walk through a GBWT, which may be damaged.

@@ -16,17 +16,3 @@ pub struct LoadOptions<'a> {
     pub scratch: &'a Scratch,
     pub progress: Progress<'a>,
 }
-
-#[cfg(any(test, fuzzing))]
-impl<'a> LoadOptions<'a> {
-    /// The defaults.
-    pub fn new(scratch: &'a Scratch) -> Self {
-        Self {
-            vcfs: &[],
-            skip_wrong_ref: false,
-            node_ids: false,
-            scratch,
-            progress: Progress::SILENT,
-        }
-    }
-}

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use super::{LoadOptions, load};
 use crate::Result;
+use crate::graph::walks::Steps;
 use crate::graph::{Graph, GraphSize};
 use crate::io::{Input, Scratch};
 use crate::output::write_gfa;
@@ -32,7 +33,7 @@ fn load_and_count(
 ) -> Result<(Graph, Vec<String>)> {
     let input = Input::new("graph", Cursor::new(bytes.to_vec()))?;
     let scratch = &Scratch::new(None)?;
-    let defaults = LoadOptions::new(scratch);
+    let defaults = crate::testing::load_options(scratch);
     load(input, &LoadOptions { vcfs, ..defaults }, size)
 }
 
@@ -104,6 +105,12 @@ pub fn random_gfa(rng: &mut Rng) -> String {
     }
     rng.shuffle(&mut lines);
     lines.join("\n")
+}
+
+pub fn all_steps(steps: Steps) -> Vec<Handle> {
+    let mut all = Vec::new();
+    steps.blocks(|block| all.extend(block)).unwrap();
+    all
 }
 
 /// The passages of one walk, by their definition.

@@ -8,6 +8,7 @@ use super::for_cases;
 use super::generate::letters;
 use crate::graph::gbwt::Reader;
 use crate::graph::walks::Steps;
+use crate::load::testing::all_steps;
 use crate::position::Handle;
 use crate::store::owners::OwnerFinder;
 use crate::{BuildOptions, Index};
@@ -102,7 +103,7 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
             .collect();
         for (walk, steps) in both.iter().enumerate() {
             assert_eq!(
-                Steps::new(walks.walk(walk / 2, walk % 2 == 1)).into_vec(),
+                all_steps(Steps::new(walks.walk(walk / 2, walk % 2 == 1))),
                 *steps
             );
         }

@@ -87,6 +87,7 @@ impl Walk for OldWalk<'_> {
 mod tests {
     use super::*;
     use crate::graph::walks::Steps;
+    use crate::load::testing::all_steps;
 
     #[test]
     fn steps_survive_the_largest_jumps_in_both_directions() {
@@ -98,7 +99,7 @@ mod tests {
         assert!(OldWalks::new(bytes.clone(), &sizes, 1000).is_none());
         assert!(OldWalks::new(bytes.clone(), &[1, 2], segments).is_none());
         let walks = OldWalks::new(bytes, &sizes, segments).unwrap();
-        let walk = |reverse| Steps::new(walks.walk(1, reverse)).into_vec();
+        let walk = |reverse| all_steps(Steps::new(walks.walk(1, reverse)));
         assert_eq!(walk(false), steps);
         assert!(walk(true).into_iter().rev().map(Handle::flip).eq(steps));
     }

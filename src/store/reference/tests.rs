@@ -1,6 +1,6 @@
 use super::lookup::ReferenceBase;
 use super::*;
-use crate::load::testing::{gfa, random_gfa, reverse_complement, spell};
+use crate::load::testing::{all_steps, gfa, random_gfa, reverse_complement, spell};
 use crate::output::write_gfa;
 use crate::position::{Handle, Position};
 use crate::properties::index;
@@ -101,7 +101,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
             continue;
         }
         let reference = index.reference(&[name]).unwrap();
-        let steps: Vec<_> = graph.paths.steps(path).into_vec();
+        let steps = all_steps(graph.paths.steps(path));
         let len = |step: Handle| graph.segment_len(step.segment());
 
         // Both strands of the path: the position and the letter of each base.
