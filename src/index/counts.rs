@@ -44,11 +44,12 @@ impl<'a> Counts<'a> {
     #[inline(always)]
     fn scan(&self, Node(node): Node) -> Scan<'a> {
         let entry = node / BLOCK * 2;
-        let span = self.directory.get(entry + 1) as usize..self.directory.get(entry + 3) as usize;
+        let [sum, start] = self.directory.pair(entry);
+        let span = start as usize..self.directory.get(entry + 3) as usize;
         Scan {
             tokens: self.tokens.get(span).unwrap_or_default(),
             at: 0,
-            sum: self.directory.get(entry),
+            sum,
         }
     }
 

@@ -133,8 +133,8 @@ impl<'a> Text<'a> {
     /// The places among the jumps of those from one block.
     #[inline(always)]
     pub fn jumps_of_block(&self, block: u64) -> std::ops::Range<u64> {
-        let first = |block| JumpBlock(self.jump_directory.get(block)).first();
-        first(block)..first(block + 1).min(self.jumps.len())
+        let [this, next] = self.jump_directory.pair(block).map(JumpBlock);
+        this.first()..next.first().min(self.jumps.len())
     }
 
     /// False only if there is no jump from `site`.
