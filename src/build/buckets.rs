@@ -29,7 +29,7 @@ pub struct Item {
     pub start: Start,
 }
 
-const _: () = assert!(size_of::<Item>() as u64 == super::memory::ITEM);
+const _: () = assert!(size_of::<Item>() as u64 == super::footprint::ITEM);
 
 impl Item {
     #[inline(always)]

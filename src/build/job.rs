@@ -1,9 +1,9 @@
 //! What every stage of a build is given.
 
-use super::memory::Memory;
 use super::options::BuildOptions;
 use crate::Result;
 use crate::io::Scratch;
+use crate::memory::Budget;
 use crate::progress::Progress;
 
 /// A build, with its options and its means.
@@ -11,7 +11,7 @@ pub struct Job<'a> {
     pub(super) options: &'a BuildOptions,
     pub(super) progress: Progress<'a>,
     pub(super) scratch: Scratch,
-    pub(super) memory: Memory,
+    pub(super) memory: Budget,
 }
 
 impl<'a> Job<'a> {
@@ -21,7 +21,7 @@ impl<'a> Job<'a> {
             options,
             progress,
             scratch: Scratch::new(options.temp_dir.as_deref())?,
-            memory: Memory::new(options.max_memory),
+            memory: Budget::new(options.max_memory),
         })
     }
 

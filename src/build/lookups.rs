@@ -1,5 +1,6 @@
 //! The sections through which a graph is used in place: its segments, links, names and reference.
 
+use super::footprint;
 use super::job::Job;
 use crate::container::{Blob, Sections, Tag};
 use crate::graph::{Graph, GraphSize};
@@ -35,10 +36,8 @@ pub fn write(
     keep(&arrays.sections())?;
     let segments = arrays.view(text, pieces);
     keep(&LinkArrays::new(&segments, &graph.links).sections())?;
-    let declared = job.memory.load(|size| {
-        *size = GraphSize::of(graph);
-        trace_declared(&segments, &graph.paths)
-    })?;
+    let trace = |(): &mut ()| trace_declared(&segments, &graph.paths);
+    let declared = (job.memory).load(trace, |()| footprint::peak(&GraphSize::of(graph)))?;
     declared.map_or(Ok(()), |declared| keep(&declared.sections()))?;
     Ok(sections)
 }

@@ -10,6 +10,7 @@
 mod buckets;
 mod encode;
 mod filter;
+mod footprint;
 mod haplotypes;
 mod job;
 mod join;
@@ -17,7 +18,6 @@ mod junctions;
 mod layout;
 mod leaves;
 mod lookups;
-mod memory;
 mod options;
 mod part;
 mod refine;

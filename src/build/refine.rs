@@ -27,8 +27,8 @@
 //! (`thin`).
 
 use super::junctions::Junctions;
-use super::memory::{Claim, Memory};
 use super::words::Word;
+use crate::memory::{Budget, Claim};
 use crate::position::Site;
 use crate::store::text::{Pattern, Walker};
 use crate::{Result, dna};
@@ -144,7 +144,7 @@ const CHILDREN: usize = 5;
 /// a thousand starts lead into one fork with a thousand ways, they make a million pairs. Memory for
 /// such a group is claimed as it grows, and the build fails cleanly if it does not fit.
 struct Room<'a> {
-    memory: &'a Memory,
+    memory: &'a Budget,
     /// The number of starts in the group that was begun.
     starts: usize,
     /// The number of pairs that there is room for.
@@ -194,7 +194,7 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(junctions: &'a Junctions<'a>, order: u64, memory: &'a Memory) -> Self {
+    pub fn new(junctions: &'a Junctions<'a>, order: u64, memory: &'a Budget) -> Self {
         Self {
             junctions,
             order,

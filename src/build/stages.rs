@@ -13,7 +13,7 @@ use super::join::Trie;
 use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
-use super::{encode, filter, haplotypes, shortcuts, store, subtrees, thin};
+use super::{encode, filter, footprint, haplotypes, shortcuts, store, subtrees, thin};
 use crate::container::sections::misfit;
 use crate::container::{self, Kind, Sections, mapping};
 use crate::graph::Graph;
@@ -150,7 +150,7 @@ impl Job<'_> {
     }
 
     fn load(&self, input: Input) -> Result<Graph> {
-        let (graph, warnings) = self.memory.load(|size| {
+        let loader = |size: &mut _| {
             let options = LoadOptions {
                 vcfs: &self.options.vcfs,
                 skip_wrong_ref: self.options.skip_wrong_ref,
@@ -159,11 +159,11 @@ impl Job<'_> {
                 progress: self.progress,
             };
             crate::load::load(input, &options, size)
-        })?;
+        };
+        let (graph, warnings) = self.memory.load(loader, footprint::peak)?;
         warnings
             .iter()
             .for_each(|warning| (self.progress.warn)(warning));
-        memory::release();
         Ok(graph)
     }
 
@@ -198,13 +198,11 @@ impl Job<'_> {
                 haplotypes::rank(self, &paths, links, arranged).map(|ranking| (paths, ranking))
             })
             .transpose()?;
-        memory::release();
         // They go first, which frees the paths' memory for refining, unless they need the text's.
         let has_room = |(paths, ranking): &mut (_, _)| haplotypes::has_room(self, paths, ranking);
         if let Some((paths, ranking)) = waiting.take_if(has_room) {
             sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
         }
-        memory::release();
         let facts = PartFacts {
             release: part::release(),
             shard: shard.0 as u64,
@@ -214,11 +212,11 @@ impl Job<'_> {
             graph: graph_facts,
         };
         let threads = rayon::current_num_threads();
-        let passes = |total, largest| self.memory.plan_passes(total, largest, shard.1, threads);
+        let passes =
+            |total, largest| footprint::plan_passes(&self.memory, total, largest, shard.1, threads);
         let forest = subtrees::refine(self, &layout, shard, passes)?;
         drop(layout);
         if let Some((paths, ranking)) = waiting {
-            memory::release();
             sections.extend(haplotypes::write(self, &paths, &ranking, kept)?);
         }
         Ok(Part {

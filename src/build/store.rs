@@ -4,7 +4,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::job::Job;
 use super::layout::{Layout, TextArrays};
-use super::lookups;
+use super::{footprint, lookups};
 use crate::bits::{IntPacker, Ints};
 use crate::container::sections::misfit;
 use crate::container::{Blob, Sections, Tag};
@@ -109,8 +109,11 @@ pub fn read_text(
     };
     let (bases, stops) = (find(sites::BASES)?, find(sites::STOPS)?);
     let (directory, jumps) = (find(sites::JUMP_DIRECTORY)?, find(sites::JUMPS)?);
-    job.memory
-        .check_encoding(facts, bases.len + stops.len + directory.len + jumps.len)?;
+    footprint::check_encoding(
+        &job.memory,
+        facts,
+        bases.len + stops.len + directory.len + jumps.len,
+    )?;
     Ok(TextArrays {
         len: facts.text_len,
         bases: bases.load()?,

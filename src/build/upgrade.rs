@@ -11,7 +11,7 @@ use super::job::Job;
 use super::layout::{Layout, TextArrays};
 use super::options::BuildOptions;
 use super::stages::{BuildSummary, summarize};
-use super::thin;
+use super::{footprint, thin};
 use crate::container::{self, Kind};
 use crate::graph::GraphSize;
 use crate::index::{Index, OpenOptions};
@@ -66,7 +66,7 @@ pub fn upgrade(
             (progress.warn)(NO_GENOTYPES);
         }
         let size = GraphSize::of(&graph);
-        job.memory.check_layout(&size, size.bytes())?;
+        footprint::check_layout(&job.memory, &size, size.bytes())?;
         // Format 1 did not know an rGFA's stable sequences as paths, so thinning lost some.
         let laid_out = if regions.is_empty() || graph.paths.implied.is_empty() {
             (Layout::restore(&graph, handles, text), regions)

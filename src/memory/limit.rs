@@ -13,6 +13,9 @@ use crate::sys;
 /// How much [`admit`] lets through before it asks the system again.
 const CREDIT: u64 = 1 << 20;
 
+/// What the program's own code takes.
+pub const PROGRAM: u64 = 6 << 20;
+
 thread_local! {
     /// The ceiling on the resident size, and the bytes that are known to fit under it.
     static ROOM: Cell<(u64, u64)> = const { Cell::new((u64::MAX, u64::MAX)) };
@@ -27,12 +30,11 @@ pub fn ceiling<T>(bytes: u64, job: impl FnOnce() -> T) -> T {
 }
 
 /// Fails unless `bytes`, which are about to be allocated and used, fit under the [`ceiling`].
-/// Nothing is to be said when they are freed: the system keeps the account.
 pub fn admit(bytes: u64) -> Result<(), Fault> {
     let (limit, mut credit) = ROOM.get();
     if bytes > credit {
         if resident().saturating_add(bytes) > limit {
-            release();
+            sys::trim_heap();
         }
         let needed = resident().saturating_add(bytes);
         if needed > limit {
@@ -93,11 +95,6 @@ pub fn resident() -> u64 {
     sys::resident_size().unwrap_or(0)
 }
 
-/// Returns freed memory to the system, so that it no longer counts as resident.
-pub fn release() {
-    sys::trim_heap();
-}
-
 /// The tightest limit on the cgroups in `membership` and their ancestors: a scheduler puts it on
 /// the job, and the process in a step below. Past `memory.high` a process lives on, but crawls.
 fn cgroup_limit(membership: &str, mount: &Path) -> Option<u64> {
@@ -147,7 +144,6 @@ mod tests {
 
     #[test]
     fn the_process_fits_in_what_is_available() {
-        release();
         assert!((1..available()).contains(&resident()));
     }
 }

@@ -1,8 +1,15 @@
-//! The memory limit: how much the process may use, how much it does, and growth within that.
+//! The memory limit. The system keeps the account, so nothing is to be said when memory is freed.
+//!
+//! A step whose size is known asks its job's [`Budget`] first. A loader learns its sizes from the
+//! input, so its vectors [`Grow`] under a ceiling.
 
+mod budget;
 mod grow;
 mod limit;
 
-pub use crate::sys::{keep_heap_lean, use_huge_pages};
+pub use crate::sys::{keep_heap_lean, trim_heap as release, use_huge_pages};
+pub use budget::{Budget, Claim};
 pub use grow::{Grow, filled};
-pub use limit::{admit, admit_and_try, available, ceiling, exhausted, release, resident, shortage};
+#[cfg(test)]
+pub use limit::ceiling;
+pub use limit::{admit, admit_and_try, exhausted, shortage};

@@ -4,8 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::teams::Team;
 use crate::Result;
-use crate::build::memory::Memory;
-use crate::memory::resident;
+use crate::memory::Budget;
 use crate::progress::Meter;
 
 /// About how many bytes the work on a team takes, with hundreds of haplotypes.
@@ -20,17 +19,17 @@ pub fn team_bytes(segments: usize, paths: usize) -> u64 {
 /// out, the error estimates the whole need from the part that is done. If a quarter of the records
 /// have taken 1 GB, all of them will take 4 GB, and joining the layers doubles that to 8 GB.
 pub struct Watch<'a> {
-    memory: &'a Memory,
+    memory: &'a Budget,
     meter: Meter,
     total: u64,
     done: AtomicU64,
-    /// The resident size of the process when the step began.
+    /// What the job held when the step began.
     resident_before: u64,
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(memory: &'a Memory, meter: Meter, total: u64) -> Self {
-        let (done, resident_before) = (AtomicU64::new(0), resident());
+    pub fn new(memory: &'a Budget, meter: Meter, total: u64) -> Self {
+        let (done, resident_before) = (AtomicU64::new(0), memory.resident());
         Self {
             memory,
             meter,
@@ -45,7 +44,7 @@ impl<'a> Watch<'a> {
         self.meter.inc(records);
         let done = self.done.fetch_add(records, Relaxed) + records;
         self.memory.check_midway(bytes).map_err(|_| {
-            let grown = resident().saturating_sub(self.resident_before) as f64;
+            let grown = self.memory.resident().saturating_sub(self.resident_before) as f64;
             // Joining the layers takes about as much again as they do.
             let all = 2.0 * grown * (self.total as f64 / done.max(1) as f64).max(1.0);
             self.memory.refuse(bytes.max((all - grown) as u64))

@@ -15,11 +15,11 @@ use rayon::prelude::*;
 
 use super::growth::{Growth, Seen};
 use super::suspects::suspects;
-use crate::build::Job;
 use crate::build::buckets::MAX_PREFIX;
 use crate::build::junctions::Junctions;
 use crate::build::refine::{Boundary, Refiner, Visitor};
 use crate::build::words::{Speller, Word, log4};
+use crate::build::{Job, footprint};
 use crate::position::Site;
 use crate::{Result, bits};
 
@@ -72,9 +72,7 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
             .map(|group| group.len() as u64)
             .max()
             .unwrap_or(0);
-        let workers = job
-            .memory
-            .plan_workers(largest, rayon::current_num_threads())?;
+        let workers = footprint::plan_workers(&job.memory, largest, rayon::current_num_threads())?;
         let refine = |worker: usize| {
             let (mut refiner, mut found) =
                 (Refiner::new(&junctions, order, &job.memory), Vec::new());

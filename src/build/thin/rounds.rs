@@ -7,8 +7,8 @@
 use super::detect;
 use super::growth::Growth;
 use super::unfold::Unfolding;
-use crate::build::Job;
 use crate::build::layout::{Layout, arrange};
+use crate::build::{Job, footprint};
 use crate::graph::{Graph, GraphSize};
 use crate::position::Site;
 use crate::store::facts::Region;
@@ -26,9 +26,8 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
     let mut inside = vec![false; graph.segment_count()];
     let (mut round, held) = (0, GraphSize::of(graph).bytes());
     loop {
-        job.memory.check_layout(&unfolding.size(graph), held)?;
+        footprint::check_layout(&job.memory, &unfolding.size(graph), held)?;
         let layout = Layout::new(graph, &unfolding, arrange(graph)?);
-        crate::memory::release();
         let mut growth = Growth {
             graph,
             layout: &layout,

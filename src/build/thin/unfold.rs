@@ -22,8 +22,8 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Result;
-use crate::build::memory::Memory;
 use crate::graph::{Graph, GraphSize, Link};
+use crate::memory::Budget;
 use crate::position::Handle;
 use crate::store::facts::Region;
 
@@ -55,7 +55,7 @@ pub struct Unfolding {
 
 impl Unfolding {
     /// Chooses the walks for the segments that `inside` marks.
-    pub fn new(graph: &Graph, inside: Vec<bool>, memory: &Memory) -> Result<Self> {
+    pub fn new(graph: &Graph, inside: Vec<bool>, memory: &Budget) -> Result<Self> {
         let (mut passages, mut held, mut fits) = (BTreeSet::new(), 0, true);
         graph.paths.passages(&inside, |steps| {
             // A passage and its reverse complement are the same walk, so keep the lesser of the
