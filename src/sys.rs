@@ -1,4 +1,4 @@
-//! The calls into the C library that have no safe wrapper.
+//! The calls into C libraries that have no safe wrapper.
 
 #![allow(unsafe_code)]
 
@@ -79,4 +79,15 @@ pub fn resident_size() -> Option<u64> {
     let sizes = std::fs::read_to_string("/proc/self/statm").ok()?;
     let pages: u64 = sizes.split(' ').nth(1)?.parse().ok()?;
     Some(pages * rustix::param::page_size() as u64)
+}
+
+/// Sets what the names start with that `reader` makes up for a CRAM file's unnamed reads. Returns
+/// false if there is no memory for that.
+#[cfg(feature = "htslib")]
+pub fn set_cram_prefix(reader: &mut rust_htslib::bam::Reader, prefix: &std::ffi::CStr) -> bool {
+    use rust_htslib::bam::Read;
+    use rust_htslib::htslib::{hts_fmt_option_CRAM_OPT_PREFIX as PREFIX, hts_set_opt};
+    // SAFETY: the file is open and borrowed exclusively. This option takes one C string, and
+    // copies it.
+    unsafe { hts_set_opt(reader.htsfile(), PREFIX, prefix.as_ptr()) == 0 }
 }

@@ -52,10 +52,22 @@ fn the_error_names_the_file_and_the_record() {
         ),
         ("sum.fq.gz", wrong_sum, "record ", "damaged"),
         (
-            "open.fq.gz",
-            without_last(28, bgzf(&good)),
-            "record 6001",
+            "open.fa.gz",
+            without_last(28, bgzf(&then(b">last\nACGT\n"))),
+            "record 6002",
             "no end block",
+        ),
+        (
+            "open.fq.gz",
+            without_last(28, bgzf(&then(b"@last\nACGT\n+\nII"))),
+            "record 6001 (last)",
+            "ends after 2 quality values",
+        ),
+        (
+            "block.fq.gz",
+            without_last(29, bgzf(&good)),
+            "record ",
+            "cut short",
         ),
         (
             "cut.fq",
@@ -82,6 +94,40 @@ fn the_error_names_the_file_and_the_record() {
             let run = folder.run(&format!("seed example.gsi example.fq {name} -t {threads}"));
             run.failure(&[name, place, cause]);
         }
+    }
+}
+
+#[test]
+fn of_bgzf_without_its_end_block_only_fastq_is_read() {
+    let (folder, rng) = (Folder::with_example(), &mut Rng::with_seed(2));
+    let write = |name, bytes: &[u8]| folder.write(name, without_last(28, bgzf(bytes)));
+    for count in [1, 6000] {
+        let reads = fastq(&Vec::from_iter((0..count).map(|_| sequence(rng, 150))));
+        folder.write("plain.fq", &reads);
+        write("1.gz", reads.as_bytes());
+        write("2.gz", reads.trim_end().as_bytes());
+        let expected = folder.run("reads --paired plain.fq plain.fq").success();
+        for line in [
+            "graphseed reads --paired 1.gz 2.gz",
+            "cat 1.gz | graphseed reads --paired - 2.gz",
+        ] {
+            let run = folder.shell(line);
+            assert!(run.success() == expected, "{line}");
+            assert_eq!(run.stderr.matches("no end block").count(), 2, "{line}");
+        }
+    }
+    write("sam.gz", b"r\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\t*\n");
+    write("fa.gz", &testdata("example.fa"));
+    write("vcf.gz", &testdata("example.vcf"));
+    folder.write("bam", without_last(28, testdata("cases/cat-bam/a.bam")));
+    for args in [
+        "reads sam.gz",
+        "reads bam",
+        "reads fa.gz",
+        "seed fa.gz example.fq",
+        "seed example.fa --vcf vcf.gz example.fq",
+    ] {
+        folder.run(args).failure(&["no end block"]);
     }
 }
 

@@ -95,3 +95,15 @@ fn the_error_of_a_file_comes_after_the_reads_before_it() {
     assert!(error.to_string().contains("cut.fq"), "{error}");
     assert_eq!(given, 12 * 1200);
 }
+
+#[test]
+fn warnings_about_the_files_are_sent() {
+    let (folder, index) = example();
+    folder.write("open.gz", testdata("cases/gzip-edges/sub.gz"));
+    let (mut options, (sender, warnings)) = (on_threads(2), std::sync::mpsc::channel());
+    options.warnings = Some(sender);
+    let whole = rows(&index, &folder, "example.fq", &options);
+    assert_eq!(rows(&index, &folder, "open.gz", &options), whole);
+    let warnings = Vec::from_iter(warnings.try_iter());
+    assert!(warnings.len() == 1 && warnings[0].contains("open.gz: the BGZF file has no end block"));
+}

@@ -52,6 +52,21 @@ fn equals_signs_are_filled_in_from_the_reference() {
 }
 
 #[test]
+fn the_reference_is_read_once_into_the_temporary_directory() {
+    let folder = Folder::with_case("sam-equals");
+    let once = folder.run("reads equals.bam --reference ref.fa").success();
+    let twice = "cat ref.fa | graphseed reads equals.bam equals.bam --reference /dev/stdin";
+    assert_eq!(folder.shell(twice).success(), once.repeat(2));
+
+    folder.run("index ref.fa -o ref.gsi").success();
+    for command in ["reads", "seed ref.gsi"] {
+        let line = format!("TMPDIR=absent graphseed {command} equals.bam --reference ref.fa");
+        folder.shell(&line).failure(&["absent", "--temp-dir"]);
+        folder.shell(&format!("{line} --temp-dir .")).success();
+    }
+}
+
+#[test]
 fn xz_and_bzip2_are_read() {
     let folder = Folder::with_case("xz-bzip2");
     let found = folder.seeds("ref.fa.xz reads.fq.bz2");
@@ -60,15 +75,74 @@ fn xz_and_bzip2_are_read() {
 }
 
 #[test]
-fn padded_gzip_is_whole_and_bgzf_without_its_end_is_not() {
+fn padded_gzip_and_fastq_without_an_end_block_are_whole() {
     let folder = Folder::with_case("gzip-edges");
     for name in ["example.gfa", "example.fq"] {
         folder.write(name, testdata(name));
     }
     let plain = folder.seeds("example.gfa example.fq");
     assert_eq!(folder.seeds("example.gfa pad.gz"), plain);
-    let cut = folder.run("seed example.gfa sub.gz");
-    cut.failure(&["sub.gz", "no end block"]);
+    assert_eq!(folder.seeds("example.gfa sub.gz"), plain);
+}
+
+#[test]
+fn the_fastq_of_bcl2fastq_is_read_with_a_warning() {
+    let folder = Folder::with_case("bcl2fastq-bgzf");
+    let args = "graph.gfa S1_L001_R1_001.fastq.gz";
+    assert_eq!(folder.seeds(args), ["r1 0 30", "r2 0 30"]);
+    let run = folder.run(&format!("seed {args}"));
+    let warning = "warning: S1_L001_R1_001.fastq.gz: the BGZF file has no end block";
+    assert!(run.stderr.contains(warning), "{run:?}");
+}
+
+#[test]
+fn zeros_after_bzip2_are_ignored() {
+    let folder = Folder::with_case("compression-tails");
+    let mut text = Vec::new();
+    let file = folder.read("zeros.bz2");
+    std::io::copy(&mut bzip2::read::BzDecoder::new(&file[..]), &mut text).unwrap();
+    folder.write("plain", text);
+    let expected = folder.run("reads plain").success();
+    assert!(!expected.is_empty() && folder.run("reads zeros.bz2").success() == expected);
+}
+
+#[test]
+fn a_long_zstd_window_is_not_taken_for_damage() {
+    let run = Folder::with_case("zstd-long").run("reads long31.zst");
+    run.failure(&["window of over 128 MiB", "`zstd -dc --long=31 FILE`"]);
+}
+
+#[test]
+fn joined_bam_files_are_not_taken_for_a_cut_one() {
+    let run = Folder::with_case("cat-bam").run("reads both.bam");
+    run.failure(&["record 2", "another BAM file starts", "samtools cat"]);
+}
+
+#[test]
+#[cfg(feature = "htslib")]
+fn cram_may_have_lzma_blocks() {
+    let folder = Folder::with_case("cram-lzma");
+    let expected = folder.run("reads reads.sam.xz").success();
+    assert!(!expected.is_empty() && folder.run("reads reads.cram").success() == expected);
+
+    let mut file = folder.read("reads.cram");
+    folder.write("both.cram", file.repeat(2));
+    let run = folder.run("reads both.cram");
+    run.failure(&["another CRAM file starts", "samtools cat"]);
+    let xz = memchr::memmem::find(&file, b"\xfd7zXZ").unwrap();
+    file[xz + 30] ^= 1;
+    folder.write("damaged.cram", file);
+    folder.run("reads damaged.cram").failure(&["is damaged"]);
+}
+
+#[test]
+#[cfg(feature = "htslib")]
+fn unnamed_cram_reads_are_named_after_their_files() {
+    let folder = Folder::with_case("cram-unnamed");
+    folder.write("b.cram", folder.read("a.cram"));
+    let fasta = folder.run("reads a.cram b.cram ./a.cram").success();
+    let pair = |name| format!(">{name}:1/1\nGATTACAG\n>{name}:1/2\nTCCAATGG\n");
+    assert_eq!(fasta, ["a.cram", "b.cram", "2:a.cram"].map(pair).concat());
 }
 
 #[test]

@@ -184,7 +184,7 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn options(&self) -> ReadOptions {
+    pub fn options(&self, temp_dir: Option<&Path>) -> ReadOptions {
         ReadOptions {
             pairing: match (self.paired, self.interleaved) {
                 (true, _) => Pairing::Paired,
@@ -192,6 +192,7 @@ impl Reading {
                 _ => Pairing::Single,
             },
             reference: self.reference.clone(),
+            temp_dir: temp_dir.map(Path::to_owned),
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use super::console::write_result;
+use super::console::{PROGRESS, write_result};
 use super::flags::Reading;
 use crate::Result;
 use crate::reads::{Batch, BatchReader};
@@ -14,11 +14,15 @@ pub struct Args {
     reads: Vec<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+    /// Where --reference is copied to, if a read has `=` [default: $TMPDIR, or /tmp]
+    #[arg(long, value_name = "DIR")]
+    temp_dir: Option<PathBuf>,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let mut reader = BatchReader::open(&self.reads, &self.reading.options())?;
+        let options = self.reading.options(self.temp_dir.as_deref());
+        let mut reader = BatchReader::open(&self.reads, &options)?;
         let inputs: Vec<&Path> = self.reads.iter().map(PathBuf::as_path).collect();
         write_result(None, &inputs, |out| {
             let (mut batch, mut written) = (Batch::default(), Ok(()));
@@ -28,6 +32,7 @@ impl Args {
                     .flat_map(record)
                     .try_for_each(|part| out.write_all(part));
             }
+            reader.report_warnings(PROGRESS.warn);
             Ok(written)
         })
     }

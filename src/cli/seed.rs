@@ -68,7 +68,9 @@ impl Args {
             opening: self.opening.options(),
             building: self.building.options(&self.opening.threads),
             reads: &self.reads,
-            reading: self.reading.options(),
+            reading: self
+                .reading
+                .options(self.building.resources.temp_dir.as_deref()),
             seeding: self.seeding.options(),
             format: match self.format {
                 FormatName::Gaf => SeedFormat::Gaf,

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, ErrorKind, Read};
 
-use bzip2::bufread::MultiBzDecoder;
+use bzip2::bufread::BzDecoder;
 use lzma_rust2::XzReader;
 
 use super::gzip::Gzip;
@@ -33,7 +33,7 @@ pub fn decompress(mut stream: Stream, name: &str) -> Result<Stream> {
                 buffered(Explained("xz", decoder))
             }
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-                buffered(Explained("bzip2", MultiBzDecoder::new(stream)))
+                buffered(Explained("bzip2", Bzip2(Some(BzDecoder::new(stream)))))
             }
             [b'P', b'K', 3, 4, ..] => return unsupported("zip", "unzip -p FILE"),
             [0x04, 0x22, 0x4d, 0x18, ..] => return unsupported("lz4", "lz4 -dc FILE"),
@@ -49,6 +49,24 @@ pub fn gunzip<R: BufRead>(source: R, needs_end_block: bool) -> impl Read {
     Explained("gzip", Gzip::new(source, needs_end_block))
 }
 
+/// The content of any number of bzip2 streams, which may be followed by zeros.
+struct Bzip2(Option<BzDecoder<Stream>>);
+
+impl Read for Bzip2 {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let has_next = stream::has_member(member.get_mut())?;
+            let ended = self.0.take().filter(|_| has_next);
+            self.0 = ended.map(|ended| BzDecoder::new(ended.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
 /// The name of a format, and its decoder. The errors are worded for the user, and none is
 /// `UnexpectedEof`, which a parser could take for the end of its input.
 struct Explained<R>(&'static str, R);
@@ -60,6 +78,16 @@ impl<R: Read> Read for Explained<R> {
             let cause = match error.kind() {
                 _ if error.raw_os_error().is_some() => return error,
                 ErrorKind::UnexpectedEof => format!("the {format} stream is cut short"),
+                ErrorKind::OutOfMemory if *format == "xz" => {
+                    "the xz stream has a dictionary of over 256 MiB: pipe it through `xz -dc FILE`"
+                        .into()
+                }
+                // The zstd crate gives the library's message, and no code.
+                ErrorKind::Other if error.to_string().contains("requires too much memory") => {
+                    "the zstd stream has a window of over 128 MiB, as from `zstd --long`: \
+                     pipe it through `zstd -dc --long=31 FILE`"
+                        .into()
+                }
                 // Only the xz decoder has this kind. With the others, it is worded already.
                 ErrorKind::InvalidData if *format != "xz" => return error,
                 _ => format!("the {format} stream is damaged or unsupported ({error})"),

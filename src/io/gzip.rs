@@ -4,8 +4,18 @@ use std::io::{self, BufRead, ErrorKind, Read};
 
 use flate2::bufread::GzDecoder;
 
-/// The most zeros after the last member. More are taken for an input that never ends.
-const MAX_PADDING: usize = 64 << 20;
+use super::stream::has_member;
+
+/// The error at the end of a BGZF file whose blocks are whole, but whose last one has content.
+#[derive(Debug, thiserror::Error)]
+#[error("the BGZF file is cut short: it has no end block")]
+pub struct NoEndBlock;
+
+impl NoEndBlock {
+    pub fn caused(error: &io::Error) -> bool {
+        error.get_ref().is_some_and(|cause| cause.is::<Self>())
+    }
+}
 
 /// The content of any number of gzip members, which may be followed by zeros.
 pub struct Gzip<R> {
@@ -46,25 +56,8 @@ impl<R: BufRead> Read for Gzip<R> {
                 self.member = Some(GzDecoder::new(source));
                 self.needs_end_block = false;
             } else if self.needs_end_block {
-                let cause = "the BGZF file is cut short: it has no end block";
-                return Err(io::Error::new(ErrorKind::InvalidData, cause));
+                return Err(io::Error::new(ErrorKind::InvalidData, NoEndBlock));
             }
-        }
-    }
-}
-
-/// Whether `source` has more than the zeros with which tape and some archivers pad a file.
-fn has_member(source: &mut impl BufRead) -> io::Result<bool> {
-    let mut padding = 0;
-    loop {
-        let bytes = source.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 if bytes.is_empty() || padding == 0 => return Ok(!bytes.is_empty()),
-            zeros @ 1.. if padding < MAX_PADDING => {
-                source.consume(zeros);
-                padding += zeros;
-            }
-            _ => return Err(io::Error::other("it has zeros in place of a member")),
         }
     }
 }

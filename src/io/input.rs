@@ -187,6 +187,7 @@ mod tests {
             [bgzf(&text), vec![0]].concat(),
             [xz(left), xz(b""), vec![0; 8], xz(right)].concat(),
             [bzip2(left), bzip2(b""), bzip2(right)].concat(),
+            [bzip2(left), bzip2(right), vec![0; 1001]].concat(),
             gzip(&xz(&text)),
         ] {
             assert!(content(&file).unwrap() == text);
@@ -225,6 +226,17 @@ mod tests {
             assert!(content(&[&member[..], TEXT.as_bytes()].concat()).is_err());
             assert!(content(&[&member[..], &[0; 3], &member].concat()).is_err());
         }
+    }
+
+    #[test]
+    fn a_dictionary_past_the_limit_is_not_taken_for_damage() {
+        // The block header has the dictionary's size in its fifth byte, and ends with a checksum.
+        let mut file = xz(TEXT.as_bytes());
+        file[16] = 36;
+        let mut sum = flate2::Crc::new();
+        sum.update(&file[12..20]);
+        file[20..24].copy_from_slice(&sum.sum().to_le_bytes());
+        assert!(content(&file).unwrap_err().contains("`xz -dc FILE`"));
     }
 
     #[test]

@@ -20,6 +20,7 @@ mod text;
 pub use chunks::Chunker;
 pub use compress::Compression;
 pub use decimal::decimal;
+pub use gzip::NoEndBlock;
 pub use input::{Input, RawInput, check_one_standard_input, check_readable, open};
 pub use lines::Lines;
 pub use output::Output;

@@ -4,6 +4,8 @@ use std::io::{self, BufRead, Cursor, Read};
 
 /// The size of every buffer in this module. Larger reads and writes bypass it.
 pub const BUFFER_SIZE: usize = 64 << 10;
+/// The most zeros after the last compressed member. More are taken for an input that never ends.
+const MAX_PADDING: usize = 64 << 20;
 
 /// A stream of bytes, at any stage of decoding.
 pub type Stream = Box<dyn BufRead + Send>;
@@ -29,6 +31,23 @@ pub fn peek(stream: &mut Stream, count: usize) -> Vec<u8> {
     head
 }
 
+/// Whether another compressed member follows, and not just the zeros with which tape and some
+/// archivers pad a file.
+pub fn has_member(source: &mut impl BufRead) -> io::Result<bool> {
+    let mut padding = 0;
+    loop {
+        let bytes = source.fill_buf()?;
+        match bytes.iter().take_while(|&&byte| byte == 0).count() {
+            0 if bytes.is_empty() || padding == 0 => return Ok(!bytes.is_empty()),
+            zeros @ 1.. if padding < MAX_PADDING => {
+                source.consume(zeros);
+                padding += zeros;
+            }
+            _ => return Err(io::Error::other("it has zeros in place of a member")),
+        }
+    }
+}
+
 /// A stream that fails whenever it is read.
 pub fn failed(error: io::Error) -> Stream {
     Box::new(Failed(error))
@@ -37,11 +56,13 @@ pub fn failed(error: io::Error) -> Stream {
 struct Failed(io::Error);
 
 impl Failed {
-    fn error(&self) -> io::Error {
-        match self.0.raw_os_error() {
+    /// The error itself the first time, since a copy loses the type of its cause.
+    fn error(&mut self) -> io::Error {
+        let copy = match self.0.raw_os_error() {
             Some(code) => io::Error::from_raw_os_error(code),
             None => io::Error::new(self.0.kind(), self.0.to_string()),
-        }
+        };
+        std::mem::replace(&mut self.0, copy)
     }
 }
 

@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 
 use super::{Batch, ordinary};
 use crate::fault::Parsed;
-use crate::io::Chunker;
+use crate::io::{Chunker, NoEndBlock};
 use crate::threads::lock;
 
 /// How a file is made into chunks.
@@ -144,6 +144,8 @@ impl ReadAhead {
             },
             offset: 0,
             at: 0,
+            needs_end_block: true,
+            lacks_end_block: false,
         }
     }
 
@@ -248,9 +250,32 @@ pub struct Feed {
     /// Where the chunk starts in the content, and how much of it has been read.
     offset: u64,
     at: usize,
+    /// Whether it is an error if BGZF ends without its end block, and whether it has.
+    needs_end_block: bool,
+    lacks_end_block: bool,
 }
 
 impl Feed {
+    /// Lets BGZF end without its end block. The caller must then ask [`Self::lacks_end_block`].
+    pub fn allow_no_end_block(&mut self) {
+        self.needs_end_block = false;
+    }
+
+    pub fn lacks_end_block(&self) -> bool {
+        self.lacks_end_block
+    }
+
+    /// Whether a chunk follows the current one. It can be asked only once.
+    fn take_more(&mut self) -> io::Result<bool> {
+        match std::mem::replace(&mut self.chunk.more, Ok(false)) {
+            Err(error) if !self.needs_end_block && NoEndBlock::caused(&error) => {
+                self.lacks_end_block = true;
+                Ok(false)
+            }
+            more => more,
+        }
+    }
+
     /// If the chunk's parsed records start at `offset` of the content, adds them to `batch` and
     /// goes on after them. Returns the offset there.
     ///
@@ -269,9 +294,7 @@ impl Feed {
 
 impl BufRead for Feed {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.at == self.chunk.batch.text().len()
-            && std::mem::replace(&mut self.chunk.more, Ok(false))?
-        {
+        while self.at == self.chunk.batch.text().len() && self.take_more()? {
             (self.offset, self.at) = (self.offset + self.at as u64, 0);
             self.ahead.next_chunk(self.file, &mut self.chunk);
         }

@@ -1,13 +1,14 @@
 //! From a SAM, BAM or CRAM record back to the read as it was sequenced, as `samtools fastq` does.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use noodles::sam::alignment::record::Flags;
 use noodles::sam::record::Sequence;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::equals::{AlignedAt, ReferenceBases};
+use super::context::ReadContext;
+use super::equals::{AlignedAt, SharedReference};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
 use crate::fault::{Parsed, refuse};
@@ -76,19 +77,16 @@ pub struct Alignments<R> {
     held: Batch,
     /// A hash of the last read's name, flags and bases.
     last: u64,
-    reference: Option<PathBuf>,
-    /// The bases of `reference`, once a record has needed them.
-    reference_bases: Option<ReferenceBases>,
+    context: Arc<ReadContext>,
 }
 
 impl<R: AlignmentParser> Alignments<R> {
-    pub fn new(records: R, reference: Option<&Path>) -> Self {
+    pub fn new(records: R, context: &Arc<ReadContext>) -> Self {
         Self {
             records,
             held: Batch::default(),
             last: 0,
-            reference: reference.map(Path::to_owned),
-            reference_bases: None,
+            context: context.clone(),
         }
     }
 }
@@ -127,12 +125,7 @@ impl<R: AlignmentParser> ReadParser for Alignments<R> {
         let stored = target.stored_mut(sequence.clone());
         if !letters::all_letters(stored) {
             if stored.contains(&b'=') {
-                fill_in(
-                    stored,
-                    &self.records,
-                    self.reference.as_deref(),
-                    &mut self.reference_bases,
-                )?;
+                fill_in(stored, &self.records, self.context.reference.as_ref())?;
             }
             letters::check_sequence(stored)?;
         }
@@ -176,19 +169,16 @@ fn mate_name(name: &[u8], flags: Flags) -> (&[u8], &'static [u8]) {
 fn fill_in(
     sequence: &mut [u8],
     records: &impl AlignmentParser,
-    reference: Option<&Path>,
-    loaded: &mut Option<ReferenceBases>,
+    reference: Option<&SharedReference>,
 ) -> Parsed {
     if let Some(aligned) = records.aligned_at()? {
-        let bases = match (&mut *loaded, reference) {
-            (Some(bases), _) => bases,
-            (None, Some(path)) => loaded.insert(ReferenceBases::load(path)?),
-            (None, None) => refuse!(
+        let Some(reference) = reference else {
+            refuse!(
                 "the sequence has `=` in place of the reference's bases: \
                  give the FASTA file that it is aligned to as `reference`"
-            ),
+            );
         };
-        bases.fill_in(sequence, &aligned)?;
+        reference.fill_in(sequence, &aligned)?;
     }
     if sequence.contains(&b'=') {
         refuse!("the sequence has `=` where it is not aligned to the reference");

@@ -12,7 +12,7 @@ use super::equals::AlignedAt;
 use super::letters;
 use super::limits::{MAX_ALIGNMENT_SIZE, MAX_HEADER_ENTRIES, MAX_HEADER_SIZE, MAX_NAME_LENGTH};
 use super::parser::RecordId;
-use crate::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed, refuse};
 use crate::io::Input;
 use crate::{Error, Result};
 
@@ -112,7 +112,14 @@ impl AlignmentParser for Bam {
         if size > MAX_ALIGNMENT_SIZE {
             return Err(Fault::past_limit("its size", MAX_ALIGNMENT_SIZE, "bytes"));
         }
-        self.read_record(size)?;
+        let read = self.read_record(size);
+        if (size as u32).to_le_bytes() == MAGIC && starts_like_header(&self.record) {
+            refuse!(
+                "another BAM file starts here, as after `cat`: give the files one by one, \
+                 or join them with `samtools cat -o JOINED FILE...`"
+            );
+        }
+        read?;
         let record = RecordRef::new(&self.record).filter(|_| holds_its_fields(&self.record));
         let record = record.ok_or_else(|| Fault::invalid("it is too short for its own fields"))?;
 
@@ -141,6 +148,15 @@ impl AlignmentParser for Bam {
             cigar: record.cigar().iter().collect::<io::Result<_>>()?,
         }))
     }
+}
+
+/// Whether `bytes`, which follow the magic number, are the length and the text of a header. The
+/// magic number alone may also be the size of a record of 22 MB.
+fn starts_like_header(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [0, 0, 0, 0, ..] | [_, _, _, _, b'@', b'A'..=b'Z', b'A'..=b'Z', b'\t', ..]
+    )
 }
 
 /// Whether a record has room for the name, CIGAR, bases and qualities that its fixed part

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::path::PathBuf;
+use std::sync::Mutex;
 
 use noodles::sam::alignment::record::cigar::Op;
 use rustc_hash::FxHashMap;
@@ -12,7 +13,8 @@ use rustc_hash::FxHashMap;
 use super::letters;
 use super::limits::MAX_HEADER_LINE;
 use crate::fault::{Fault, Parsed, Quoted, refuse};
-use crate::io::{self, Lines};
+use crate::io::{self, Lines, Scratch};
+use crate::threads::lock;
 
 /// Where and how a read is aligned.
 pub struct AlignedAt {
@@ -22,22 +24,51 @@ pub struct AlignedAt {
     pub cigar: Vec<Op>,
 }
 
+/// The reference of a run. It is read when a record first needs it, and only once, since it may
+/// come through a pipe.
+pub struct SharedReference {
+    pub path: PathBuf,
+    temp_dir: Option<PathBuf>,
+    bases: Mutex<Option<ReferenceBases>>,
+}
+
+impl SharedReference {
+    pub fn new(path: PathBuf, temp_dir: Option<PathBuf>) -> Self {
+        let bases = Mutex::new(None);
+        Self {
+            path,
+            temp_dir,
+            bases,
+        }
+    }
+
+    /// Replaces each `=` of `sequence`, which is on the strand of the reference.
+    pub fn fill_in(&self, sequence: &mut [u8], aligned: &AlignedAt) -> Parsed {
+        match &mut *lock(&self.bases) {
+            Some(bases) => bases.fill_in(sequence, aligned),
+            unread => unread.insert(self.load()?).fill_in(sequence, aligned),
+        }
+    }
+
+    fn load(&self) -> Parsed<ReferenceBases> {
+        let scratch = Scratch::new(self.temp_dir.as_deref())?;
+        let mut lines = Lines::new(io::open(&self.path)?);
+        let bases = ReferenceBases::copy(&mut lines, &scratch);
+        bases.map_err(|fault| fault.in_file(lines.name()).into())
+    }
+}
+
 /// The bases of a FASTA file in any form, copied to a temporary file so that they take no memory.
-pub struct ReferenceBases {
+struct ReferenceBases {
     bases: File,
     contigs: FxHashMap<Vec<u8>, Range<u64>>,
     stretch: Vec<u8>,
 }
 
 impl ReferenceBases {
-    pub fn load(path: &Path) -> Parsed<Self> {
-        let mut lines = Lines::new(io::open(path)?);
-        Self::copy(&mut lines).map_err(|fault| fault.in_file(lines.name()).into())
-    }
-
-    fn copy(lines: &mut Lines) -> Parsed<Self> {
-        let no_room = |error| Fault::invalid(format_args!("cannot copy it to $TMPDIR: {error}"));
-        let mut bases = BufWriter::new(tempfile::tempfile().map_err(no_room)?);
+    fn copy(lines: &mut Lines, scratch: &Scratch) -> Parsed<Self> {
+        let no_room = |error| Fault::from(scratch.error(error));
+        let mut bases = BufWriter::new(scratch.file()?);
         let (mut contigs, mut name, mut span) = (FxHashMap::default(), None, 0..0);
         loop {
             let first = lines.peek(1)?.first().copied();
@@ -69,8 +100,7 @@ impl ReferenceBases {
         })
     }
 
-    /// Replaces each `=` of `sequence`, which is on the strand of the reference.
-    pub fn fill_in(&mut self, mut sequence: &mut [u8], aligned: &AlignedAt) -> Parsed {
+    fn fill_in(&mut self, mut sequence: &mut [u8], aligned: &AlignedAt) -> Parsed {
         let name = Quoted(&aligned.contig);
         let Some(contig) = self.contigs.get(&aligned.contig) else {
             refuse!("the sequence has `=`, and `reference` lacks {name}, to which it is aligned");

@@ -10,7 +10,7 @@ use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
 use crate::fault::{Fault, Parsed};
-use crate::io::{BYTE_ORDER_MARK, Lines};
+use crate::io::{BYTE_ORDER_MARK, Lines, NoEndBlock};
 
 /// Ctrl-Z, with which DOS programs end a file.
 const END_OF_FILE_MARK: u8 = 0x1a;
@@ -24,10 +24,13 @@ pub struct Fastx {
     /// The number of the last line begun, and whether parsing is still on it.
     line: u64,
     in_line: bool,
+    last_was_fastq: bool,
+    warning: Option<&'static str>,
 }
 
 impl Fastx {
-    pub fn new(name: String, feed: Feed) -> Self {
+    pub fn new(name: String, mut feed: Feed) -> Self {
+        feed.allow_no_end_block();
         Self {
             lines: Lines::on(name, feed),
             header: Vec::new(),
@@ -35,7 +38,27 @@ impl Fastx {
             filler: 0,
             line: 0,
             in_line: false,
+            last_was_fastq: false,
+            warning: None,
         }
+    }
+
+    /// Judges the end of the file, which has come between two records.
+    ///
+    /// Illumina's bcl2fastq writes BGZF without the end block. A FASTQ record shows by itself that
+    /// it is whole, so a cut hardly ever looks like that. A FASTA record may be cut anywhere.
+    fn check_end(&mut self) -> Parsed {
+        if !self.lines.source_mut().lacks_end_block() {
+            return Ok(());
+        }
+        if !self.last_was_fastq {
+            return Err(Fault::invalid(NoEndBlock));
+        }
+        self.warning = Some(
+            "the BGZF file has no end block: that is usual from Illumina's bcl2fastq, \
+             but a file from elsewhere may be cut short",
+        );
+        Ok(())
     }
 
     /// Moves to the next byte that is not white space, and returns it.
@@ -182,6 +205,7 @@ impl ReadParser for Fastx {
         let records = (batch.len() - before) as u64;
         self.line += lines_each * records - u64::from(self.in_line);
         self.in_line = false;
+        self.last_was_fastq = lines_each == 4;
         Ok(records)
     }
 
@@ -189,7 +213,7 @@ impl ReadParser for Fastx {
         (self.bases, self.filler) = (0, 0);
         let is_fastq = loop {
             match self.line_start()? {
-                None => return Ok(false),
+                None => return self.check_end().map(|()| false),
                 Some(b'@') => break true,
                 Some(b'>') => break false,
                 Some(b';' | b'#') => drop(self.read_header()?),
@@ -220,7 +244,12 @@ impl ReadParser for Fastx {
             (false, _) => {}
         }
         batch.push(name, sequence);
+        self.last_was_fastq = is_fastq;
         Ok(true)
+    }
+
+    fn warning(&self) -> Option<&'static str> {
+        self.warning
     }
 
     fn line(&self) -> Option<u64> {

@@ -1,12 +1,12 @@
 //! One read file: telling its format, and saying where in it an error is.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::Batch;
 use super::ahead::{Chunking, ReadAhead};
 use super::alignment::Alignments;
 use super::bam::{self, Bam};
+use super::context::ReadContext;
 use super::fastx::Fastx;
 use super::parser::{ReadParser, RecordId};
 use super::sam::{self, Sam};
@@ -25,16 +25,17 @@ pub struct ReadFile {
     id: RecordId,
     has_alignments: bool,
     batch_size: usize,
+    context: Arc<ReadContext>,
 }
 
 impl ReadFile {
-    /// Tells the format from the `head` of the content. Only alignments use the `reference`.
+    /// Tells the format from the `head` of the content.
     pub fn new(
         name: String,
         (chunker, head): (Chunker, Vec<u8>),
         mut chunking: Chunking,
         ahead: &Arc<ReadAhead>,
-        reference: Option<&Path>,
+        context: &Arc<ReadContext>,
     ) -> Result<Self> {
         let is_cram = matches!(head[..], [b'C', b'R', b'A', b'M', 1..=4, ..]);
         let is_bam = head.starts_with(bam::MAGIC);
@@ -48,12 +49,12 @@ impl ReadFile {
         let parser: Box<dyn ReadParser> = if has_alignments {
             let input = Input::decoded(name.clone(), Box::new(feed));
             if is_cram {
-                open_cram(input, reference)?
+                open_cram(input, context)?
             } else if is_bam {
-                let records = Bam::new(input, reference.is_some())?;
-                Box::new(Alignments::new(records, reference))
+                let records = Bam::new(input, context.reference.is_some())?;
+                Box::new(Alignments::new(records, context))
             } else {
-                Box::new(Alignments::new(Sam::new(input), reference))
+                Box::new(Alignments::new(Sam::new(input), context))
             }
         } else {
             Box::new(Fastx::new(name.clone(), feed))
@@ -64,6 +65,7 @@ impl ReadFile {
             id: RecordId::default(),
             has_alignments,
             batch_size: chunking.batch_size,
+            context: context.clone(),
         })
     }
 
@@ -108,6 +110,9 @@ impl ReadFile {
             Error::input(&self.name, format_args!("{id}{line}: {fault}"))
         })?;
         if !more {
+            if let Some(warning) = parser.warning() {
+                self.context.warn(&self.name, warning);
+            }
             self.parser = None;
         }
         Ok(())
@@ -115,13 +120,13 @@ impl ReadFile {
 }
 
 #[cfg(feature = "htslib")]
-fn open_cram(input: Input, reference: Option<&Path>) -> Result<Box<dyn ReadParser>> {
-    let records = super::cram::Cram::new(input, reference)?;
-    Ok(Box::new(Alignments::new(records, reference)))
+fn open_cram(input: Input, context: &Arc<ReadContext>) -> Result<Box<dyn ReadParser>> {
+    let records = super::cram::Cram::new(input, context)?;
+    Ok(Box::new(Alignments::new(records, context)))
 }
 
 #[cfg(not(feature = "htslib"))]
-fn open_cram(input: Input, _: Option<&Path>) -> Result<Box<dyn ReadParser>> {
+fn open_cram(input: Input, _: &Arc<ReadContext>) -> Result<Box<dyn ReadParser>> {
     let cause = "this build cannot read CRAM: install graphseed with `--features htslib`, \
                  or pipe the file through `samtools view -u -T REFERENCE FILE`";
     Err(Error::input(input.name, cause))

@@ -6,6 +6,7 @@ mod ahead;
 mod alignment;
 mod bam;
 mod batch;
+mod context;
 #[cfg(feature = "htslib")]
 mod cram;
 mod equals;

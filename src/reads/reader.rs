@@ -6,6 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use super::Batch;
 use super::ahead::{Chunking, ReadAhead, SerialTimes};
+use super::context::ReadContext;
+use super::equals::SharedReference;
 use super::file::{ReadFile, SAMPLE};
 use super::pairs::{PairRun, Pairs};
 use crate::io::{self, Chunker, Input, RawInput};
@@ -39,13 +41,16 @@ pub struct ReadOptions {
     /// The FASTA file that alignments were made against. CRAM needs it, and so does `=` in SAM
     /// and BAM.
     pub reference: Option<PathBuf>,
+    /// Where that file is copied to, if a sequence has `=`. The default is the system's choice.
+    pub temp_dir: Option<PathBuf>,
 }
 
 /// The reads of several files in a row, for any number of threads.
 ///
 /// Where a batch ends depends only on the files. Mates are never parted.
 pub struct BatchReader {
-    options: ReadOptions,
+    pairing: Pairing,
+    context: Arc<ReadContext>,
     /// The [`Batch::size`]. Tests set it to 0 to get the general parser alone.
     pub batch_size: usize,
     depth: usize,
@@ -76,8 +81,9 @@ impl BatchReader {
             let message = "--paired takes read files two by two; for one file, use --interleaved";
             return Err(Error::Options(message.into()));
         }
-        io::check_one_standard_input(paths)?;
-        for path in paths.iter().chain(&options.reference) {
+        let inputs = Vec::from_iter(paths.iter().chain(&options.reference));
+        io::check_one_standard_input(&inputs)?;
+        for path in inputs {
             io::check_readable(path)?;
         }
         let files = FileList {
@@ -102,8 +108,11 @@ impl BatchReader {
     }
 
     fn new(files: FileList, options: ReadOptions) -> Self {
+        let reference = options.reference;
+        let reference = reference.map(|path| SharedReference::new(path, options.temp_dir));
         Self {
-            options,
+            pairing: options.pairing,
+            context: Arc::new(ReadContext::new(reference)),
             batch_size: Batch::default().size,
             depth: 1,
             max_batches: u64::MAX,
@@ -150,6 +159,13 @@ impl BatchReader {
         Some((number, runs.into_iter().try_for_each(join).and(cut)))
     }
 
+    /// Passes on the warnings about the files that have ended since the last call.
+    pub fn report_warnings(&self, mut warn: impl FnMut(&str)) {
+        for warning in self.context.take_warnings() {
+            warn(&warning);
+        }
+    }
+
     pub fn serial_times(&self) -> SerialTimes {
         self.ahead.times()
     }
@@ -186,7 +202,7 @@ impl BatchReader {
         };
         if let Some(input) = files.input.take() {
             let (name, opened) = (input.name.clone(), Chunker::decoded(input, SAMPLE));
-            let file = ReadFile::new(name, opened, chunking, &self.ahead, None)?;
+            let file = ReadFile::new(name, opened, chunking, &self.ahead, &self.context)?;
             return Ok(Some(OpenFiles::Single(file)));
         }
         let mut open = || files.unopened.pop_front().map(|path| RawInput::open(&path));
@@ -194,7 +210,7 @@ impl BatchReader {
             return Ok(None);
         };
         // Both are opened before either is read, as a program that writes two named pipes does.
-        let paired = self.options.pairing == Pairing::Paired;
+        let paired = self.pairing == Pairing::Paired;
         let second = paired.then(open).flatten().transpose()?;
         match &second {
             Some(second) if first.is_regular() || second.is_regular() => chunking.batch_size /= 2,
@@ -207,14 +223,11 @@ impl BatchReader {
                 0 => Chunker::decoded(input.decode()?, SAMPLE),
                 _ => Chunker::new(input, SAMPLE)?,
             };
-            let (chunking, reference) = (
-                Chunking { side, ..chunking },
-                self.options.reference.as_deref(),
-            );
-            ReadFile::new(name, opened, chunking, &self.ahead, reference)
+            let chunking = Chunking { side, ..chunking };
+            ReadFile::new(name, opened, chunking, &self.ahead, &self.context)
         };
         let first = read(first, 0)?;
-        Ok(Some(match self.options.pairing {
+        Ok(Some(match self.pairing {
             Pairing::Single => OpenFiles::Single(first),
             _ => {
                 let second = second.map(|input| read(input, 1)).transpose()?;

@@ -1,6 +1,7 @@
 //! Seeding read files for a program, which gets each batch in a callback.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::Sender;
 
 use super::pipeline::{self, Sink};
 use crate::index::Index;
@@ -20,6 +21,20 @@ pub struct FileOptions {
     pub reference: Option<PathBuf>,
     /// The most threads that are busy at a time. The default, 0, is the cores available.
     pub threads: usize,
+    /// Where `reference` is copied to, if a sequence has `=`. The default is the system's choice.
+    pub temp_dir: Option<PathBuf>,
+    /// Where to send what is odd about the files, such as BGZF without its end block, before the
+    /// run returns. By default it is dropped.
+    pub warnings: Option<Sender<String>>,
+}
+
+impl FileOptions {
+    pub(super) fn warn(&self, warning: &str) {
+        if let Some(warnings) = &self.warnings {
+            // It is no failure of the run if nobody listens.
+            let _ = warnings.send(warning.into());
+        }
+    }
 }
 
 /// Seeds the reads of `files` on many threads, and gives each batch with its seeds to `callback`.
@@ -62,6 +77,7 @@ fn in_order(
     let reading = ReadOptions {
         pairing: options.pairing,
         reference: options.reference.clone(),
+        temp_dir: options.temp_dir.clone(),
     };
     let mut reader = BatchReader::open(files, &reading)?;
     let threads = threads::resolve(options.threads);
@@ -76,5 +92,7 @@ fn in_order(
         Ok(())
     };
     let give = |(batch, seeds): &mut (Batch, Seeds)| callback(batch, seeds);
-    pipeline::run(threads, |batch| reader.next(batch), start, work, give).map(drop)
+    let outcome = pipeline::run(threads, |batch| reader.next(batch), start, work, give);
+    reader.report_warnings(|warning| options.warn(warning));
+    outcome.map(drop)
 }

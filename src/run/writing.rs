@@ -86,6 +86,8 @@ impl<'a> Writing<'a> {
         let drain = |out: &mut Vec<u8>| write(out).map(|()| out.clear());
         let workers = pipeline::run(threads, |batch| reader.next(batch), start, work, drain)?;
         write(self.compression.map_or(&[], Compression::trailer))?;
+        drop(counter);
+        reader.report_warnings(self.progress.warn);
 
         let mut totals = Totals::default();
         for mut worker in workers {

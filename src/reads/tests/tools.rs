@@ -84,8 +84,10 @@ pub fn parse_files(files: &[&[u8]], options: &ReadOptions) -> Result<Vec<Vec<Rea
 }
 
 pub fn pairing(pairing: Pairing) -> ReadOptions {
-    let reference = None;
-    ReadOptions { pairing, reference }
+    ReadOptions {
+        pairing,
+        ..ReadOptions::default()
+    }
 }
 
 pub fn reads(list: &[(&str, &str)]) -> Vec<Read> {

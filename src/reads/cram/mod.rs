@@ -2,11 +2,14 @@
 //!
 //! htslib wants a file of its own, but the input may be a pipe whose start has been read. So a
 //! thread that does nothing else copies the input into a new pipe. It also sees whether the input
-//! ends as a CRAM file must, which htslib only warns of.
+//! ends as a CRAM file must, which htslib only warns of, and unpacks LZMA, which htslib lacks.
 //!
-//! htslib is built without libcurl, and so has no way to fetch a reference.
+//! We ask for htslib without libcurl, so that it has no way to fetch a reference.
 
-use std::io::{self, BufRead, PipeWriter, Write};
+mod containers;
+
+use std::ffi::CString;
+use std::io::{self, PipeWriter, Read as _, Write};
 use std::os::fd::AsRawFd;
 use std::path::Path;
 
@@ -17,11 +20,25 @@ use rust_htslib::bam::{self, Read};
 use rust_htslib::htslib;
 
 use super::alignment::{Alignment, AlignmentParser, Bases};
+use super::context::ReadContext;
 use super::equals::AlignedAt;
 use super::parser::RecordId;
 use crate::fault::{Fault, Parsed};
 use crate::io::Input;
-use crate::{Error, Result};
+use crate::{Error, Result, sys};
+
+/// The size of what comes before a file's first container.
+const FILE_DEFINITION: u64 = 26;
+
+/// What the names start with that htslib makes up for reads whose own were not stored, as in
+/// `reads.cram:17`: the name of `file` without its folder, as samtools has it.
+fn name_prefix(file: &str, context: &ReadContext) -> CString {
+    /// Leaves room for the numbers, since htslib's names have at most 254 bytes.
+    const MAX_LENGTH: usize = 200;
+    let name = file.rsplit('/').next().unwrap_or(file);
+    let name = name[..name.floor_char_boundary(MAX_LENGTH)].replace(|it| it <= ' ', "_");
+    CString::new(context.unique_prefix(&name)).expect("control bytes have been replaced")
+}
 
 pub struct Cram {
     reader: bam::Reader,
@@ -32,7 +49,7 @@ pub struct Cram {
 }
 
 impl Cram {
-    pub fn new(input: Input, reference: Option<&Path>) -> Result<Self> {
+    pub fn new(input: Input, context: &ReadContext) -> Result<Self> {
         let name = input.name.clone();
         let (pipe, mut writer) = io::pipe().map_err(|e| Error::io(&name, e))?;
         let (report, copied) = crossbeam_channel::bounded(1);
@@ -47,14 +64,19 @@ impl Cram {
             let fault = fault.unwrap_or_else(|| Fault::invalid("it is damaged or too new"));
             Error::input(&name, format_args!("CRAM header: {fault}"))
         })?;
-        if let Some(reference) = reference {
-            set_reference(&mut reader, reference)?;
+        if let Some(reference) = &context.reference {
+            set_reference(&mut reader, &reference.path)?;
         }
+        if !sys::set_cram_prefix(&mut reader, &name_prefix(&name, context)) {
+            return Err(Error::io(&name, io::ErrorKind::OutOfMemory.into()));
+        }
+        // Without a field of the mate, htslib would make up different names for two mates.
         let fields = htslib::sam_fields_SAM_QNAME
             | htslib::sam_fields_SAM_FLAG
             | htslib::sam_fields_SAM_SEQ
             | htslib::sam_fields_SAM_RNAME
             | htslib::sam_fields_SAM_POS
+            | htslib::sam_fields_SAM_PNEXT
             | htslib::sam_fields_SAM_CIGAR;
         reader
             .set_cram_options(htslib::hts_fmt_option_CRAM_OPT_REQUIRED_FIELDS, fields)
@@ -63,7 +85,7 @@ impl Cram {
             reader,
             record: bam::Record::new(),
             copied,
-            has_reference: reference.is_some(),
+            has_reference: context.reference.is_some(),
         })
     }
 
@@ -138,23 +160,24 @@ fn set_reference(reader: &mut bam::Reader, path: &Path) -> Result<()> {
 
 /// Copies all of `input`, and checks that it ends with the end-of-file container of its version.
 fn copy(mut input: Input, pipe: &mut PipeWriter) -> Parsed {
-    let marker_size = match input.sniff(6)[..] {
-        [.., 2, 1] => Some(30),
-        [.., 3, _] => Some(38),
-        _ => None,
+    let (may_have_lzma, marker_size) = match input.sniff(6)[..] {
+        [.., 2, 1] => (false, Some(30)),
+        [.., 3, _] => (true, Some(38)),
+        _ => (false, None),
     };
-    let mut tail = Vec::new();
-    loop {
-        let bytes = input.reader.fill_buf()?;
-        let count = bytes.len();
-        if count == 0 {
-            break;
-        }
-        pipe.write_all(bytes)?;
+    let (source, mut bytes, mut tail) = (&mut input.reader, Vec::new(), Vec::new());
+    source.take(FILE_DEFINITION).read_to_end(&mut bytes)?;
+    while !bytes.is_empty() {
+        pipe.write_all(&bytes)?;
         let keep = marker_size.unwrap_or(0);
-        tail.extend_from_slice(&bytes[count.saturating_sub(keep)..]);
+        tail.extend_from_slice(&bytes[bytes.len().saturating_sub(keep)..]);
         tail.drain(..tail.len().saturating_sub(keep));
-        input.reader.consume(count);
+        bytes.clear();
+        if may_have_lzma {
+            containers::read_without_lzma(source, &mut bytes)?;
+        } else {
+            source.take(64 << 10).read_to_end(&mut bytes)?;
+        }
     }
     // That container's alignment start spells "EOF" (CRAM specification, section 9).
     if marker_size.is_some() && tail.get(9..13) != Some(b"\xe0EOF") {
