@@ -67,16 +67,24 @@ impl Seeded {
 pub struct Batches {
     search: Arc<Search>,
     results: Mutex<Receiver<graphseed::Result<Seeded>>>,
+    warnings: Mutex<Receiver<String>>,
     /// The process that has the threads. A forked one would wait for them for ever.
     process: u32,
 }
 
 impl Batches {
-    pub fn start(index: Arc<Index>, files: Vec<PathBuf>, options: FileOptions) -> PyResult<Self> {
+    pub fn start(
+        index: Arc<Index>,
+        files: Vec<PathBuf>,
+        mut options: FileOptions,
+    ) -> PyResult<Self> {
+        let (warn, warnings) = mpsc::channel();
+        options.warnings = Some(warn);
         let (sender, results) = mpsc::sync_channel(1);
         let batches = Self {
             search: Search::new(&index, options.seeding.clone()),
             results: Mutex::new(results),
+            warnings: Mutex::new(warnings),
             process: process::id(),
         };
         thread::Builder::new().spawn(move || {
@@ -89,6 +97,17 @@ impl Batches {
             }
         })?;
         Ok(batches)
+    }
+
+    fn pass_on_warnings(&self, py: Python<'_>) -> PyResult<()> {
+        let warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = Vec::from_iter(warnings.try_iter());
+        // A warning runs Python code, which may come back here.
+        drop(warnings);
+        for warning in waiting {
+            py.import("warnings")?.call_method1("warn", (warning,))?;
+        }
+        Ok(())
     }
 
     fn value<'py>(&self, py: Python<'py>, seeded: Seeded) -> Value<'py> {
@@ -118,7 +137,9 @@ impl Batches {
         }
         let results = || self.results.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
-            match py.detach(|| results().recv_timeout(PATIENCE)) {
+            let result = py.detach(|| results().recv_timeout(PATIENCE));
+            self.pass_on_warnings(py)?;
+            match result {
                 Ok(seeded) => return self.value(py, seeded.map_err(values::exception)?).map(Some),
                 Err(RecvTimeoutError::Timeout) => py.check_signals()?,
                 Err(RecvTimeoutError::Disconnected) => return Ok(None),

@@ -10,7 +10,7 @@ use pyo3::types::PyDict;
 use crate::files::Batches;
 use crate::graph::{Graph, Reference};
 use crate::seeds::{Part, Search, Seeds};
-use crate::values::{self, Values};
+use crate::values::{self, InputError, Values};
 use crate::{options, reads};
 
 /// The bases that are searched side by side: few enough to stay in the cache.
@@ -44,6 +44,21 @@ impl Index {
     /// A copy in another process maps the same file, and does not verify it again.
     fn __getnewargs__(&self) -> (&PathBuf, bool) {
         (&self.path, false)
+    }
+
+    fn __getstate__(&self) -> u64 {
+        self.index.fingerprint()
+    }
+
+    /// Refuses to be a copy of another index than the one that is now at the path.
+    fn __setstate__(&self, fingerprint: u64) -> PyResult<()> {
+        if fingerprint == self.index.fingerprint() {
+            return Ok(());
+        }
+        Err(InputError::new_err(format!(
+            "{}: another index has replaced the one that was pickled",
+            self.path.display()
+        )))
     }
 
     fn __repr__(&self) -> String {

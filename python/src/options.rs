@@ -91,6 +91,7 @@ pub fn files(given: Option<&Bound<'_, PyDict>>) -> PyResult<FileOptions> {
                 }
             }
             "reference" => options.reference = keyword.get()?,
+            "temp_dir" => options.temp_dir = keyword.get()?,
             "threads" => options.threads = keyword.get()?,
             _ => set_seeding(&mut options.seeding, &keyword)?,
         }

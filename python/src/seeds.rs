@@ -6,7 +6,7 @@ use graphseed::{Index, Position, Seed, SeedOptions, Support};
 use numpy::PyArray1;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList, PySlice};
 
 use crate::values::{self, Value, Values, value};
 
@@ -111,6 +111,22 @@ fn room<T>(len: usize) -> Vec<T> {
 }
 
 impl Seeds {
+    /// The seed with `rank`, which counts from the end if it is negative.
+    fn get<'py>(&self, py: Python<'py>, rank: isize) -> Value<'py> {
+        let from_end = || self.__len__().checked_add_signed(rank);
+        let mut rank = usize::try_from(rank)
+            .ok()
+            .or_else(from_end)
+            .unwrap_or(usize::MAX);
+        for part in &self.parts {
+            if let Some(seed) = part.seeds.get(rank) {
+                return self.search.value(py, part, seed);
+            }
+            rank -= part.seeds.len();
+        }
+        Err(PyIndexError::new_err("there is no seed of that rank"))
+    }
+
     /// Columns are filled side by side from one pass over these: the seeds outgrow the cache.
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         let parts = self.parts.iter();
@@ -127,19 +143,15 @@ impl Seeds {
         self.parts.iter().map(|part| part.seeds.len()).sum()
     }
 
-    fn __getitem__<'py>(&self, py: Python<'py>, rank: isize) -> Value<'py> {
-        let from_end = || self.__len__().checked_add_signed(rank);
-        let mut rank = usize::try_from(rank)
-            .ok()
-            .or_else(from_end)
-            .unwrap_or(usize::MAX);
-        for part in &self.parts {
-            if let Some(seed) = part.seeds.get(rank) {
-                return self.search.value(py, part, seed);
-            }
-            rank -= part.seeds.len();
-        }
-        Err(PyIndexError::new_err("there is no seed of that rank"))
+    /// One seed, or a list of them for a slice.
+    fn __getitem__<'py>(&self, py: Python<'py>, key: &Bound<'py, PyAny>) -> Value<'py> {
+        let Ok(slice) = key.cast::<PySlice>() else {
+            return self.get(py, key.extract()?);
+        };
+        let ranks = slice.indices(self.__len__() as isize)?;
+        let seed = |nth| self.get(py, ranks.start + nth as isize * ranks.step);
+        let seeds: Values = (0..ranks.slicelength).map(seed).collect();
+        Ok(PyList::new(py, seeds?)?.into_any())
     }
 
     fn __iter__(this: Py<Self>) -> SeedIterator {

@@ -84,3 +84,9 @@ def test_batches_do_not_hang_in_a_forked_process(index: Index, many: Path) -> No
             os._exit(1)
     assert os.waitpid(child, 0)[1] == 0
     assert sum(len(batch.names) for batch in batches) == len(NAMES) * COPIES
+
+
+def test_bgzf_without_its_end_block_is_read_with_a_warning(index: Index) -> None:
+    path = TESTDATA / "cases" / "bcl2fastq-bgzf" / "S1_L001_R1_001.fastq.gz"
+    with pytest.warns(UserWarning, match="no end block"):
+        assert [batch.names for batch in index.seed_files(path)] == [["r1", "r2"]]

@@ -64,6 +64,8 @@ def test_a_batch_of_several_parts_has_the_same_seeds_in_every_shape(index: Index
     assert [(s.read, s.start, s.positions) for s in listed] == expected
     assert [seed for read in range(len(reads) + 1) for seed in seeds.of_read(read)] == listed
     assert [seeds[rank] for rank in range(-len(seeds), len(seeds))] == listed * 2
+    for part in (slice(3), slice(-5, None), slice(None, None, -97), slice(9, 2), slice(7, 10**30)):
+        assert seeds[part] == listed[part]
     for rank in (len(seeds), -len(seeds) - 1):
         with pytest.raises(IndexError):
             seeds[rank]

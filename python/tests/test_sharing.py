@@ -1,14 +1,16 @@
 """Threads and processes share an index."""
 
 import multiprocessing
+import pickle
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
-from example import READS
+from example import GFA, READS
 
-from graphseed import Index, Seed
+from graphseed import Index, InputError, Seed, build
 
 
 def seeds_of(index: Index, read: str) -> list[Seed]:
@@ -55,3 +57,14 @@ def test_a_pool_gets_the_index_and_returns_seeds(index: Index, method: str) -> N
     with multiprocessing.get_context(method).Pool(2) as pool:
         found = pool.starmap(seeds_of, [(index, read) for read in READS])
     assert found == [seeds_of(index, read) for read in READS]
+
+
+def test_a_pickle_notices_another_index_at_its_path(tmp_path: Path) -> None:
+    path = tmp_path / "graph.gsi"
+    build(GFA, path)
+    pickled = pickle.dumps(Index(path))
+    build(GFA, path)
+    assert pickle.loads(pickled).order == 256
+    build(GFA, path, order=32)
+    with pytest.raises(InputError, match="another index has replaced"):
+        pickle.loads(pickled)

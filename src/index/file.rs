@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use memmap2::Mmap;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::view::View;
 use crate::container::sections::SectionReader;
@@ -113,6 +114,12 @@ impl Index {
             contents,
             file: Arc::new(file),
         })
+    }
+
+    /// A hash of the checksums that the file states, to tell it from another index without reading
+    /// it. Copies of a file have the same one.
+    pub fn fingerprint(&self) -> u64 {
+        xxh3_64(bytemuck::cast_slice(&self.contents.entries))
     }
 
     #[inline]
