@@ -265,7 +265,7 @@ fn describe(index: &Index) {
     drop((stats.table(), stats.region_table(), stats.json()));
     let graph = &index.view().graph;
     if let (Ok(links), Ok(paths)) = (graph.checked_links(), graph.paths("index")) {
-        crate::output::write_gfa(&(graph.names, links), &paths, io::sink()).ok();
+        crate::output::write_gfa(&(graph, links), &paths, io::sink()).ok();
     }
 }
 

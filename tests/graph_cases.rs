@@ -190,3 +190,47 @@ fn a_chopped_gbz_gives_its_segments_or_its_nodes() {
         assert!(gaf.success().contains(walk), "{gaf:?}");
     }
 }
+
+#[test]
+fn overlapping_fragments_of_a_gbz_keep_their_offsets() {
+    let folder = Folder::with_case("gbz-overlapping-reference");
+    for graph in ["graph.gbz", "same.gfa"] {
+        let found = places(&folder, &format!("{graph} reads.fa"));
+        assert_eq!(found, ["chr1 1000-1030", "chr1 50000-50030"]);
+    }
+}
+
+#[test]
+fn a_path_that_ends_within_a_chopped_segment_needs_the_nodes() {
+    let folder = Folder::with_case("gbz-inside-segment");
+    for graph in ["graph.gbz", "lost.gbz", "tail.gbz"] {
+        let args = format!("seed {graph} reads.fa --format paf");
+        folder
+            .run(&args)
+            .failure(&["within a segment", "--node-ids"]);
+        assert_ne!(folder.run(&format!("{args} --node-ids")).success(), "");
+    }
+}
+
+#[test]
+fn an_encoded_name_is_not_that_of_another_segment() {
+    let folder = Folder::with_case("encoded-name-clash");
+    let more = "S\t*é\tA\nS\t%2Aé\tC\nL\t*a\t+\t%2Aa\t+\t0M\nP\t=p\t*a+\t*\nP\t%3Dp\t%2Aa+\t*\n";
+    folder.write("graph.gfa", folder.text("graph.gfa") + more);
+    folder.run("index graph.gfa -o g.gsi").success();
+    let gfa = folder.run("export g.gsi").success();
+    let named = gfa.lines().filter(|line| line.starts_with(['S', 'P']));
+    let names: Vec<_> = named.map(|line| line.split('\t').nth(1).unwrap()).collect();
+    let expected = [
+        "%252Aa",
+        "%2Aa",
+        "%2A%C3%A9",
+        "%252A%C3%A9",
+        "%3Dp",
+        "%3Dp[0-30]",
+    ];
+    assert_eq!(names, expected);
+    folder.write("again.gfa", &gfa);
+    folder.run("index again.gfa -o again.gsi").success();
+    assert_eq!(folder.run("export again.gsi").success(), gfa);
+}

@@ -43,7 +43,7 @@ impl Args {
                 paths.list.clear();
             }
             sizes = (graph.facts.segments, graph.facts.links);
-            let write = |out: &mut dyn Write| write_gfa(&(graph.names, links), &paths, out);
+            let write = |out: &mut dyn Write| write_gfa(&(graph, links), &paths, out);
             Ok(
                 match self.output.as_deref().and_then(Compression::for_path) {
                     Some(compression) => compression.write_with(out, |out| write(out)),

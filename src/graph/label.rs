@@ -12,7 +12,12 @@
 use std::ops::Range;
 
 use super::limits::MAX_OFFSET;
+use super::pansn::haplotype_number;
 use crate::io::decimal;
+
+/// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the
+/// reference.
+pub const GENERIC_SAMPLE: &str = "_gbwt_ref";
 
 /// What a path is called.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +48,32 @@ impl Label {
         let stem = name.len();
         let misleads = split_brackets(&name).is_some() || split_colon(&name).is_some();
         Self::Named(name, misleads.then_some(Subrange { stem, start: 0 }))
+    }
+
+    /// The label of a W line or of a GBZ's path. Where vg or GBZ says that it has no sample, it is
+    /// a *generic* path, which is named like a P line.
+    pub fn of_walk(
+        sample: String,
+        haplotype: u64,
+        contig: String,
+        [start, end]: [Option<u64>; 2],
+    ) -> Self {
+        if sample != "*" && sample != GENERIC_SAMPLE {
+            let haplotype = haplotype_number(haplotype);
+            return Self::Walk {
+                sample,
+                haplotype,
+                contig,
+                start,
+                end,
+            };
+        }
+        let whole = Self::Named(contig, None);
+        match (start, end) {
+            (None | Some(0), _) => whole,
+            (Some(start), Some(end)) => whole.part(start..end),
+            (Some(start), None) => Self::Named(format!("{}[{start}]", whole.locus().0), None),
+        }
     }
 
     /// Reads the subrange in the name of a path that spans `length()` bases. That of a walk moves
@@ -145,15 +176,6 @@ pub fn split_colon(name: &str) -> Option<(&str, Range<u64>)> {
     let (start, end) = range.split_once('-')?;
     let (start, end) = (decimal(start.as_bytes())?, decimal(end.as_bytes())?);
     (end <= MAX_OFFSET && !whole.is_empty()).then_some((whole, start..end))
-}
-
-/// A haplotype's number. vg and GBZ have the greatest number of their type for none.
-pub fn haplotype_number(number: u64) -> u64 {
-    if number == u64::from(u32::MAX) {
-        0
-    } else {
-        number
-    }
 }
 
 #[cfg(test)]

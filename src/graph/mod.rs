@@ -8,12 +8,14 @@ pub mod label;
 pub mod limits;
 mod model;
 pub mod names;
+pub mod pansn;
 pub mod passages;
 pub mod path_log;
 pub mod paths;
 pub mod sequence;
 mod size;
 mod stable;
+pub mod uncertain;
 pub mod walks;
 
 pub use model::{Graph, Link};

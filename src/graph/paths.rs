@@ -2,17 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-pub use super::label::Label;
+pub use super::label::{GENERIC_SAMPLE, Label};
 use super::passages::Cutter;
+use super::uncertain::UncertainCalls;
 use super::walks::{NoWalks, Steps, Walks};
 use crate::Result;
 use crate::fault::Parsed;
 use crate::memory::{self, Grow};
 use crate::position::Handle;
-
-/// The sample that all P lines belong to, as GBZ calls it. As a reference sample, it makes them the
-/// reference.
-pub const GENERIC_SAMPLE: &str = "_gbwt_ref";
 
 /// Paths, reference samples and rGFA tags.
 #[derive(Default)]
@@ -33,8 +30,8 @@ pub struct Paths {
     pub origins: Vec<Origin>,
     /// Whether the paths with a plain name are the records of a FASTA file.
     pub is_from_fasta: bool,
-    /// The calls of a VCF that are in no haplotype because their phase is unknown.
-    pub unphased: u64,
+    /// The calls of a VCF that did not say what the haplotypes have.
+    pub uncertain: UncertainCalls,
 }
 
 impl Default for Box<dyn Walks> {

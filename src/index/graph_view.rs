@@ -34,6 +34,14 @@ impl Index {
             .collect()
     }
 
+    /// Why support and carriers may not be those of real genomes: a VCF's calls were not fully known,
+    /// or a tool has made up some paths. The command prints these whenever it is asked for support.
+    /// A program that asks for it should pass them on too.
+    pub fn haplotype_warnings(&self) -> Vec<String> {
+        let stored = self.view().graph.haplotypes.iter();
+        stored.flat_map(|stored| stored.warnings()).collect()
+    }
+
     pub(crate) fn paths(&self) -> Result<Paths> {
         self.view()
             .graph

@@ -17,6 +17,12 @@ pub struct Spooled {
     len: u32,
 }
 
+impl Spooled {
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+}
+
 /// Takes short lists in any order, and gives each back to any number of threads. A number is kept
 /// as its difference from the one before.
 #[derive(Default)]

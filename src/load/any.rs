@@ -2,7 +2,7 @@
 
 use super::kind::FileKind;
 use super::options::LoadOptions;
-use super::{fasta, gbz, gfa, vcf};
+use super::{fasta, gbz, gfa, repeated_paths, vcf};
 use crate::graph::{Graph, GraphSize};
 use crate::io::Input;
 use crate::{Error, Result};
@@ -21,10 +21,10 @@ pub fn load(
     if !matches!(format, FileKind::Gfa | FileKind::Fasta | FileKind::Gbz) {
         return Err(format.not_a_graph(&name));
     } else if format != FileKind::Fasta && !options.vcfs.is_empty() {
-        let cause = "--vcf needs a FASTA reference, but this is not FASTA";
+        let cause = "`vcfs` needs a FASTA reference, but this is not FASTA";
         return Err(Error::input(name, cause));
     } else if format != FileKind::Gbz && options.node_ids {
-        let cause = "--node-ids needs a GBZ file, but this is not GBZ";
+        let cause = "`node_ids` needs a GBZ file, but this is not GBZ";
         return Err(Error::input(name, cause));
     }
     let reading = input.meter(options.progress, "reading the graph");
@@ -34,12 +34,14 @@ pub fn load(
         _ => gfa::read(input, options.scratch, size),
     };
     drop(reading);
-    let (mut graph, warnings) = outcome.map_err(|fault| {
+    let (mut graph, mut warnings) = outcome.map_err(|fault| {
         if fault.is_shortage() {
             vcf::count(options, size);
         }
         fault.in_file(&name)
     })?;
+    repeated_paths::leave_out(&mut graph.paths, &mut warnings)
+        .map_err(|fault| fault.in_file(&name))?;
     let mut messages = warnings.into_messages(&name).collect();
     if !options.vcfs.is_empty() {
         graph = vcf::build(&graph, &name, options, size, &mut messages)?;

@@ -13,6 +13,7 @@ mod gfa;
 mod kind;
 mod name_table;
 mod options;
+mod repeated_paths;
 mod split;
 #[cfg(test)]
 pub mod testing;

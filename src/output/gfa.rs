@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::fields::push_number;
-use super::gfa_names::{PathNames, escape_name, escape_value};
+use super::gfa_names::{PathNames, escape_name, escape_segment_name, escape_value};
 use crate::graph::paths::{Label, Origin, Path};
 use crate::graph::{Link, Paths};
 use crate::position::Handle;
+use crate::store::StoredGraph;
 use crate::store::links::Links;
-use crate::store::names::{Name, StoredNames};
+use crate::store::names::Name;
 
 /// How much text is gathered before it is written.
 const BATCH: usize = 1 << 16;
@@ -19,12 +20,13 @@ pub trait GfaSource {
     fn segment_count(&self) -> usize;
     fn segment_len(&self, segment: usize) -> u64;
     fn push_name(&self, segment: usize, out: &mut Vec<u8>);
+    fn has_segment(&self, name: &[u8]) -> bool;
     /// Appends some bases of a segment in upper case, with N for each unknown one.
     fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>);
     fn links(&self) -> impl Iterator<Item = Link>;
 }
 
-impl GfaSource for (StoredNames<'_>, Links<'_>) {
+impl GfaSource for (&StoredGraph<'_>, Links<'_>) {
     fn segment_count(&self) -> usize {
         self.1.segments.count()
     }
@@ -35,10 +37,14 @@ impl GfaSource for (StoredNames<'_>, Links<'_>) {
 
     #[inline]
     fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
-        match self.0.get(segment) {
+        match self.0.names.get(segment) {
             Name::Number(number) => push_number(out, number),
             Name::Text(text) => out.extend_from_slice(text),
         }
+    }
+
+    fn has_segment(&self, name: &[u8]) -> bool {
+        self.0.segment(name).is_some()
     }
 
     fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
@@ -66,6 +72,10 @@ impl GfaSource for crate::graph::Graph {
 
     fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
         self.names.push_to(segment, out);
+    }
+
+    fn has_segment(&self, name: &[u8]) -> bool {
+        (0..self.segment_count()).any(|segment| self.names.get(segment).as_bytes() == name)
     }
 
     fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
@@ -131,9 +141,8 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
     fn segment(&mut self, segment: usize, origin: Option<&Origin>) -> io::Result<()> {
         self.text.extend(b"S\t");
         let start = self.text.len();
-        self.graph.push_name(segment, &mut self.text);
+        self.segment_name(Handle::new(segment, false));
         self.path_names.note_segment(&self.text[start..]);
-        escape_name(&mut self.text, start);
         self.text.push(b'\t');
         let len = self.graph.segment_len(segment);
         for start in (0..len).step_by(BATCH) {
@@ -221,7 +230,7 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
     fn segment_name(&mut self, handle: Handle) {
         let start = self.text.len();
         self.graph.push_name(handle.segment(), &mut self.text);
-        escape_name(&mut self.text, start);
+        escape_segment_name(&mut self.text, start, |name| self.graph.has_segment(name));
     }
 
     /// Adds a field. A GBZ may have empty names.

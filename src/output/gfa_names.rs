@@ -5,18 +5,42 @@ use rustc_hash::FxHashSet;
 use crate::graph::label::Label;
 
 /// Percent-encodes the bytes of `text[start..]` that a name cannot have: all but printable ASCII,
-/// `*` or `=` at its start, and a separator of steps after a sign.
+/// `*` or `=` at its start, and a separator of steps after a sign. If there are any, its percent
+/// signs are encoded too, so that no two such names become one. Tells whether there were.
 #[inline]
-pub fn escape_name(text: &mut Vec<u8>, start: usize) {
-    if !text[start..].iter().all(u8::is_ascii_alphanumeric) {
-        escape(text, start, |last, byte| match (last, byte) {
-            (None, b'*' | b'=') | (Some(b'+' | b'-'), b',' | b';') => false,
-            _ => byte.is_ascii_graphic(),
-        });
+pub fn escape_name(text: &mut Vec<u8>, start: usize) -> bool {
+    let is_allowed = |last, byte: u8| match (last, byte) {
+        (None, b'*' | b'=') | (Some(b'+' | b'-'), b',' | b';') => false,
+        _ => byte.is_ascii_graphic(),
+    };
+    let (name, mut last) = (&text[start..], None);
+    let is_valid = name.iter().all(u8::is_ascii_alphanumeric)
+        || name.iter().all(|&it| is_allowed(last.replace(it), it));
+    if !is_valid {
+        escape(text, start, |last, it| it != b'%' && is_allowed(last, it));
+    }
+    !is_valid
+}
+
+/// The same for a segment. If another segment `is_named` as the result, it is encoded again: beside
+/// `%2Aa`, which keeps its name, `*a` becomes `%252Aa`.
+#[inline]
+pub fn escape_segment_name(text: &mut Vec<u8>, start: usize, is_named: impl Fn(&[u8]) -> bool) {
+    if escape_name(text, start) {
+        while is_named(&text[start..]) {
+            escape(text, start, |_, byte| byte != b'%');
+        }
     }
 }
 
-/// The same for the value of a tag, which may be any printable ASCII and spaces.
+/// A path's name as it is written.
+fn escaped(name: &str) -> Vec<u8> {
+    let mut text = name.as_bytes().to_vec();
+    escape_name(&mut text, 0);
+    text
+}
+
+/// Percent-encodes the value of a tag, which may be any printable ASCII and spaces.
 pub fn escape_value(text: &mut Vec<u8>, start: usize) {
     escape(text, start, |_, byte| (b' '..=b'~').contains(&byte));
 }
@@ -44,13 +68,13 @@ impl PathNames {
         let mut names = Self::default();
         for label in labels {
             if let Label::Named(name, _) = label {
-                names.wanted.insert(name.clone().into());
+                names.wanted.insert(escaped(name));
             }
         }
         names
     }
 
-    /// Notes the name of a segment, if a path could come to have it.
+    /// Notes the written name of a segment, if a path could come to have it.
     #[inline]
     pub fn note_segment(&mut self, name: &[u8]) {
         if !self.wanted.is_empty() && (name.ends_with(b"]") || self.wanted.contains(name)) {
@@ -64,8 +88,8 @@ impl PathNames {
         let mut new = label.clone();
         let (mut whole, start) = label.locus();
         while let Label::Named(name, _) = &new
-            && ((new != *label && self.wanted.contains(name.as_bytes()))
-                || !self.taken.insert(name.clone().into()))
+            && ((new != *label && self.wanted.contains(&escaped(name)))
+                || !self.taken.insert(escaped(name)))
         {
             new = Label::Named(format!("{whole}[{start}-{}]", start + length()), None);
             whole = format!("{whole}.{}", rank + 1);

@@ -30,15 +30,17 @@ impl Names {
 }
 
 impl SupportFields {
-    /// For columns and tags, where a list of names is one field.
+    /// For columns, where a list of names is one field.
     pub fn for_text(index: &Index, options: &SeedOptions) -> Self {
         Self::new(index, options, |text, name| {
-            for byte in name.bytes() {
-                match byte == b',' || byte == b'%' || byte.is_ascii_control() {
-                    true => text.extend(format!("%{byte:02X}").bytes()),
-                    false => text.push(byte),
-                }
-            }
+            push_encoded(text, name, |_| true)
+        })
+    }
+
+    /// The same for tags, which are ASCII.
+    pub fn for_tags(index: &Index, options: &SeedOptions) -> Self {
+        Self::new(index, options, |text, name| {
+            push_encoded(text, name, u8::is_ascii)
         })
     }
 
@@ -106,6 +108,17 @@ impl SupportFields {
             out.extend_from_slice(br#","carriers":["#);
             names.push(out, support.carriers);
             out.push(b']');
+        }
+    }
+}
+
+/// Appends `name`, with the bytes percent-encoded that would break a list or are not `allowed`.
+fn push_encoded(text: &mut Vec<u8>, name: &str, is_allowed: fn(&u8) -> bool) {
+    for byte in name.bytes() {
+        if is_allowed(&byte) && !b",%".contains(&byte) && !byte.is_ascii_control() {
+            text.push(byte);
+        } else {
+            text.extend(format!("%{byte:02X}").bytes());
         }
     }
 }

@@ -58,7 +58,8 @@ impl<'a> SeedWriter<'a> {
             reseed,
             support: match format {
                 SeedFormat::Jsonl => SupportFields::for_json(index, options),
-                _ => SupportFields::for_text(index, options),
+                SeedFormat::Tsv => SupportFields::for_text(index, options),
+                SeedFormat::Gaf | SeedFormat::Paf => SupportFields::for_tags(index, options),
             },
             jsonl: jsonl::Jsonl::new(names, reference, reseed),
             paf: paf::Paf::new(reference),

@@ -11,7 +11,9 @@ use crate::bits::Ints;
 use crate::container::Tag;
 use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::graph::gbwt::{Gbwt, Reader};
+use crate::graph::haplotypes::synthetic_warning;
 use crate::graph::limits::MAX_SEGMENTS;
+use crate::graph::uncertain::{UncertainCalls, Uncertainty};
 use crate::graph::walks::{GbwtWalk, Walk, Walks};
 use crate::monotone::{Bytes, Monotone};
 use crate::position::Handle;
@@ -25,12 +27,14 @@ pub const NAMES: Tag = Tag::new("haplotypes.names");
 pub const OWNERS: Tag = Tag::new("haplotypes.whose");
 pub const SAMPLED: Tag = Tag::new("haplotypes.marks");
 pub const OWNER_STARTS: Tag = Tag::new("haplotypes.spans");
+/// It is absent if all calls were known, and in some older files.
+pub const UNCERTAIN: Tag = Tag::new("haplotypes.calls");
 
 /// Which of the input's paths an index has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kept {
     All,
-    /// The reference alone: it was built with `--no-haplotypes`.
+    /// The reference alone: it was built with `no_haplotypes`.
     Reference,
     /// The contigs alone: it was upgraded from format 1, which never stored a VCF's genotypes.
     Contigs,
@@ -54,6 +58,7 @@ pub struct HaplotypeFacts {
 pub struct Haplotypes<'a> {
     pub facts: HaplotypeFacts,
     pub gbwt: Gbwt<'a>,
+    uncertain: UncertainCalls,
     /// The same three arrays, as shares of the mapping.
     shared: [Bytes; 3],
     /// Each ends with a line feed.
@@ -67,8 +72,15 @@ pub struct Haplotypes<'a> {
 impl<'a> Haplotypes<'a> {
     pub fn open(file: &SectionReader<'a, '_>, segments: u64) -> Result<Self, String> {
         let facts: HaplotypeFacts = file.record(FACTS)?;
+        let mut uncertain = UncertainCalls::default();
+        if file.has(UNCERTAIN) {
+            uncertain = file.record(UNCERTAIN)?;
+        } else {
+            uncertain.add(Uncertainty::Unphased, facts.unphased);
+        }
         let haplotypes = Self {
             facts,
+            uncertain,
             gbwt: Gbwt {
                 records: file.array(RECORDS)?,
                 directory: file.ints(DIRECTORY)?,
@@ -120,6 +132,15 @@ impl<'a> Haplotypes<'a> {
             .split(|&byte| byte == b'\n')
             .chain(std::iter::repeat(&[][..]));
         names.take(self.facts.haplotypes as usize).collect()
+    }
+
+    /// The reasons why support and carriers may not be those of real genomes.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_calls = self
+            .uncertain
+            .warning()
+            .filter(|_| self.kept() == Kept::All);
+        Vec::from_iter(of_calls.into_iter().chain(synthetic_warning(&self.names())))
     }
 
     /// Checks that each visit is reached by one other or is a start, and has an owner if it should.

@@ -16,11 +16,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::sources::Sources;
 use crate::graph::gbwt::Run;
 use crate::varint;
 
 /// The number of runs in a new block. A block is split in two when it has grown to twice as many.
 const BLOCK: usize = 256;
+
+/// So many edges are quicker to scan than to hash.
+const SCANNED_EDGES: usize = 16;
 
 /// Consecutive runs of a large draft. Their sums let an insertion skip them without reading each
 /// run.
@@ -50,11 +54,12 @@ impl Block {
 /// those of handles, and one more number for walks that start or end.
 #[derive(Default)]
 pub struct Draft {
-    /// Each source with the number of its visits, sorted by source.
-    sources: Vec<(u32, u64)>,
+    sources: Sources,
     /// The target of each edge with the number of its visits, in the order in which they were first
     /// taken.
     pub edges: Vec<(u32, u64)>,
+    /// The rank of each edge after the first [`SCANNED_EDGES`], by its target.
+    later_edges: FxHashMap<u32, usize>,
     /// The runs are those of `blocks` and then those of `last`. Most drafts have few runs, and no
     /// blocks.
     blocks: Vec<Block>,
@@ -86,12 +91,22 @@ impl Draft {
     /// place at which the visits from `source` begin. In the module's example that is 3 for source
     /// 3.
     pub fn admit(&mut self, source: u32, count: u64) -> u64 {
-        let rank = self.sources.partition_point(|known| known.0 < source);
-        match self.sources.get_mut(rank) {
-            Some(known) if known.0 == source => known.1 += count,
-            _ => self.sources.insert(rank, (source, count)),
+        self.sources.add(source, count)
+    }
+
+    /// The rank of the edge to `target`, which is added if there is none.
+    #[inline]
+    fn edge_to(&mut self, target: u32) -> usize {
+        let (new, mut first) = (self.edges.len(), self.edges.iter().take(SCANNED_EDGES));
+        let edge = match first.position(|edge| edge.0 == target) {
+            Some(edge) => edge,
+            None if new < SCANNED_EDGES => new,
+            None => *self.later_edges.entry(target).or_insert(new),
+        };
+        if edge == new {
+            self.edges.push((target, 0));
         }
-        self.sources[..rank].iter().map(|known| known.1).sum()
+        edge
     }
 
     /// Inserts `len` visits at `place`, all of which leave for `target`.
@@ -101,11 +116,7 @@ impl Draft {
     /// is false.
     #[inline]
     pub fn insert(&mut self, mut place: u64, len: u64, target: u32) -> Inserted {
-        let edge = self.edges.iter().position(|edge| edge.0 == target);
-        let edge = edge.unwrap_or_else(|| {
-            self.edges.push((target, 0));
-            self.edges.len() - 1
-        });
+        let edge = self.edge_to(target);
         let (run, others) = (Run { edge, len }, self.edges[edge].1);
         // `before` counts the earlier visits by this edge, and `rank` is the block that gets the
         // run.
@@ -160,13 +171,14 @@ impl Draft {
     /// visits by edge 2 are 17. With only one edge there is only one run, and it is left out.
     pub fn write(&self, own: u32, out: &mut Vec<u8>) {
         let near = |other: u32| varint::zigzag((other.wrapping_sub(own) as i32).into());
-        for neighbours in [&self.sources, &self.edges] {
-            varint::push(out, neighbours.len() as u64);
-            for &(other, count) in neighbours {
-                varint::push(out, near(other));
-                varint::push(out, count);
-            }
-        }
+        let push = |out: &mut Vec<u8>, &(other, count): &(u32, u64)| {
+            varint::push(out, near(other));
+            varint::push(out, count);
+        };
+        varint::push(out, self.sources.len() as u64);
+        self.sources.iter().for_each(|source| push(out, source));
+        varint::push(out, self.edges.len() as u64);
+        self.edges.iter().for_each(|edge| push(out, edge));
         if self.edges.len() > 1 {
             for run in self.runs() {
                 varint::push(out, run.len * self.edges.len() as u64 + run.edge as u64);
@@ -179,11 +191,18 @@ impl Draft {
     pub fn read(&mut self, own: u32, bytes: &[u8]) -> usize {
         let mut rest = bytes;
         let mut take = || varint::take(&mut rest).unwrap_or(0);
-        for neighbours in [&mut self.sources, &mut self.edges] {
-            neighbours.clear();
-            for _ in 0..take() {
-                neighbours.push((own.wrapping_add(varint::unzigzag(take()) as u32), take()));
-            }
+        let other = |code| own.wrapping_add(varint::unzigzag(code) as u32);
+        self.sources.clear();
+        for _ in 0..take() {
+            self.sources.add(other(take()), take());
+        }
+        self.edges.clear();
+        if !self.later_edges.is_empty() {
+            self.later_edges = FxHashMap::default();
+        }
+        for _ in 0..take() {
+            let edge = self.edge_to(other(take()));
+            self.edges[edge].1 = take();
         }
         self.blocks.clear();
         self.last.clear();
@@ -244,7 +263,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let (mut draft, mut plain) = (Draft::default(), Vec::<u32>::new());
         for round in 0..3000 {
-            let (place, len, target) = (rng.usize(..=plain.len()), rng.usize(1..3), rng.u32(..4));
+            let (place, len, target) = (rng.usize(..=plain.len()), rng.usize(1..3), rng.u32(..24));
             let count = |visits: &[u32]| visits.iter().filter(|&&to| to == target).count() as u64;
             let inserted = draft.insert(place as u64, len as u64, target);
             assert_eq!(inserted.place, count(&plain[..place]));

@@ -28,6 +28,7 @@ mod records;
 mod runners;
 mod samples;
 mod sections;
+mod sources;
 mod teams;
 mod watch;
 

@@ -9,6 +9,7 @@ use crate::Result;
 use crate::build::job::Job;
 use crate::container::{Blob, Sections, Stage, Tag};
 use crate::graph::haplotypes::Owners;
+use crate::graph::uncertain::{UncertainCalls, Uncertainty};
 use crate::graph::{Link, Paths};
 use crate::memory;
 use crate::monotone::Monotone;
@@ -78,7 +79,7 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     let facts = HaplotypeFacts {
         kept: kept as u64,
         haplotypes,
-        unphased: paths.unphased,
+        unphased: paths.uncertain.count(Uncertainty::Unphased),
         longest: gbwt.longest,
         most_visits: samples.most_visits,
     };
@@ -99,5 +100,8 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     packed::encode_paths(paths, &mut labels).map_err(|error| job.scratch.error(error))?;
     let blob = |(tag, bytes)| Ok((tag, Blob::of(&job.scratch, bytes)?));
     let labels = labels.finish().map(|labels| (tags::LABELS, labels));
+    let uncertain = (paths.uncertain != UncertainCalls::default())
+        .then(|| (tags::UNCERTAIN, bytemuck::bytes_of(&paths.uncertain)));
+    let arrays = arrays.into_iter().chain(uncertain);
     [labels].into_iter().chain(arrays.map(blob)).collect()
 }

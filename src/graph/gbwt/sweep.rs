@@ -1,8 +1,11 @@
 //! Going through many walks of a GBWT at once, a run at a time.
 
+use rustc_hash::FxHashMap;
+
 use super::arrays::Gbwt;
 use super::queue::{Queue, WalkBatch};
 use super::reader::Reader;
+use super::record::Edge;
 use crate::position::Handle;
 
 /// The way in which walks go along some ranking of the segments.
@@ -34,6 +37,34 @@ impl Direction {
     }
 }
 
+/// A record of more bytes is kept decoded during a sweep. Opening it takes time for each edge, and
+/// walks may come back to it as often as it has edges.
+const LARGE_RECORD: usize = if cfg!(test) { 8 } else { 1 << 10 };
+
+/// The runs of one record: the place after each, and where its first visit goes.
+struct DecodedRecord(Vec<(u64, Edge)>);
+
+impl DecodedRecord {
+    fn new(reader: &mut Reader, handle: Handle) -> Self {
+        reader.open(handle);
+        let mut end = 0;
+        let runs = std::iter::from_fn(|| reader.take(u64::MAX)).map(|(edge, count)| {
+            end += count;
+            (end, edge)
+        });
+        Self(runs.collect())
+    }
+
+    /// What [`Reader::take`] gives at `place`.
+    fn take(&self, place: u64, most: u64) -> Option<(Edge, u64)> {
+        let rank = self.0.partition_point(|run| run.0 <= place);
+        let start = rank.checked_sub(1).map_or(0, |before| self.0[before].0);
+        let &(end, edge) = self.0.get(rank).filter(|_| most > 0)?;
+        let offset = edge.offset + (place - start);
+        Some((Edge { offset, ..edge }, most.min(end - place)))
+    }
+}
+
 /// Follows `walks` to their ends. `visit` gets a handle, a place among its visits, and the walks at
 /// that place and the next ones; or `None` and a place among the ends. It sees the steps of any one
 /// walk in order.
@@ -56,12 +87,29 @@ pub fn sweep(
             &[walk],
         );
     }
+    // A large record is decoded at its second turn. Most have only one.
+    let mut large = FxHashMap::<Handle, Option<DecodedRecord>>::default();
     while let Some(handle) = queue.pop(&mut batch) {
-        reader.open(handle);
-        for (_, place, mut walks) in batch.groups() {
+        let mut decoded = None;
+        if (gbwt.record(handle)).is_some_and(|(_, bytes)| bytes.len() > LARGE_RECORD) {
+            let decode = |known: &mut Option<_>| {
+                known.get_or_insert_with(|| DecodedRecord::new(&mut reader, handle));
+            };
+            decoded = large.entry(handle).and_modify(decode).or_default().as_ref();
+        }
+        if decoded.is_none() {
+            reader.open(handle);
+        }
+        for (_, mut place, mut walks) in batch.groups() {
             visit(Some(handle), place, walks);
-            reader.seek(place);
-            while let Some((edge, count)) = reader.take(walks.len() as u64) {
+            if decoded.is_none() {
+                reader.seek(place);
+            }
+            while let Some((edge, count)) = match decoded {
+                Some(record) => record.take(place, walks.len() as u64),
+                None => reader.take(walks.len() as u64),
+            } {
+                place += count;
                 let run;
                 (run, walks) = walks.split_at(count as usize);
                 match edge.to {

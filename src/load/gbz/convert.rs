@@ -7,18 +7,22 @@ use super::labels::labels;
 use super::records::{self, NodeRecord, Units};
 use super::sds::{damaged, expect};
 use super::walks::GbzWalks;
-use crate::fault::{Parsed, Warnings};
-use crate::graph::path_log::PathLog;
+use crate::fault::{Fault, Parsed, Warnings};
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Path};
-use crate::graph::walks::{Steps, Walks};
 use crate::graph::{Graph, GraphSize, Link};
 use crate::io::Input;
-use crate::io::spool::Spool;
 use crate::load::builder::Builder;
 use crate::load::options::LoadOptions;
-use crate::load::split;
 use crate::memory::{Grow, filled};
 use crate::position::Handle;
+
+/// A step of a path is a whole segment, so such a path can only be told in nodes.
+fn partial_segment() -> Fault {
+    Fault::invalid(
+        "a path starts, ends or turns within a segment that is chopped into several nodes; index \
+         the nodes themselves, with `node_ids`",
+    )
+}
 
 pub fn read(
     input: Input,
@@ -36,28 +40,23 @@ pub fn read(
     let units = Units::new(nodes, file.sequences.len())?;
     add_segments(&file, &units, !is_translated, &mut builder)?;
     file.sequences.bytes = Vec::new();
+    let Some((gbwt, ids)) = records::translate(&file, &units, &visits)? else {
+        return Err(if is_translated {
+            partial_segment()
+        } else {
+            damaged("a node is visited on one strand only")
+        });
+    };
     add_links(&file, &units, &mut builder)?;
+    drop((std::mem::take(&mut file.records), units, visits));
     let (mut graph, mut warnings) = builder.finish()?;
+    let (walks, bases) = GbzWalks::new(gbwt, |segment| graph.segment_len(segment))?;
     let mut lengths = filled(0, file.walks as usize / 2)?;
-    if let Some((gbwt, ids)) = records::translate(&file, &units, &visits)? {
-        drop((std::mem::take(&mut file.records), units, visits));
-        let (walks, bases) = GbzWalks::new(gbwt, |segment| graph.segment_len(segment))?;
-        ids.iter()
-            .zip(bases)
-            .for_each(|(&id, bases)| lengths[id] = bases);
-        graph.paths.walks = Box::new(walks);
-        name_paths(&file, &lengths, &mut graph)?;
-    } else {
-        let log = PathLog::new(Spool::new(options.scratch));
-        graph.paths.walks = Box::new(expand(&file, (&units, &visits), &graph, log, &mut lengths)?);
-        name_paths(&file, &lengths, &mut graph)?;
-        split::at_gaps(
-            &mut graph,
-            &Default::default(),
-            options.scratch,
-            &mut warnings,
-        )?;
+    for (id, bases) in ids.into_iter().zip(bases) {
+        lengths[id] = bases;
     }
+    graph.paths.walks = Box::new(walks);
+    name_paths(&file, &lengths, &mut graph, &mut warnings)?;
     Ok((graph, warnings))
 }
 
@@ -73,18 +72,18 @@ fn nodes(visits: &[u32]) -> Parsed<Vec<Range<u32>>> {
 /// Names the segments that a path visits, and returns their nodes.
 fn segments(file: &GbzFile, visits: &[u32], builder: &mut Builder) -> Parsed<Vec<Range<u32>>> {
     let (mut segments, first) = (Vec::new(), file.first_node as usize);
+    let is_visited = |id: usize| {
+        let visits = id.checked_sub(first).and_then(|node| visits.get(2 * node));
+        visits.is_some_and(|&visits| visits > 0)
+    };
     for (name, ids) in file.segments.iter().zip(file.translation.spans()) {
-        let start = ids
-            .start
-            .checked_sub(first)
-            .filter(|&start| start < visits.len() / 2);
-        if let Some(start) = start.filter(|start| visits[2 * start] > 0) {
-            expect(
-                !ids.is_empty() && ids.end - first <= visits.len() / 2,
-                "a node is missing",
-            )?;
+        let mut in_file = ids.start.max(first)..ids.end.min(first + visits.len() / 2);
+        if in_file.any(is_visited) {
+            if !ids.clone().all(is_visited) {
+                return Err(partial_segment());
+            }
             builder.name_ahead(segments.len(), name)?;
-            segments.try_push(start as u32..(ids.end - first) as u32)?;
+            segments.try_push((ids.start - first) as u32..(ids.end - first) as u32)?;
         }
     }
     Ok(segments)
@@ -134,37 +133,15 @@ fn add_links(file: &GbzFile, units: &Units, builder: &mut Builder) -> Parsed {
     expect(balance == 0, "a link goes one way only")
 }
 
-/// Writes out paths that start or end within a segment, and their `lengths`. A path takes each
-/// segment that it enters.
-fn expand(
-    file: &GbzFile,
-    (units, visits): (&Units, &[u32]),
-    graph: &Graph,
-    mut log: PathLog,
-    lengths: &mut [u64],
-) -> Parsed<PathLog> {
-    let singly = Units::new(nodes(visits)?, file.sequences.len())?;
-    let translated = records::translate(file, &singly, visits)?;
-    let (gbwt, ids) = translated.ok_or_else(|| damaged("a node is visited on one strand only"))?;
-    let (walks, _) = GbzWalks::new(gbwt, |_| 1)?;
-    for (path, id) in ids.into_iter().enumerate() {
-        let mut steps = Steps::new(walks.walk(path, false));
-        while let Some(step) = steps.next()? {
-            let node = singly.nodes[step.segment()].start as usize;
-            if let Some(step) = units.entered(Handle::new(node, step.is_reverse())) {
-                lengths[id] += graph.segment_len(step.segment());
-                log.push(step)?;
-            }
-        }
-        log.end(Label::plain(String::new()))?;
-    }
-    Ok(log)
-}
-
 /// Lists the paths that have bases.
-fn name_paths(file: &GbzFile, lengths: &[u64], graph: &mut Graph) -> Parsed {
+fn name_paths(
+    file: &GbzFile,
+    lengths: &[u64],
+    graph: &mut Graph,
+    warnings: &mut Warnings,
+) -> Parsed {
     let paths = &mut graph.paths;
-    for (label, _) in labels(&file.metadata, lengths)?
+    for (label, _) in labels(&file.metadata, lengths, warnings)?
         .into_iter()
         .zip(lengths)
         .filter(|pair| *pair.1 > 0)

@@ -1,19 +1,30 @@
 //! What the paths of a GBZ are called.
 
 use super::file::{Metadata, PathName};
-use crate::fault::Fault;
-use crate::graph::label::{Label, haplotype_number};
-use crate::graph::paths::GENERIC_SAMPLE;
+use crate::fault::{Fault, Quoted, Warnings};
+use crate::graph::label::Label;
 use crate::memory::{self, Grow};
 
 /// The labels of the file's paths, which have these `lengths` in bases.
-pub fn labels(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<Label>, Fault> {
+pub fn labels(
+    metadata: &Metadata,
+    lengths: &[u64],
+    warnings: &mut Warnings,
+) -> Result<Vec<Label>, Fault> {
     let (mut labels, starts) = (Vec::new(), starts(metadata, lengths)?);
     for (id, (&start, &length)) in starts.iter().zip(lengths).enumerate() {
         let mut label = match metadata.paths.get(id) {
             Some(name) => label(metadata, name, start, length),
             None => Label::Named(format!("path_{id}"), None),
         };
+        if metadata
+            .paths
+            .get(id)
+            .is_some_and(|name| start != u64::from(name.fragment))
+        {
+            let cause = "fragments with a number in place of an offset, laid end to end";
+            warnings.note(cause, Quoted(label.locus().0.as_bytes()));
+        }
         label.read_subrange(|| length);
         memory::admit(label.locus().0.len() as u64)?;
         labels.try_push(label)?;
@@ -28,24 +39,16 @@ fn label(metadata: &Metadata, name: &PathName, start: u64, length: u64) -> Label
         known(&metadata.samples, name.sample),
         known(&metadata.contigs, name.contig),
     );
-    match (sample.as_str(), start) {
-        (GENERIC_SAMPLE, 0) => Label::Named(contig, None),
-        (GENERIC_SAMPLE, _) => Label::Named(contig, None).part(start..start + length),
-        _ => Label::Walk {
-            sample,
-            haplotype: haplotype_number(name.phase.into()),
-            contig,
-            start: Some(start),
-            end: Some(start + length),
-        },
-    }
+    let bounds = [Some(start), Some(start + length)];
+    Label::of_walk(sample, name.phase.into(), contig, bounds)
 }
 
 /// Where each path starts in its contig.
 ///
-/// A path's *fragment* field is its offset in some files and a running number in others. It is a
-/// number if, as an offset, it would put a fragment into the first half of the one before. Then
-/// the fragments of that contig and haplotype lie end to end, as `vg convert` writes them.
+/// A path's *fragment* field is its offset in some files and a running number in others. The
+/// fragments of a contig and haplotype are numbered if their fields stay near their count and, as
+/// offsets, would put one into the first half of the one before. Then the file does not say where
+/// they lie, and they are laid end to end.
 fn starts(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
     let (mut starts, mut paths) = (Vec::new(), Vec::new());
     for id in 0..lengths.len() {
@@ -58,7 +61,11 @@ fn starts(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
     paths.sort_unstable();
     for fragments in paths.chunk_by(|a, b| a.0 == b.0) {
         let mut pairs = fragments.iter().zip(&fragments[1..]);
-        if pairs.any(|(&(_, first, id), &(_, next, _))| next - first <= lengths[id] / 2) {
+        // Some numbers may be missing, where a tool has dropped fragments.
+        let are_small = fragments[fragments.len() - 1].1 < 4 * fragments.len() as u64;
+        if are_small
+            && pairs.any(|(&(_, first, id), &(_, next, _))| next - first <= lengths[id] / 2)
+        {
             let mut end = 0;
             for &(.., id) in fragments {
                 starts[id] = end;

@@ -277,16 +277,16 @@ fn slips_with_one_reading_are_taken_with_a_warning() {
 
 #[test]
 fn an_export_has_only_names_that_gfa_allows() {
-    let text =
-        "S 1 AC\nS *\u{e9}+,x G\nP 1 1+ *\nP p 1+ *\nP p 1+ *\nP p 1+ *\nP q[5] 1+ * pn:i:1\n";
+    let text = "S 1 AC\nS *\u{e9}+,x G\nP 1 1+ *\nP p 1+ *\nP p 1- *\nP p 2+ *\nS 2 GG\nP q[5] 1+ * pn:i:1\n";
     assert_eq!(
         lines_of(text, "SP")[1..],
         [
             "S %2A%C3%A9+%2Cx G",
+            "S 2 GG",
             "P 1[0-2] 1+ *",
             "P p 1+ *",
-            "P p[0-2] 1+ *",
-            "P p.4[0-2] 1+ *",
+            "P p[0-2] 1- *",
+            "P p.4[0-2] 2+ *",
             "P q[5] 1+ * pn:i:1"
         ]
     );

@@ -3,7 +3,7 @@
 use super::mentions::Mentions;
 use super::syntax::{distance, is_blunt_or_jump, number, tag, text};
 use crate::fault::{Fault, Quoted, refuse};
-use crate::graph::label::{Label, haplotype_number};
+use crate::graph::label::Label;
 use crate::graph::limits::MAX_NAME_LEN;
 use crate::load::builder::Builder;
 use crate::load::fields::Fields;
@@ -106,13 +106,11 @@ impl WalkLine<'_> {
     }
 
     fn label(&mut self) -> Result<Label, Fault> {
-        Ok(Label::Walk {
-            sample: text(self.fields, "walk's sample")?,
-            haplotype: number(self.fields, "haplotype")?.map_or(0, haplotype_number),
-            contig: text(self.fields, "walk's sequence name")?,
-            start: number(self.fields, "start")?,
-            end: number(self.fields, "end")?,
-        })
+        let sample = text(self.fields, "walk's sample")?;
+        let haplotype = number(self.fields, "haplotype")?.unwrap_or(0);
+        let contig = text(self.fields, "walk's sequence name")?;
+        let bounds = [number(self.fields, "start")?, number(self.fields, "end")?];
+        Ok(Label::of_walk(sample, haplotype, contig, bounds))
     }
 
     fn labelled_walk(&mut self, label: Label) -> Result<(), Fault> {

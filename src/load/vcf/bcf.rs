@@ -226,20 +226,34 @@ impl<'a> Header<'a> {
         mut bytes: &[u8],
         collector: &mut Collector,
     ) -> Result<(), Fault> {
+        let (mut genotypes, mut phase_sets) = (None, None);
         while !bytes.is_empty() {
             let key = self.take_key(&mut bytes).ok_or_else(damaged)?;
             let values = Values::take(&mut bytes, collector.columns()).ok_or_else(damaged)?;
-            if key != b"GT" {
-                continue;
+            match key {
+                b"GT" => genotypes = Some(values),
+                b"PS" => phase_sets = Some(values),
+                _ => {}
             }
-            for column in 0..collector.columns() {
-                let mut genotype = Genotype::new();
-                for code in values.integers(column).map(|code| code.unwrap_or(0)) {
-                    genotype.push(u64::try_from((code >> 1) - 1).ok(), code & 1 == 1);
+        }
+        let Some(genotypes) = genotypes else {
+            return Ok(());
+        };
+        for column in 0..collector.columns() {
+            let mut genotype = Genotype::new();
+            for code in genotypes.integers(column).map(|code| code.unwrap_or(0)) {
+                genotype.push(u64::try_from((code >> 1) - 1).ok(), code & 1 == 1);
+            }
+            if let Some(sets) = &phase_sets {
+                match sets.integers(column).next().flatten() {
+                    Some(set) => genotype.set_phase_set(itoa::Buffer::new().format(set).as_bytes()),
+                    None if sets.kind == Values::TEXT => {
+                        genotype.set_phase_set(sets.row_text(column))
+                    }
+                    None => {}
                 }
-                collector.call(site, column, &genotype)?;
             }
-            break;
+            collector.call(site, column, &genotype)?;
         }
         Ok(())
     }
@@ -305,7 +319,12 @@ impl<'a> Values<'a> {
 
     /// Without the zeros that may pad it.
     fn text(&self) -> &'a [u8] {
-        &self.bytes[..memchr::memchr(0, self.bytes).unwrap_or(self.bytes.len())]
+        unpadded(self.bytes)
+    }
+
+    /// The same for one row of text.
+    fn row_text(&self, row: usize) -> &'a [u8] {
+        unpadded(&self.bytes[row * self.row_len..][..self.row_len])
     }
 
     /// A row's values up to its end mark, with `None` for missing ones. Other types give none.
@@ -326,6 +345,10 @@ impl<'a> Values<'a> {
             (value != missing + 1).then_some((value != missing).then_some(value))
         })
     }
+}
+
+fn unpadded(text: &[u8]) -> &[u8] {
+    &text[..memchr::memchr(0, text).unwrap_or(text.len())]
 }
 
 /// Takes a single integer that is not negative.

@@ -7,12 +7,15 @@ use super::agreement::{check_reference, no_contig_matches};
 use super::alleles;
 use super::call::{AlleleCall, Letters, normalized};
 use super::callers::Callers;
+use super::claim::Claim;
 use super::edit::Edit;
 use super::genotype::Genotype;
 use super::record::{Locus, VcfRecord, are_bases, is_placeholder, is_variant};
+use super::record_calls::{Fate, RecordCalls};
 use super::samples::SampleTable;
 use crate::fault::{Fault, Warnings, refuse};
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
+use crate::graph::uncertain::UncertainCalls;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
 use crate::io::spool::{Spool, Spooled};
@@ -24,8 +27,29 @@ pub struct Allele {
     pub contig: u32,
     /// Its letters are a start and a length in [`Alleles::letters`].
     pub edit: Edit<(usize, u32)>,
+    pub claim: Claim,
+    /// Its place among the alleles of all files, as they were read.
+    pub rank: u32,
     /// The haplotypes that have it, in [`Alleles::calls`].
     pub carriers: Spooled,
+}
+
+/// The missing calls of one record.
+pub struct MissingCalls {
+    pub contig: u32,
+    /// The record's POS.
+    pub position: u32,
+    pub claim: Claim,
+    /// Each is a [`MissingCall`](super::record_calls::MissingCall), in [`Alleles::calls`].
+    pub calls: Spooled,
+}
+
+/// A file that has been read.
+pub struct VcfFile {
+    /// The rank after that of its last allele.
+    pub end: u32,
+    /// Sorted.
+    pub samples: Vec<u32>,
 }
 
 /// How many alleles are counted after memory has run out. They take a few seconds to read.
@@ -38,11 +62,18 @@ pub struct Alleles {
     /// Lists of haplotypes.
     pub calls: Spool,
     pub samples: SampleTable,
-    /// The calls that were left out for want of a phase.
-    pub unphased: u64,
+    pub missing: Vec<MissingCalls>,
+    pub files: Vec<VcfFile>,
+    /// All but the missing calls, which an enclosing call may yet explain.
+    pub uncertain: UncertainCalls,
 }
 
 impl Allele {
+    /// Where its edit starts, from 1.
+    pub fn position(&self) -> u32 {
+        self.edit.range.start + 1
+    }
+
     /// The edit, with its part of `letters`.
     pub fn spelled<'a>(&self, letters: &'a [u8]) -> Edit<&'a [u8]> {
         (self.edit).map(|&(start, len)| &letters[start..][..len as usize])
@@ -53,14 +84,6 @@ impl Allele {
         let Edit { range, by } = self.spelled(letters);
         (self.contig, range.start, range.end, by)
     }
-}
-
-/// An alternate allele of the current record.
-#[derive(Default)]
-struct Slot {
-    /// Its index in [`Alleles::list`], if it is used.
-    allele: Option<usize>,
-    carriers: Vec<u32>,
 }
 
 /// What is known of the current file.
@@ -80,11 +103,9 @@ pub struct Collector<'a> {
     contigs: NameTable,
     alleles: Alleles,
     file: FileState,
-    /// The first `alternates` are in use. The rest keep their buffers for later.
-    slots: Vec<Slot>,
-    alternates: usize,
-    /// Whether the current record has an allele that was kept. If not, its calls only tell ploidy.
-    is_used: bool,
+    /// Those of the current record, and where it lies if it has alleles on a known contig.
+    calls: RecordCalls,
+    place: Option<MissingCalls>,
     /// How many usable alleles the files have had so far.
     seen: u64,
     /// Why no more alleles are kept.
@@ -112,12 +133,13 @@ impl<'a> Collector<'a> {
                 letters: Vec::new(),
                 calls: Spool::new(scratch),
                 samples: SampleTable::default(),
-                unphased: 0,
+                missing: Vec::new(),
+                files: Vec::new(),
+                uncertain: UncertainCalls::default(),
             },
             file: FileState::default(),
-            slots: Vec::new(),
-            alternates: 0,
-            is_used: false,
+            calls: RecordCalls::default(),
+            place: None,
             seen: 0,
             shortage: None,
             size,
@@ -135,7 +157,9 @@ impl<'a> Collector<'a> {
 
     /// Names the genotype columns. A name is the same sample in every file.
     pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<(), Fault> {
-        self.alleles.samples.set_columns(names)
+        self.alleles
+            .samples
+            .set_columns(names, &mut self.file.warnings)
     }
 
     pub fn columns(&self) -> usize {
@@ -150,23 +174,24 @@ impl<'a> Collector<'a> {
 
     /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
     pub fn site(&mut self, site: &VcfRecord, bytes: usize) -> Result<bool, Fault> {
-        self.spool_carriers()?;
+        self.spool_calls()?;
         if site.contig.len() > MAX_NAME_LEN {
             refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
         }
-        let (seen, kept) = (self.seen, self.alleles.list.len());
+        let seen = self.seen;
         self.add_alleles(site)?;
         if self.seen == seen {
             self.file.advance.note_unused(site, bytes)?;
         } else {
             self.file.advance.note_used();
         }
-        if self.alleles.list.len() as u64 > max_alleles(self.reference.bases.len()) {
+        if self.alleles.list.len() as u64
+            > max_alleles(self.reference.bases.len()).min(u32::MAX.into())
+        {
             refuse!(
                 "there are too many alleles for a reference of this length; do records repeat?"
             );
         }
-        self.is_used = self.alleles.list.len() > kept;
         let Some(contig) = self.contigs.get(site.contig).filter(|_| self.columns() > 0) else {
             return Ok(false);
         };
@@ -194,27 +219,29 @@ impl<'a> Collector<'a> {
             return Ok(());
         }
         if !are_bases(site.reference) && !is_placeholder(site.reference) {
-            self.warn(
+            return self.skip(
+                site,
                 "records whose REF is not a sequence of bases, skipped",
-                Locus(site),
             );
-            return Ok(());
         }
         if let Err(fault) = check_reference(self.reference, site, contig) {
             if !site.is_only_symbolic() || site.position > self.reference.segment_len(contig) {
                 if !self.skip_wrong_ref {
                     return Err(fault);
                 }
-                self.warn(
-                    "records whose REF disagrees with the FASTA, skipped",
-                    Locus(site),
-                );
-                return Ok(());
+                return self.skip(site, "records whose REF disagrees with the FASTA, skipped");
             }
             let cause = "symbolic alleles whose padding base disagrees with the FASTA, used anyway";
             self.warn(cause, Locus(site));
         }
 
+        let keeps_first = site.keeps_first_base();
+        self.place = Some(MissingCalls {
+            contig: contig as u32,
+            position: site.position as u32,
+            claim: Claim::of_record(site, keeps_first),
+            calls: Spooled::default(),
+        });
         for (index, allele) in site.alleles().enumerate() {
             if index == MAX_ALLELES {
                 refuse!("the record has more than {MAX_ALLELES} alternate alleles");
@@ -226,18 +253,32 @@ impl<'a> Collector<'a> {
                 contig,
                 callers: self.file.callers,
             };
-            let edit = alleles::edit(&call, allele).unwrap_or_else(|cause| {
-                self.warn(cause, Locus(site));
-                None
-            });
-            if index == self.slots.len() {
-                self.slots.push(Slot::default());
-            }
-            self.slots[index].allele = match edit {
-                Some(edit) => self.keep_or_count(contig, &edit)?,
-                None => None,
+            let fate = match alleles::edit(&call, allele) {
+                Ok(Some(edit)) => {
+                    let claim = Claim::of(site, keeps_first, allele, &edit);
+                    self.keep_or_count(contig, &edit, claim)?
+                }
+                Ok(None) => Fate::Idle,
+                Err(cause) => {
+                    self.warn(cause, Locus(site));
+                    Fate::Skipped
+                }
             };
-            self.alternates = index + 1;
+            self.calls.push_allele(fate);
+        }
+        Ok(())
+    }
+
+    /// Skips all alleles of a record.
+    fn skip(&mut self, site: &VcfRecord, cause: &'static str) -> Result<(), Fault> {
+        self.warn(cause, Locus(site));
+        for allele in site.alleles().take(MAX_ALLELES) {
+            let fate = if is_variant(allele) {
+                Fate::Skipped
+            } else {
+                Fate::Idle
+            };
+            self.calls.push_allele(fate);
         }
         Ok(())
     }
@@ -254,12 +295,16 @@ impl<'a> Collector<'a> {
         &mut self,
         contig: usize,
         edit: &Edit<Letters>,
-    ) -> Result<Option<usize>, Fault> {
+        claim: Claim,
+    ) -> Result<Fate, Fault> {
         self.count(edit.letters().map_or(0, |letters| letters.len()))?;
         if self.shortage.is_none() {
-            self.shortage = memory::shortage(self.keep(contig, edit))?;
+            self.shortage = memory::shortage(self.keep(contig, edit, claim))?;
         }
-        Ok(self.shortage.is_none().then(|| self.alleles.list.len() - 1))
+        Ok(match self.shortage {
+            None => Fate::Kept(self.alleles.list.len() - 1),
+            Some(_) => Fate::Skipped,
+        })
     }
 
     /// Takes an allele to add what a SNP does: three segments, four links, and its place in the paths.
@@ -276,7 +321,7 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn keep(&mut self, contig: usize, edit: &Edit<Letters>) -> Result<(), Fault> {
+    fn keep(&mut self, contig: usize, edit: &Edit<Letters>, claim: Claim) -> Result<(), Fault> {
         let Alleles { list, letters, .. } = &mut self.alleles;
         let start = letters.len();
         if let Some(new) = edit.letters() {
@@ -286,6 +331,8 @@ impl<'a> Collector<'a> {
         list.try_push(Allele {
             contig: contig as u32,
             edit: edit.map(|new| (start, new.len() as u32)),
+            claim,
+            rank: list.len() as u32,
             carriers: Spooled::default(),
         })
     }
@@ -297,53 +344,51 @@ impl<'a> Collector<'a> {
         column: usize,
         genotype: &Genotype,
     ) -> Result<(), Fault> {
-        let alleles = genotype.alleles();
-        self.alleles.samples.note_call(column, alleles.len());
-        if !self.is_used || alleles.iter().all(|&allele| allele.unwrap_or(0) == 0) {
-            return Ok(());
-        }
-        if alleles
-            .iter()
-            .any(|&allele| allele > Some(self.alternates as u64))
-        {
+        if self.calls.is_out_of_range(genotype) {
             self.warn(
                 "genotypes with an allele that their record lacks, ignored",
                 Locus(site),
             );
-            return Ok(());
         }
-        if genotype.is_ambiguous() {
-            self.alleles.unphased += 1;
-            self.warn(
-                "unphased heterozygous genotypes, left out of the haplotypes",
-                Locus(site),
-            );
-            return Ok(());
-        }
-        let first = self.alleles.samples.first_haplotype(column);
-        for (haplotype, &allele) in (first..).zip(alleles) {
-            if let Some(number @ 1..) = allele {
-                self.slots[number as usize - 1]
-                    .carriers
-                    .try_push(haplotype)?;
-            }
-        }
-        Ok(())
+        let Alleles {
+            samples, uncertain, ..
+        } = &mut self.alleles;
+        self.calls.add(samples, column, genotype, |kind| {
+            uncertain.add(kind, 1);
+            self.file.warnings.note(kind.cause(), Locus(site));
+        })
     }
 
-    fn spool_carriers(&mut self) -> Result<(), Fault> {
-        for slot in &mut self.slots[..std::mem::take(&mut self.alternates)] {
-            if let Some(allele) = slot.allele.filter(|_| !slot.carriers.is_empty()) {
-                let carriers = slot.carriers.iter().copied();
-                self.alleles.list[allele].carriers = self.alleles.calls.push(carriers)?;
+    /// The same for a call that cannot be read.
+    pub fn malformed_call(&mut self, site: &VcfRecord, column: usize) -> Result<(), Fault> {
+        self.warn("malformed genotypes, ignored", Locus(site));
+        self.calls.add_unknown(&self.alleles.samples, column)
+    }
+
+    /// Ends the current record.
+    fn spool_calls(&mut self) -> Result<(), Fault> {
+        let (record, alleles) = (&mut self.calls, &mut self.alleles);
+        for (&fate, carriers) in record.fates.iter().zip(&record.carriers) {
+            if let (Fate::Kept(allele), [_, ..]) = (fate, &carriers[..]) {
+                alleles.list[allele].carriers = alleles.calls.push(carriers.iter().copied())?;
             }
-            slot.carriers.clear();
         }
+        if let Some(place) = self.place.take().filter(|_| !record.missing.is_empty()) {
+            let calls = alleles
+                .calls
+                .push(record.missing.iter().map(|call| call.0))?;
+            alleles.missing.try_push(MissingCalls { calls, ..place })?;
+        }
+        record.clear();
         Ok(())
     }
 
     pub fn end_file(&mut self) -> Result<Warnings, Fault> {
-        self.spool_carriers()?;
+        self.spool_calls()?;
+        self.alleles.files.push(VcfFile {
+            end: self.alleles.list.len() as u32,
+            samples: self.alleles.samples.in_file(),
+        });
         self.set_samples(std::iter::empty())?;
         let FileState {
             foreign_contig,

@@ -7,6 +7,8 @@ pub struct Genotype {
     alleles: [Option<u64>; MAX_PLOIDY],
     ploidy: usize,
     phased: bool,
+    /// A hash of its `PS`, or 0 if it has none.
+    pub phase_set: u32,
 }
 
 impl Genotype {
@@ -15,6 +17,7 @@ impl Genotype {
             alleles: [None; MAX_PLOIDY],
             ploidy: 0,
             phased: true,
+            phase_set: 0,
         }
     }
 
@@ -31,12 +34,19 @@ impl Genotype {
         &self.alleles[..self.ploidy]
     }
 
-    /// Whether it is unknown which haplotype has which allele.
-    pub fn is_ambiguous(&self) -> bool {
-        !self.phased
-            && self
-                .alleles()
-                .iter()
-                .any(|&allele| allele != self.alleles[0])
+    pub fn is_phased(&self) -> bool {
+        self.phased
+    }
+
+    pub fn is_heterozygous(&self) -> bool {
+        let first = self.alleles[0];
+        self.alleles().iter().any(|&allele| allele != first)
+    }
+
+    /// Names its phase set, as VCF text does.
+    pub fn set_phase_set(&mut self, name: &[u8]) {
+        if !matches!(name, b"" | b".") {
+            self.phase_set = (xxhash_rust::xxh3::xxh3_64(name) as u32).max(1);
+        }
     }
 }

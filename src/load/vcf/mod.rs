@@ -1,9 +1,10 @@
 //! Builds a graph from a reference and VCF or BCF files.
 //!
 //! `text` and `bcf` parse the files into `record`s. A `collector` has `alleles` turn each allele into
-//! an `edit` of the reference, and spills the haplotypes that carry it. `weave` sorts the edits, cuts the
-//! reference at their ends and links the pieces. `haplotypes` finds the variants of each
-//! haplotype, and `walks` spells them out on demand.
+//! an `edit` of the reference, and spills the haplotypes that carry it, which `record_calls` finds.
+//! `weave` sorts the edits, cuts the reference at their ends and links the pieces. `haplotypes`
+//! gives each haplotype the variants whose `claim`s do not overlap, and `walks` spells them out on
+//! demand.
 
 mod advance;
 mod agreement;
@@ -11,6 +12,7 @@ mod alleles;
 mod bcf;
 mod call;
 mod callers;
+mod claim;
 mod collector;
 mod edit;
 mod files;
@@ -18,6 +20,7 @@ mod genotype;
 mod haplotypes;
 mod junction;
 mod record;
+mod record_calls;
 mod samples;
 mod symbolic;
 #[cfg(test)]

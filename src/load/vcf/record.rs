@@ -71,6 +71,13 @@ impl<'a> VcfRecord<'a> {
         self.reference.len() == 1 && self.alleles().all(is_symbolic)
     }
 
+    /// Whether all alleles that are written in bases start as REF does, which makes that base padding.
+    pub fn keeps_first_base(&self) -> bool {
+        let first = |allele: &[u8]| allele.first().copied().and_then(crate::dna::code);
+        let mut written = self.alleles().filter(|allele| are_bases(allele));
+        written.all(|allele| first(allele) == first(self.reference))
+    }
+
     /// The value of an INFO field, which is empty for a flag.
     pub fn field(&self, key: &str) -> Option<&'a [u8]> {
         debug_assert!(INFO_KEYS.contains(&key.as_bytes()));

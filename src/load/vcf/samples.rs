@@ -1,11 +1,15 @@
 //! The samples of all files, and how many haplotypes each has on each contig.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::fault::{Parsed, refuse};
+use crate::fault::{Parsed, Quoted, Warnings, refuse};
 use crate::graph::limits::{MAX_PLOIDY, MAX_SAMPLES};
 use crate::load::name_table::NameTable;
 use crate::memory::{self, Grow};
+
+/// The latest phase sets of a sample on a contig, with the newest first. Sets may interleave, so
+/// one is new only if it is none of these.
+type RecentSets = [Option<u32>; 4];
 
 /// Sample `s` has the haplotypes from `s * MAX_PLOIDY` on.
 #[derive(Default)]
@@ -18,22 +22,42 @@ pub struct SampleTable {
     ploidies: FxHashMap<usize, Vec<u8>>,
     contig: usize,
     current: Vec<u8>,
+    /// By sample: on other contigs, and on the current one.
+    phase_sets: FxHashMap<usize, Vec<RecentSets>>,
+    current_sets: Vec<RecentSets>,
 }
 
 impl SampleTable {
-    /// Names the genotype columns. A name is the same sample in every file.
-    pub fn set_columns<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Parsed {
+    /// Names the genotype columns. A name is the same sample in every file. Within one file, its
+    /// second column is the sample `2:name`, as `bcftools merge --force-samples` has it.
+    pub fn set_columns<'n>(
+        &mut self,
+        names: impl Iterator<Item = &'n [u8]>,
+        warnings: &mut Warnings,
+    ) -> Parsed {
         self.settle()?;
         self.columns.clear();
         self.current.clear();
-        for name in names {
-            let sample = self.ids.intern(name)?;
+        let (mut taken, mut copies) = (FxHashSet::default(), FxHashMap::default());
+        for written in names {
+            let mut name = written.to_vec();
+            while self.ids.get(&name).is_some_and(|id| taken.contains(&id)) {
+                let copy = copies.entry(written).or_insert(1u64);
+                *copy += 1;
+                name = [format!("{copy}:").as_bytes(), written].concat();
+            }
+            if name != written {
+                let cause = "samples whose name is taken in their header, kept apart under another";
+                warnings.note(cause, Quoted(&name));
+            }
+            let sample = self.ids.intern(&name)?;
+            taken.insert(sample);
             if sample.max(self.columns.len()) >= MAX_SAMPLES {
                 refuse!("there are more than {MAX_SAMPLES} samples");
             } else if sample == self.names.len() {
                 memory::admit(name.len() as u64)?;
                 self.names
-                    .try_push(String::from_utf8_lossy(name).replace(char::is_control, "_"))?;
+                    .try_push(String::from_utf8_lossy(&name).replace(char::is_control, "_"))?;
             }
             self.columns.try_push(sample as u32)?;
             self.current.try_push(0)?;
@@ -45,14 +69,24 @@ impl SampleTable {
         self.columns.len()
     }
 
-    pub fn first_haplotype(&self, column: usize) -> u32 {
-        self.columns[column] * MAX_PLOIDY as u32
+    pub fn sample(&self, column: usize) -> u32 {
+        self.columns[column]
+    }
+
+    /// The samples of the current file, sorted.
+    pub fn in_file(&self) -> Vec<u32> {
+        let mut samples = self.columns.clone();
+        samples.sort_unstable();
+        samples
     }
 
     /// Says which contig the next calls are on.
     pub fn move_to(&mut self, contig: usize) -> Parsed {
         if contig != self.contig {
             self.settle()?;
+            let sets = self.phase_sets.remove(&contig).unwrap_or_default();
+            let sets = std::mem::replace(&mut self.current_sets, sets);
+            self.phase_sets.insert(self.contig, sets);
             self.contig = contig;
         }
         Ok(())
@@ -62,6 +96,23 @@ impl SampleTable {
     #[inline]
     pub fn note_call(&mut self, column: usize, ploidy: usize) {
         self.current[column] = self.current[column].max(ploidy as u8);
+    }
+
+    /// Notes a phased heterozygous call of the phase `set`. Tells whether that set is new, and not
+    /// the sample's first on the contig.
+    #[inline]
+    pub fn begins_phase_set(&mut self, column: usize, set: u32) -> Parsed<bool> {
+        let (sets, sample) = (&mut self.current_sets, self.columns[column] as usize);
+        if sample >= sets.len() {
+            sets.make_room(self.names.len() - sets.len())?;
+            sets.resize(self.names.len(), RecentSets::default());
+        }
+        let recent = &mut sets[sample];
+        let known = recent.iter().position(|&known| known == Some(set));
+        let oldest = recent.len() - 1;
+        recent[..=known.unwrap_or(oldest)].rotate_right(1);
+        recent[0] = Some(set);
+        Ok(known.is_none() && recent[1].is_some())
     }
 
     /// Adds the calls on the current contig to what is known of it.
@@ -75,6 +126,14 @@ impl SampleTable {
             }
         }
         Ok(())
+    }
+
+    /// How many haplotypes `sample` has on `contig`, once all calls are settled.
+    pub fn ploidy(&self, contig: usize, sample: u32) -> u8 {
+        let ploidies = self.ploidies.get(&contig);
+        *ploidies
+            .and_then(|all| all.get(sample as usize))
+            .unwrap_or(&0)
     }
 
     /// The haplotypes that `contig` has, once all calls are settled.

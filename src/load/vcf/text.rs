@@ -110,12 +110,9 @@ fn genotypes(
     collector: &mut Collector,
 ) -> Result<(), Fault> {
     let is_colon = |&byte: &u8| byte == b':';
-    let Some(key) = columns
-        .next()
-        .unwrap_or(b"GT")
-        .split(is_colon)
-        .position(|key| key == b"GT")
-    else {
+    let format = columns.next().unwrap_or(b"GT");
+    let key = |name: &[u8]| format.split(is_colon).position(|key| key == name);
+    let (Some(genotype_key), phase_set_key) = (key(b"GT"), key(b"PS")) else {
         return Ok(());
     };
     for column in 0..collector.columns() {
@@ -129,10 +126,15 @@ fn genotypes(
             collector.warn("records with fewer genotypes than samples", Locus(site));
             break;
         };
-        match genotype(call.split(is_colon).nth(key).unwrap_or_default()) {
-            Some(genotype) => collector.call(site, column, &genotype)?,
-            None => collector.warn("malformed genotypes, ignored", Locus(site)),
+        let field = |key| call.split(is_colon).nth(key).unwrap_or_default();
+        let Some(mut genotype) = genotype(field(genotype_key)) else {
+            collector.malformed_call(site, column)?;
+            continue;
+        };
+        if let Some(key) = phase_set_key {
+            genotype.set_phase_set(field(key));
         }
+        collector.call(site, column, &genotype)?;
     }
     Ok(())
 }

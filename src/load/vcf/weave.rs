@@ -10,7 +10,7 @@ use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
 use super::collector::{Allele, Alleles};
 use super::edit::{Edit, Part};
-use super::haplotypes::Recorder;
+use super::haplotypes::{ContigCalls, Recorder};
 use super::walks::Variant;
 use crate::fault::{Fault, Warnings};
 use crate::graph::Graph;
@@ -19,41 +19,40 @@ use crate::load::builder::Builder;
 use crate::memory::Grow;
 use crate::position::Handle;
 
-pub fn weave(reference: &Graph, alleles: Alleles) -> Result<(Graph, Warnings), Fault> {
-    let Alleles {
-        mut list,
-        letters,
-        calls,
-        samples,
-        unphased,
-    } = alleles;
-    list.sort_unstable_by_key(|allele| allele.key(&letters));
-    let mut recorder = Recorder::new(&calls, &samples);
+pub fn weave(reference: &Graph, mut all: Alleles) -> Result<(Graph, Warnings), Fault> {
+    all.list
+        .sort_unstable_by_key(|allele| allele.key(&all.letters));
+    all.missing
+        .sort_unstable_by_key(|calls| (calls.contig, calls.claim.key()));
+    let (mut recorder, letters) = (Recorder::new(&all), &all.letters);
     let mut builder = Builder::new();
 
-    let mut rest = &list[..];
+    let (mut rest, mut rest_missing) = (&all.list[..], &all.missing[..]);
     for contig in 0..reference.segment_count() {
         let alleles;
         (alleles, rest) =
             rest.split_at(rest.partition_point(|allele| allele.contig as usize == contig));
+        let missing;
+        (missing, rest_missing) = rest_missing
+            .split_at(rest_missing.partition_point(|calls| calls.contig as usize == contig));
         let cuts = cuts(alleles, reference.segment_len(contig) as u32)?;
-        let equal_alleles = || alleles.chunk_by(|a, b| a.key(&letters) == b.key(&letters));
-        let edits = equal_alleles().map(|equal| equal[0].spelled(&letters));
+        let equal_alleles = || alleles.chunk_by(|a, b| a.key(letters) == b.key(letters));
+        let edits = equal_alleles().map(|equal| equal[0].spelled(letters));
         let woven = WovenContig::cut(reference, contig, &cuts, edits, &mut builder)?;
 
         woven.link(&mut builder)?;
         let name = reference.names.get(contig);
-        for (variant, equal) in woven.variants.iter().zip(equal_alleles()) {
-            for _ in 0..recorder.record(variant, equal)? {
-                let cause = "calls that overlap an earlier one of their haplotype, left out of it";
-                let case = format_args!("{name}:{}", equal[0].edit.range.start + 1);
-                builder.warnings.note(cause, case);
-            }
-        }
+        let calls = ContigCalls {
+            name: &name,
+            alleles,
+            variants: &woven.variants,
+            multiplicities: &Vec::from_iter(equal_alleles().map(|equal| equal.len() as u32)),
+            missing,
+        };
+        recorder.record(&calls, &mut builder.warnings)?;
         recorder.end_contig(name, reference.segment_len(contig), woven.backbone)?;
     }
     builder.paths.reference_samples = GENERIC_SAMPLE.into();
-    builder.paths.unphased = unphased;
     let (mut graph, warnings) = builder.finish()?;
     recorder.finish(&mut graph.paths)?;
     Ok((graph, warnings))

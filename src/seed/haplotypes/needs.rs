@@ -80,14 +80,11 @@ pub fn check_index(index: &Index, options: &SeedOptions) -> Result<()> {
     refuse(options, lack)
 }
 
-/// Warns if the options read haplotypes that lack some of their samples' alleles.
+/// Warns if the options read haplotypes that may not be real genomes.
 pub fn warn_of_unphased(index: &Index, options: &SeedOptions, progress: Progress) {
-    let stored = index.view().graph.haplotypes.as_ref();
-    let calls = stored.map_or(0, |stored| stored.facts.unphased);
-    if calls > 0 && options.uses_paths() {
-        let were = if calls == 1 { "call was" } else { "calls were" };
-        (progress.warn)(&format!(
-            "{calls} unphased {were} left out of the haplotypes, so support and carriers miss those alleles; phase the VCF to include them"
-        ));
+    if options.uses_paths() {
+        for warning in index.haplotype_warnings() {
+            (progress.warn)(&warning);
+        }
     }
 }

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::fault::Parsed;
+use crate::graph::haplotypes::ALLELE_PREFIX;
 use crate::graph::label::{split_brackets, split_colon};
+use crate::graph::pansn::PanSn;
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
 use crate::position::Handle;
 use crate::{Error, Result};
@@ -110,7 +112,10 @@ fn declared(paths: &Paths) -> Sources<'_> {
             .reference_samples
             .split_whitespace()
             .any(|sample| match &path.label {
-                Label::Named(name, _) => sample == GENERIC_SAMPLE || is_under(name, sample),
+                Label::Named(name, _) if sample == GENERIC_SAMPLE => {
+                    !name.starts_with(ALLELE_PREFIX)
+                }
+                Label::Named(name, _) => is_under(name, sample),
                 Label::Walk { sample: own, .. } => own == sample,
             })
     };
@@ -161,6 +166,7 @@ fn named<'a>(paths: &'a Paths, names: &[String]) -> Result<Sources<'a>> {
 fn is_under(name: &str, prefix: &str) -> bool {
     name.strip_prefix(prefix)
         .is_some_and(|rest| rest.is_empty() || rest.starts_with('#'))
+        || PanSn::parse(name).is_some_and(|pansn| pansn.haplotype == prefix)
 }
 
 /// Then the contigs need no prefix to tell them apart, and keep the names of their FASTA.
@@ -190,7 +196,7 @@ fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a String>) -> Error {
         count => format!("of the graph's {count} names, the most like it are {shown}"),
     };
     Error::Options(format!(
-        "--reference-path: no path or sample is named {name:?}; {choices}"
+        "`reference_paths`: no path or sample is named {name:?}; {choices}"
     ))
 }
 

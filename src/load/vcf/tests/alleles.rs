@@ -255,5 +255,5 @@ fn structural_variants_in_bcf_are_those_in_vcf() {
     assert_eq!(text, binary);
     let expected = "ATTAGGCCGTGA ATTATGA ATTACGGGTTGA ATTACCGACCCGTGA ATTACCGTGA ATTATGA \
                     ATTACCGCCGTGA ATTAACTGA";
-    assert_eq!((&text.1[1], text.2), (&expected.replace(' ', ""), 1));
+    assert_eq!((&text.1[1], text.2), (&expected.replace(' ', ""), 2));
 }
