@@ -1,9 +1,11 @@
 //! An open index, and the searches in it.
 
+use std::ffi::CString;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use graphseed::{OpenOptions, SeedOptions, Seeder};
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -25,6 +27,24 @@ pub struct Index {
     /// The file, as an absolute path.
     #[pyo3(get)]
     path: PathBuf,
+    /// Finding them reads all haplotypes' names, so they are kept.
+    haplotype_warnings: OnceLock<Vec<CString>>,
+}
+
+impl Index {
+    /// Warns if `options` read haplotypes that may not be real genomes.
+    fn warn_of_haplotypes(&self, py: Python<'_>, options: &SeedOptions) -> PyResult<()> {
+        if !(options.support || options.carriers || options.haplotypes) {
+            return Ok(());
+        }
+        let warnings = self.haplotype_warnings.get_or_init(|| {
+            // Names are escaped in a warning, so none has a NUL.
+            let warnings = self.index.haplotype_warnings().into_iter();
+            warnings.flat_map(CString::new).collect()
+        });
+        let category = py.get_type::<PyUserWarning>();
+        (warnings.iter()).try_for_each(|warning| PyErr::warn(py, &category, warning, 1))
+    }
 }
 
 #[pymethods]
@@ -38,6 +58,7 @@ impl Index {
         Ok(Self {
             index: Arc::new(index),
             path: std::path::absolute(path)?,
+            haplotype_warnings: OnceLock::new(),
         })
     }
 
@@ -96,6 +117,7 @@ impl Index {
             options::seed(defaults, options)?,
             reads::letters(pattern.as_borrowed())?,
         );
+        self.warn_of_haplotypes(py, &options)?;
         let find = || {
             Ok(Seeder::try_new(&self.index, &options)?
                 .find(pattern)
@@ -123,6 +145,7 @@ impl Index {
         options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Seeds> {
         let options = options::seed(SeedOptions::default(), options)?;
+        self.warn_of_haplotypes(py, &options)?;
         let held = reads::hold(reads)?;
         let reads = held
             .iter_borrowed()
@@ -154,12 +177,15 @@ impl Index {
     #[pyo3(signature = (file, /, *more, **options))]
     fn seed_files(
         &self,
+        py: Python<'_>,
         file: PathBuf,
         more: Vec<PathBuf>,
         options: Option<&Bound<'_, PyDict>>,
     ) -> PyResult<Batches> {
         let files = [file].into_iter().chain(more).collect();
-        Batches::start(self.index.clone(), files, options::files(options)?)
+        let options = options::files(options)?;
+        self.warn_of_haplotypes(py, &options.seeding)?;
+        Batches::start(self.index.clone(), files, options)
     }
 
     /// The graph, to step through it.

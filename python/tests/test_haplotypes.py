@@ -1,11 +1,12 @@
 """Support and carriers are those of the command."""
 
 import json
+import warnings
 from pathlib import Path
 from typing import Any
 
 import pytest
-from example import FASTQ, GFA, READS, flags, rows, run
+from example import FASTQ, GFA, READS, TESTDATA, flags, rows, run
 
 import graphseed
 from graphseed import Index, Support
@@ -71,3 +72,18 @@ def test_an_index_without_haplotypes_refuses(tmp_path: Path) -> None:
         next(index.seed_files(FASTQ, haplotypes=True))
     with pytest.raises(ValueError, match="needs haplotypes"):
         index.find_seed("ACGT", carriers=True)
+
+
+def test_calls_that_are_not_fully_known_draw_a_warning(tmp_path: Path) -> None:
+    case, path = TESTDATA / "cases" / "phase-sets-joined", tmp_path / "graph.gsi"
+    assert run("index", case / "ref.fa", "--vcf", case / "in.vcf", "-o", path).returncode == 0
+    index = Index(path)
+    with pytest.warns(UserWarning, match="1 phase set, joined"):
+        index.seed(READS, support=True)
+    with pytest.warns(UserWarning, match="1 phase set, joined"):
+        index.find_seed("ACGT", carriers=True)
+    with pytest.warns(UserWarning, match="1 phase set, joined"):
+        list(index.seed_files(FASTQ, haplotypes=True))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        index.seed(READS)
