@@ -38,7 +38,8 @@
 //! # Seed a batch of reads
 //!
 //! [`Index::open`] maps the file and verifies its checksums. A [`Seeder`] searches the reads of a
-//! batch side by side, so give it a few hundred thousand bases at a time.
+//! batch side by side, so give it a few hundred thousand bases at a time. [`Seeder::try_new`] fails if
+//! the options need what the index lacks, such as haplotypes.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -51,7 +52,7 @@
 //! let index = Index::open(&gsi)?;
 //! let mut options = SeedOptions::default();
 //! options.min_length = 8;
-//! let mut seeder = Seeder::new(&index, &options);
+//! let mut seeder = Seeder::try_new(&index, &options)?;
 //! let mut found = Vec::new();
 //! for seed in seeder.seed(["ccTTACAGTGGAT", "TGGAATCCGC"]).iter() {
 //!     found.push((seed.read, seed.start..seed.end, index.position_name(seed.positions[0])));
@@ -82,10 +83,11 @@
 //! options.min_length = 8;
 //! let batches = [["GATTACAGC", "AAAAAAAAA"], ["CAGTGGATT", "CTGTAATC"]];
 //! let seeds = std::thread::scope(|scope| {
-//!     let work = |batch| Seeder::new(&index, &options).seed(batch).len();
+//!     let work = |batch| Ok(Seeder::try_new(&index, &options)?.seed(batch).len());
 //!     let threads = batches.map(|batch| scope.spawn(move || work(batch)));
-//!     threads.map(|thread| thread.join().unwrap())
-//! });
+//!     let joined = threads.into_iter().map(|thread| thread.join().unwrap());
+//!     joined.collect::<graphseed::Result<Vec<_>>>()
+//! })?;
 //! assert_eq!(seeds, [1, 2]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -132,7 +134,7 @@
 //! let mut options = SeedOptions::default();
 //! options.walks = true;
 //! let read = b"CTAAGGTGTCGTAAGCGGGTG";
-//! let mut seeder = Seeder::new(&index, &options);
+//! let mut seeder = Seeder::try_new(&index, &options)?;
 //! let seeds = seeder.seed([read]);
 //! let seed = seeds.get(0).unwrap();
 //!
@@ -174,8 +176,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! These are exact up to the index's [`order`](Index::order), and may give false positives past it.
-//! Seeds and [`Index::occurrences`] are checked against the graph, and are exact at every length.
+//! # Three ways to find a pattern
+//!
+//! | Function | Gives | Exact | Use it to |
+//! |---|---|---|---|
+//! | [`Index::find`] | A range of nodes | Up to the [`order`](Index::order); past that, it may give false positives | Build your own search on the paper's queries |
+//! | [`Index::occurrences`] | All positions | At every length | Look a pattern up |
+//! | [`Seeder::find`] | The pattern as a seed, under the seeder's options | At every length | Get its walks, support or carriers too, as `graphseed find` does |
 //!
 //! # The suffix tree
 //!

@@ -88,7 +88,7 @@ pub fn time_seeding(
             let (mut seeder, mut seeds) = (Seeder::new(index, options), 0);
             while let Some(batch) = reads.batches.get(next.fetch_add(1, Relaxed)) {
                 seeder.search((0..batch.len()).map(|read| batch.sequence(read)));
-                while let Some((group, _)) = seeder.next_group() {
+                while let Some(group) = seeder.next_group() {
                     seeds += group.len();
                 }
             }

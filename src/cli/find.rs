@@ -7,7 +7,8 @@ use crate::Result;
 use crate::fault::{Parsed, refuse};
 use crate::io::{self, Lines};
 use crate::output::{SeedFormat, SupportFields, push_column, push_positions};
-use crate::seed::{SeedOptions, Seeder, needs};
+use crate::run::needs;
+use crate::seed::{SeedOptions, Seeder};
 use crate::store::names::StoredNames;
 
 /// The longest line of a file of patterns.
@@ -50,10 +51,9 @@ impl Args {
             max_count: u64::MAX,
             ..self.supporting.options()
         };
-        let seeder = Seeder::try_new(&index, &options)?;
-        needs::warn_of_unphased(&index, &options, PROGRESS);
+        needs::check_index(&index, &options, PROGRESS)?;
         let mut finder = Finder {
-            seeder: seeder.listing_only(SeedFormat::Tsv.carrier_lists()),
+            seeder: Seeder::checked(index.view(), &options, SeedFormat::Tsv.carrier_lists()),
             names: index.view().graph.names,
             support: SupportFields::for_text(&index, &options),
             patterns: 0,

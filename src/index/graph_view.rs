@@ -20,28 +20,6 @@ impl Index {
         links.map(GraphView).map_err(|cause| self.error(cause))
     }
 
-    /// The names of the haplotypes, in the order of the input. [`Support`](crate::Support) gives
-    /// carriers as ranks in this list. It is empty if the index has no haplotypes.
-    pub fn haplotypes(&self) -> Vec<String> {
-        let names = self
-            .view()
-            .graph
-            .haplotypes
-            .iter()
-            .flat_map(|all| all.names());
-        names
-            .map(|name| String::from_utf8_lossy(name).into_owned())
-            .collect()
-    }
-
-    /// Why support and carriers may not be those of real genomes: a VCF's calls were not fully known,
-    /// or a tool has made up some paths. The command prints these whenever it is asked for support.
-    /// A program that asks for it should pass them on too.
-    pub fn haplotype_warnings(&self) -> Vec<String> {
-        let stored = self.view().graph.haplotypes.iter();
-        stored.flat_map(|stored| stored.warnings()).collect()
-    }
-
     pub(crate) fn paths(&self) -> Result<Paths> {
         self.view()
             .graph

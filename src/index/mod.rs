@@ -13,6 +13,7 @@ pub mod counts;
 mod file;
 pub mod filter;
 mod graph_view;
+mod haplotypes;
 pub mod lcp;
 pub mod lf;
 mod queries;
@@ -26,6 +27,7 @@ pub mod view;
 
 pub use file::{Index, OpenOptions};
 pub use graph_view::GraphView;
+pub use haplotypes::has_no_paths;
 pub use range::NodeRange;
 pub use tree::Prefix;
 pub use view::{MAX_SAMPLE_PERIOD, ORDERS, View};

@@ -10,6 +10,11 @@ pub struct NodeRange {
 }
 
 impl NodeRange {
+    pub(crate) const EMPTY: Self = Self {
+        start: Node(0),
+        end: Node(0),
+    };
+
     #[inline(always)]
     pub(crate) fn new(start: Node, end: Node) -> Self {
         Self { start, end }

@@ -1,7 +1,7 @@
 //! The fields that all formats share.
 
-use crate::position::Handle;
-use crate::position::Position;
+use super::append::Append;
+use crate::position::{Handle, Position};
 use crate::store::names::{Name, StoredNames};
 
 /// The three decimal digits of each number below 1,000, with the first in the lowest byte. A table of
@@ -15,57 +15,65 @@ static THREE_DIGITS: [u32; 1000] = {
     table
 };
 
-/// The eight decimal digits of `value`, which has no more, with the first in the lowest byte.
+/// The nine decimal digits of `value`, which has no more: the first, and the others with the second in
+/// the lowest byte.
 #[inline(always)]
-fn eight_digits(value: u32) -> u64 {
+fn nine_digits(value: u32) -> (u8, u64) {
     let three = |value: u32| u64::from(THREE_DIGITS[value as usize]);
-    three(value / 1_000_000) >> 8 | three(value / 1000 % 1000) << 16 | three(value % 1000) << 40
+    let high = three(value / 1_000_000);
+    (
+        high as u8,
+        high >> 8 | three(value / 1000 % 1000) << 16 | three(value % 1000) << 40,
+    )
 }
 
 /// Appends `value` in decimal.
-pub fn push_number(out: &mut Vec<u8>, value: u64) {
-    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+#[inline(always)]
+pub fn push_number(out: &mut impl Append, value: u64) {
+    out.put(itoa::Buffer::new().format(value).as_bytes());
 }
 
-/// Appends `mark` and then `value` in decimal. Up to eight digits, that takes one store, and no
-/// branch on their number.
+/// Appends `mark` and then `value` in decimal, without a branch on its number of digits up to nine.
 #[inline(always)]
-pub fn push_after(out: &mut Vec<u8>, mark: u8, value: u64) {
-    if value >= 100_000_000 {
-        out.push(mark);
+fn push_large(out: &mut impl Append, mark: u8, value: u64) {
+    if value >= 1_000_000_000 {
+        out.put(&[mark]);
         return push_number(out, value);
     }
-    let digits = eight_digits(value as u32);
-    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    let (mut bytes, len) = ([mark; 9], out.len() + 9 - zeros as usize);
-    bytes[1..].copy_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
-    out.extend_from_slice(&bytes);
-    out.truncate(len);
+    let (first, digits) = nine_digits(value as u32);
+    out.put_first(&[mark, b'0' + first], 1 + usize::from(first > 0));
+    let zeros = (digits | 1 << 56 | u64::from(first)).trailing_zeros() / 8;
+    let text = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
+    out.put_first(&text.to_le_bytes(), 8 - zeros as usize);
+}
+
+/// Appends `mark` and then `value` in decimal. The numbers of short reads are small, and take a third of
+/// the work.
+#[inline(always)]
+pub fn push_after(out: &mut impl Append, mark: u8, value: u64) {
+    let Some(&digits) = THREE_DIGITS.get(value as usize) else {
+        return push_large(out, mark, value);
+    };
+    let zeros = (digits | 1 << 16).trailing_zeros() / 8;
+    let text = (digits | 0x30_3030) >> (8 * zeros) << 8 | u32::from(mark);
+    out.put_first(&text.to_le_bytes(), 4 - zeros as usize);
 }
 
 /// Appends a tab and `value`.
 #[inline(always)]
-pub fn push_column(out: &mut Vec<u8>, value: u64) {
-    let Some(&digits) = THREE_DIGITS.get(value as usize) else {
-        return push_after(out, b'\t', value);
-    };
-    // The columns of short reads are small, and take half the work.
-    let zeros = (digits | 1 << 16).trailing_zeros() / 8;
-    let column = (digits | 0x30_3030) >> (8 * zeros) << 8 | u32::from(b'\t');
-    let len = out.len() + 4 - zeros as usize;
-    out.extend_from_slice(&column.to_le_bytes());
-    out.truncate(len);
+pub fn push_column(out: &mut impl Append, value: u64) {
+    push_after(out, b'\t', value);
 }
 
 /// Appends `>name` or `<name`.
 #[inline(always)]
-pub fn push_step(out: &mut Vec<u8>, names: &StoredNames, handle: Handle) {
+pub fn push_step(out: &mut impl Append, names: &StoredNames, handle: Handle) {
     let sign = if handle.is_reverse() { b'<' } else { b'>' };
     match names.get(handle.segment()) {
-        Name::Number(number) => push_after(out, sign, number),
+        Name::Number(number) => push_large(out, sign, number),
         Name::Text(text) => {
-            out.push(sign);
-            out.extend_from_slice(text);
+            out.put(&[sign]);
+            out.put(text);
         }
     }
 }
@@ -74,7 +82,7 @@ pub fn push_step(out: &mut Vec<u8>, names: &StoredNames, handle: Handle) {
 #[inline(always)]
 pub fn push_position(out: &mut Vec<u8>, names: &StoredNames, position: Position) {
     push_step(out, names, position.handle);
-    push_after(out, b':', position.offset());
+    push_large(out, b':', position.offset());
 }
 
 /// Appends positions with commas between them.
@@ -99,7 +107,7 @@ mod tests {
         let random = (0..20_000).map(|i| rng.u64(..) >> (i % 64));
         for value in (0..10_000).chain(powers).chain(random) {
             let mut out = b"x".to_vec();
-            push_after(&mut out, b':', value);
+            push_large(&mut out, b':', value);
             push_column(&mut out, value);
             assert_eq!(out, format!("x:{value}\t{value}").as_bytes());
         }

@@ -1,5 +1,6 @@
 //! Seeds as text. `docs/outputs.md` describes the formats.
 
+mod append;
 mod fields;
 mod files;
 mod gaf;

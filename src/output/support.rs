@@ -1,5 +1,6 @@
 //! Support and carriers, as each format writes them.
 
+use super::append::Append;
 use super::fields::{push_after, push_column, push_number};
 use crate::index::Index;
 use crate::seed::{SeedOptions, Support};
@@ -20,12 +21,15 @@ struct Names {
 
 impl Names {
     /// Appends the names of `haplotypes`, which ascend, with commas between them.
-    fn push(&self, out: &mut Vec<u8>, haplotypes: &[u32]) {
+    #[inline(always)]
+    fn push(&self, out: &mut impl Append, haplotypes: &[u32]) {
+        let mut left = haplotypes.len();
         for run in haplotypes.chunk_by(|&a, &b| a + 1 == b) {
             let bound = |place: usize| self.bounds[run[0] as usize + place];
-            out.extend_from_slice(&self.text[bound(0)..bound(run.len())]);
+            let names = &self.text[bound(0)..bound(run.len())];
+            left -= run.len();
+            out.put_first(names, names.len() - usize::from(left == 0));
         }
-        out.truncate(out.len() - usize::from(!haplotypes.is_empty()));
     }
 }
 
@@ -88,12 +92,12 @@ impl SupportFields {
     }
 
     #[inline(always)]
-    pub fn push_tags(&self, out: &mut Vec<u8>, support: Option<Support>) {
+    pub fn push_tags(&self, out: &mut impl Append, support: Option<Support>) {
         let Some(support) = support else { return };
-        out.extend_from_slice(b"\ths:i");
+        out.put(b"\ths:i");
         push_after(out, b':', support.stretches);
         if let (Some(names), [_, ..]) = (&self.names, support.carriers) {
-            out.extend_from_slice(b"\thc:Z:");
+            out.put(b"\thc:Z:");
             names.push(out, support.carriers);
         }
     }

@@ -5,7 +5,7 @@ use super::{gaf, jsonl, paf, tsv};
 use crate::cpu::{self, Cpu};
 use crate::index::Index;
 use crate::reads::Batch;
-use crate::seed::{CarrierLists, SeedOptions, Seeds, Tracer};
+use crate::seed::{CarrierLists, SeedOptions, Seeds};
 use crate::store::names::StoredNames;
 use crate::store::reference::Reference;
 
@@ -74,11 +74,11 @@ impl<'a> SeedWriter<'a> {
         }
     }
 
-    /// Appends the next `seeds` of `batch` to `out`.
-    pub fn write(&mut self, batch: &Batch, seeds: &Seeds, tracer: &mut Tracer, out: &mut Vec<u8>) {
+    /// Appends the next `seeds` of `batch` to `out`. For GAF they must have their walks.
+    pub fn write(&mut self, batch: &Batch, seeds: &Seeds, out: &mut Vec<u8>) {
         let (names, support) = (&self.names, &self.support);
         cpu::run!(Cpu::best(), || match self.format {
-            SeedFormat::Gaf => gaf::write(names, support, batch, seeds, tracer, out),
+            SeedFormat::Gaf => gaf::write(names, support, batch, seeds, out),
             SeedFormat::Tsv => tsv::write(names, self.reseed, support, batch, seeds, out),
             SeedFormat::Jsonl => self.jsonl.write(support, batch, seeds, out),
             SeedFormat::Paf => self.paf.write(support, batch, seeds, out),

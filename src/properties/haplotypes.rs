@@ -151,22 +151,13 @@ impl Case {
     /// Every engine gives the expected seeds.
     fn check(&self, reads: &[Vec<u8>], options: &SeedOptions) {
         let fast = Cpu::all().into_iter().map(|cpu| (cpu, false));
-        self.check_on(fast.chain([(Cpu::best(), true)]), reads, options);
-    }
-
-    /// `engines` are instruction sets, each with whether it runs the plain loops.
-    fn check_on(
-        &self,
-        engines: impl IntoIterator<Item = (Cpu, bool)>,
-        reads: &[Vec<u8>],
-        options: &SeedOptions,
-    ) {
+        let engines = fast.chain([(Cpu::best(), true)]);
         let expected = Vec::from_iter(reads.iter().map(|read| self.expected(read, options)));
         for (cpu, plain) in engines {
-            let mut seeder = Seeder::with_engine(self.index.view(), options, cpu, plain);
+            let mut seeder = Seeder::on_cpu(self.index.view(), options, cpu);
             // What one batch leaves behind must not show in the next.
             seeder.seed(reads.iter().rev().take(2));
-            let seeds = seeder.seed(reads);
+            let seeds = seeder.seed_with(reads, plain);
             for (rank, (read, expected)) in reads.iter().zip(&expected).enumerate() {
                 let read = read.escape_ascii();
                 assert_eq!(
@@ -337,8 +328,7 @@ fn they_do_in_tandem_repeats() {
                 reseed: false,
                 ..random_seeding(rng, haplotypes)
             };
-            // The plain loop takes cubic time here.
-            case.check_on([(Cpu::best(), false)], &reads, &options);
+            case.check(&reads, &options);
         }
     });
 }

@@ -116,7 +116,7 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
                 rng.bool()
                     .then(|| Handle::new(rng.usize(..segments), false)),
             );
-            let mut heads = vec![reader.visits(wanted[0])];
+            let mut heads = vec![haplotypes.gbwt.visits(wanted[0])];
             for &step in &wanted[1..] {
                 for head in std::mem::take(&mut heads) {
                     reader.follow(head, |next| {
@@ -124,6 +124,9 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
                     });
                 }
             }
+            let mut stepped = Vec::new();
+            haplotypes.gbwt.find(wanted.iter().copied(), &mut stepped);
+            assert_eq!(stepped, heads);
             let mut expected = [0; HAPLOTYPES];
             for (walk, steps) in both.iter().enumerate() {
                 let stretches = steps.windows(wanted.len()).filter(|steps| *steps == wanted);
@@ -133,8 +136,9 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
                 heads.iter().map(|head| head.count()).sum::<u64>(),
                 expected.iter().sum::<u64>()
             );
-            let mut found = [false; HAPLOTYPES];
-            finder.find(heads, |haplotype| found[haplotype] = true);
+            let mut owners = Vec::new();
+            finder.find(heads, &mut owners);
+            let found: [bool; HAPLOTYPES] = std::array::from_fn(|it| owners.contains(&(it as u32)));
             assert_eq!(found, expected.map(|stretches| stretches > 0));
         }
     });

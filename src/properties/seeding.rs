@@ -6,10 +6,10 @@ use super::brute::{Brute, Found};
 use super::generate::{Model, letters};
 use super::{for_cases, index, random_options};
 use crate::cpu::Cpu;
-use crate::{BuildOptions, Index, SeedOptions, Seeder};
+use crate::{BuildOptions, Index, Position, SeedOptions, Seeder};
 
-pub fn seeds_by_read(mut seeder: Seeder, reads: &[Vec<u8>]) -> Vec<Vec<Found>> {
-    let seeds = seeder.seed(reads);
+pub fn seeds_by_read(mut seeder: Seeder, reads: &[Vec<u8>], plainly: bool) -> Vec<Vec<Found>> {
+    let seeds = seeder.seed_with(reads, plainly);
     let of_read = |read| {
         seeds.of_read(read).map(|seed| {
             (
@@ -32,12 +32,8 @@ pub fn seeds_on_all_paths(
     reads: &[Vec<u8>],
     options: &SeedOptions,
 ) -> Vec<Vec<Found>> {
-    let seeds = |cpu, plain| {
-        seeds_by_read(
-            Seeder::with_engine(index.view(), options, cpu, plain),
-            reads,
-        )
-    };
+    let seeds =
+        |cpu, plain| seeds_by_read(Seeder::on_cpu(index.view(), options, cpu), reads, plain);
     let plain = seeds(Cpu::best(), true);
     for cpu in Cpu::all() {
         assert_eq!(seeds(cpu, false), plain, "{cpu:?}");
@@ -80,15 +76,15 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
     let mut seeder = Seeder::new(index, &options);
     let kept = seeder.seed(reads).clone();
     seeder.search(reads.iter());
-    while let Some((seeds, mut tracer)) = seeder.next_group() {
+    while let Some(seeds) = seeder.next_group() {
         for (rank, seed) in seeds.iter().enumerate() {
-            let mut kept = kept.walks(&seed);
+            let same = kept.of_read(seed.read).find(|&it| it == seed).unwrap();
+            let mut kept = kept.walks(&same);
             assert_eq!(kept.len(), seed.positions.len());
             for hit in seeds.hits(rank) {
-                let (position, mut walk) = (hit.position, Vec::new());
-                let len = tracer.walk(&seed, hit, |step| {
-                    walk.push((step.segment(), step.is_reverse()))
-                });
+                let (position, (steps, len)) = (hit.position, seeds.walk(hit));
+                let step = |step: &Position| (step.segment().rank(), step.is_reverse());
+                let walk = Vec::from_iter(steps.iter().map(step));
                 let (spelled, start) = (model.spell(&walk), position.offset() as usize);
                 let end = start + seed.end - seed.start;
                 assert_eq!(walk[0], (position.segment().rank(), position.is_reverse()));
@@ -98,12 +94,8 @@ pub fn assert_walks_spell(index: &Index, model: &Model, reads: &[Vec<u8>]) {
                 );
                 assert_eq!(spelled[start..end], reads[seed.read][seed.start..seed.end]);
                 assert_eq!(spelled.len() as u64, len);
-                let kept = kept.next().unwrap();
-                assert!(kept[0] == position && kept[1..].iter().all(|step| step.offset() == 0));
-                let steps = kept
-                    .iter()
-                    .map(|step| (step.segment().rank(), step.is_reverse()));
-                assert_eq!(Vec::from_iter(steps), walk);
+                assert_eq!(kept.next(), Some(steps));
+                assert!(steps[0] == position && steps[1..].iter().all(|step| step.offset() == 0));
                 assert!(model.spell(&walk[..walk.len() - 1]).len() < end);
             }
         }

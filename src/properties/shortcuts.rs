@@ -100,8 +100,8 @@ fn most_seeds_in_unique_sequence_are_found_without_the_edges() {
     let index = index(&gfa, &BuildOptions::default());
     let reads = Vec::from_iter(sequence.chunks(250).map(|read| mutate(rng, read, 50)));
     let seeds = |view| {
-        let seeder = Seeder::with_engine(view, &SeedOptions::default(), Cpu::best(), false);
-        seeds_by_read(seeder, &reads).concat()
+        let seeder = Seeder::on_cpu(view, &SeedOptions::default(), Cpu::best());
+        seeds_by_read(seeder, &reads, false).concat()
     };
     let view = index.view();
     let edgeless = View {

@@ -172,12 +172,8 @@ fn an_index_moved_past_four_billion_gives_the_same_seeds() {
         let reads: Vec<_> = (0..50).map(|_| model.read(rng)).collect();
         for plain in [false, true, false, true] {
             let options = random_seeding(rng);
-            let seeds = |view| {
-                seeds_by_read(
-                    Seeder::with_engine(view, &options, Cpu::best(), plain),
-                    &reads,
-                )
-            };
+            let seeds =
+                |view| seeds_by_read(Seeder::on_cpu(view, &options, Cpu::best()), &reads, plain);
             assert_eq!(seeds(&far), seeds(near));
         }
     });

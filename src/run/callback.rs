@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 use super::pipeline::{self, Sink};
 use crate::index::Index;
 use crate::reads::{Batch, BatchReader, Pairing, ReadOptions};
-use crate::seed::{SeedOptions, Seeder, Seeds, needs};
+use crate::seed::{SeedOptions, Seeder, Seeds};
 use crate::{Error, threads};
 
 /// How [`seed_files`] reads and seeds. Start from the default and set fields.
@@ -73,7 +73,7 @@ fn in_order(
     options: &FileOptions,
     callback: &mut (dyn FnMut(&Batch, &Seeds) -> crate::Result<()> + Send),
 ) -> crate::Result<()> {
-    needs::check_index(index, &options.seeding)?;
+    options.seeding.check(index)?;
     let reading = ReadOptions {
         pairing: options.pairing,
         reference: options.reference.clone(),

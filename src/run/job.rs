@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::needs;
 use super::writing::Writing;
 use crate::build::{BuildOptions, Job};
 use crate::container::Kind;
@@ -11,7 +12,7 @@ use crate::io::{self, Compression};
 use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals};
 use crate::progress::Progress;
 use crate::reads::{BatchReader, ReadOptions};
-use crate::seed::{SeedOptions, needs};
+use crate::seed::SeedOptions;
 use crate::store::reference::{Choice, Reference};
 use crate::{Error, Result};
 
@@ -38,7 +39,7 @@ impl SeedJob<'_> {
     /// Checks every file first, since building may take long. Before any read is seeded, `inspect`
     /// gets the index and whether it was built for this run, and may refuse it.
     pub fn run(&self, inspect: impl FnOnce(&Index, bool) -> Result<()>) -> Result<Totals> {
-        needs::check_options(&self.seeding)?;
+        self.seeding.check_haplotypes(None)?;
         let others = self
             .reads
             .iter()
@@ -55,8 +56,7 @@ impl SeedJob<'_> {
         }
         let (index, built) = self.open_index()?;
         inspect(&index, built)?;
-        needs::check_index(&index, &self.seeding)?;
-        needs::warn_of_unphased(&index, &self.seeding, self.progress);
+        needs::check_index(&index, &self.seeding, self.progress)?;
         let reference = self.reference(&index)?;
         let writing = Writing {
             index: &index,
@@ -103,7 +103,7 @@ impl SeedJob<'_> {
         crate::memory::keep_heap_lean();
         let (job, name) = (Job::new(&self.building, self.progress)?, input.name.clone());
         let index = job.index_for_now(input, |graph| {
-            needs::check_graph(name, graph, &self.seeding)?;
+            needs::check_graph(&name, graph, &self.seeding)?;
             self.check_reference(graph)
         })?;
         Ok((index, true))

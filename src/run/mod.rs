@@ -2,6 +2,7 @@
 
 mod callback;
 mod job;
+pub mod needs;
 mod pipeline;
 pub mod writing;
 

@@ -50,8 +50,12 @@ impl<'a> Writing<'a> {
         let counter = self.progress.step("reads");
         let mut lists = self.format.carrier_lists();
         lists.of_seeds |= tally.is_some();
+        let options = SeedOptions {
+            walks: self.format == SeedFormat::Gaf,
+            ..self.options.clone()
+        };
         let start = || ThreadState {
-            seeder: Seeder::new(self.index, self.options).listing_only(lists),
+            seeder: Seeder::checked(self.index.view(), &options, lists),
             writer: writer(),
             totals: Totals::default(),
             tally: tally.as_deref().cloned(),
@@ -62,12 +66,12 @@ impl<'a> Writing<'a> {
                 worker
                     .seeder
                     .search((0..batch.len()).map(|read| batch.sequence(read)));
-                while let Some((seeds, mut tracer)) = worker.seeder.next_group() {
+                while let Some(seeds) = worker.seeder.next_group() {
                     worker.totals.add_seeds(seeds);
                     if let Some(tally) = &mut worker.tally {
                         tally.add_seeds(batch, seeds);
                     }
-                    worker.writer.write(batch, seeds, &mut tracer, out);
+                    worker.writer.write(batch, seeds, out);
                     if out.len() >= FLUSH_AT {
                         self.compress(out, &mut worker.uncompressed)?;
                         sink.flush(out)?;

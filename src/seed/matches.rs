@@ -1,24 +1,31 @@
-//! Seeds as a search finds them: not yet counted, filtered or located.
+//! Seeds as a search finds them: not yet filtered or located.
 
 use std::ops::Range;
 
-use super::choice::{choose, keep_longest};
-use super::options::SeedOptions;
 use crate::cpu::{self, Cpu};
 use crate::index::{NodeRange, View};
 use crate::position::Site;
 
+/// The most sites that a batch keeps of matches with several. A batch from a repeat would otherwise
+/// hold those of every match, however few of them are listed.
+const KEPT_SITES: usize = 1 << 21;
+
 /// Where a match starts.
 #[derive(Clone, Copy)]
 pub enum Occurrences {
-    /// At the values of these nodes. The match is shorter than the [`View::reach`].
+    /// At the values of these nodes. The match is no longer than the [`View::reach`].
     Nodes(NodeRange),
     /// At this site alone.
     Site(Site),
-    /// At these entries of [`Matches::sites`], and maybe at others that will not be listed.
+    /// At these entries of [`Matches::sites`].
     Sites { first: usize, end: usize },
+    /// At sites that have to be searched for.
+    Unknown,
+    /// Where the stretches of the paths with this number start. It is a haplotype seed.
+    Stretches(usize),
 }
 
+/// An interval of a read that the graph spells.
 #[derive(Clone, Copy)]
 pub struct Match {
     pub read: usize,
@@ -26,26 +33,39 @@ pub struct Match {
     pub start: u64,
     pub end: u64,
     pub occurs: Occurrences,
-    /// For nodes, 0 until they are counted.
+    /// The number of its positions. For nodes, it is 0 until they are counted.
     pub count: u64,
     pub reseed: bool,
 }
 
+impl Match {
+    #[inline(always)]
+    pub fn span(&self) -> Range<u64> {
+        self.start..self.end
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> u64 {
+        self.end - self.start
+    }
+}
+
+/// The matches of a batch.
 #[derive(Default)]
 pub struct Matches {
     pub list: Vec<Match>,
     pub sites: Vec<Site>,
+    /// A match with a greater count will be dropped, so it needs no sites and no reseeds.
+    pub max_count: u64,
+    /// Memory for sorting.
     spare: Vec<Match>,
-    ends: Vec<usize>,
-    max_count: u64,
-    max_hits: u64,
+    bucket_ends: Vec<usize>,
 }
 
 impl Matches {
-    pub fn new(options: &SeedOptions) -> Self {
+    pub fn new(max_count: u64) -> Self {
         Self {
-            max_count: options.max_count,
-            max_hits: options.max_hits,
+            max_count,
             ..Self::default()
         }
     }
@@ -80,35 +100,23 @@ impl Matches {
     /// Adds a match that starts at just the distinct `sites`.
     #[inline(always)]
     pub fn push_sites(&mut self, view: &View, read: usize, span: Range<u64>, sites: &[Site]) {
-        let first = self.sites.len();
-        let count = view.count_positions(sites);
-        if count <= self.max_count.min(self.max_hits) {
-            self.sites.extend_from_slice(sites);
-        } else if count <= self.max_count && self.max_hits > 0 {
-            self.keep_chosen(view, sites);
+        if let [site] = *sites {
+            return self.push_site(read, span, site);
         }
+        let (first, count) = (self.sites.len(), view.count_positions(sites));
+        if count > self.max_count || first >= KEPT_SITES {
+            return self.push(read, span, Occurrences::Unknown, count);
+        }
+        self.sites.extend_from_slice(sites);
         let end = self.sites.len();
         self.push(read, span, Occurrences::Sites { first, end }, count);
     }
 
-    /// Keeps just the sites that will be listed, so that a batch from a repeat takes little memory.
-    #[inline(never)]
-    fn keep_chosen(&mut self, view: &View, sites: &[Site]) {
-        let hits = sites.iter().map(|&site| (view.pieces.position(site), site));
-        let keep = |(_, site)| self.sites.push(site);
-        choose(&mut hits.collect(), self.max_hits, keep);
-    }
-
-    /// The site where `found` starts, if it is known to have just one.
-    #[inline(always)]
-    pub fn only_site(&self, found: &Match) -> Option<Site> {
-        match found.occurs {
-            Occurrences::Site(site) => Some(site),
-            Occurrences::Sites { first, end } if found.count == 1 && end == first + 1 => {
-                Some(self.sites[first])
-            }
-            _ => None,
-        }
+    /// Puts the matches in the order of the output, each once, and counts their positions.
+    pub fn sort_and_count(&mut self, cpu: Cpu, view: &View) {
+        self.sort();
+        self.list.dedup_by_key(|found| (found.start, found.end));
+        cpu::run!(cpu, || self.count(view));
     }
 
     /// Sorts the matches by start and end. They come in no order, but few start close together, so
@@ -116,23 +124,23 @@ impl Matches {
     fn sort(&mut self) {
         const BUCKET: u64 = 128;
         let bucket = |found: &Match| (found.start / BUCKET) as usize;
-        self.ends.clear();
-        self.ends
-            .resize(self.list.iter().map(bucket).max().unwrap_or(0) + 1, 0);
-        (self.list.iter()).for_each(|found| self.ends[bucket(found)] += 1);
-        let mut total = 0;
-        for end in &mut self.ends {
-            total += *end;
-            *end = total;
-        }
         let Some(&any) = self.list.first() else {
             return;
         };
+        let ends = &mut self.bucket_ends;
+        ends.clear();
+        ends.resize(self.list.iter().map(bucket).max().unwrap_or(0) + 1, 0);
+        (self.list.iter()).for_each(|found| ends[bucket(found)] += 1);
+        let mut total = 0;
+        for end in ends.iter_mut() {
+            total += *end;
+            *end = total;
+        }
         std::mem::swap(&mut self.list, &mut self.spare);
         self.list.resize(self.spare.len(), any);
         // Searches go from right to left, so filling a bucket from its end mostly sorts it.
         for found in &self.spare {
-            let end = &mut self.ends[bucket(found)];
+            let end = &mut ends[bucket(found)];
             *end -= 1;
             self.list[*end] = *found;
         }
@@ -143,23 +151,8 @@ impl Matches {
         }
     }
 
-    /// Puts the matches in the order of the output, each once.
-    /// Then counts them, drops those past the limit, and returns how many went.
-    pub fn settle(&mut self, cpu: Cpu, view: &View) -> u64 {
-        self.sort();
-        self.list.dedup_by_key(|found| (found.start, found.end));
-        cpu::run!(cpu, || self.filter(view))
-    }
-
-    /// Keeps the `most` longest matches of each read, which are settled, and returns how many went.
-    pub fn keep_longest(&mut self, most: u64) -> u64 {
-        keep_longest(&mut self.list, most, |it| {
-            (it.read, it.start..it.end, it.count)
-        })
-    }
-
     #[inline(always)]
-    fn filter(&mut self, view: &View) -> u64 {
+    fn count(&mut self, view: &View) {
         /// The matches whose counts load side by side.
         const GROUP: usize = 64;
         let uncounted = |found: &Match| match found.occurs {
@@ -181,8 +174,5 @@ impl Matches {
                 }
             }
         }
-        let before = self.list.len();
-        self.list.retain(|found| found.count <= self.max_count);
-        (before - self.list.len()) as u64
     }
 }

@@ -1,26 +1,34 @@
 //! From a batch of reads to its seeds.
 //!
-//! A [`Seeder`] packs the reads (`strands`) and searches them, in `lanes` or else in the `plain`
-//! loop. It counts and filters the `matches`, adds those from `reseed`, and lists their positions
-//! (`hits`). If the options read the paths, `haplotypes` adds their support, or lists the seeds of the
-//! paths in place of the matches. The `tracer` then finds walks for the outputs that want them.
+//! A [`Seeder`] takes each batch through these steps. `docs/architecture.md` has the glossary.
+//!
+//! | Step | Where |
+//! |---|---|
+//! | Pack the reads, on both strands | `strands` |
+//! | Find their maximal `matches` in the graph | `lanes`, or in tandem repeats the `plain` loop |
+//! | Add reseeds, if they are wanted | `reseed` |
+//! | Filter the matches, and list the rest as `seeds` | `listing`, with `filters`, `positions` and the `tracer` |
+//! | Within that step, ask the paths, if the options read them | `haplotypes` |
+//!
+//! `occurrences` finds one whole pattern, and `rarest` says where to verify a long match from.
 
-mod choice;
+mod filters;
 mod haplotypes;
-mod hits;
 mod lanes;
+mod listing;
 mod matches;
 mod occurrences;
 mod options;
 mod plain;
+mod positions;
+mod rarest;
 mod reseed;
 mod seeder;
 mod seeds;
 mod strands;
 mod tracer;
 
-pub(crate) use haplotypes::{CarrierLists, needs};
+pub(crate) use haplotypes::CarrierLists;
 pub use options::SeedOptions;
 pub use seeder::Seeder;
 pub use seeds::{Dropped, Seed, Seeds, Support};
-pub(crate) use tracer::Tracer;

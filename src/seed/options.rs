@@ -1,5 +1,8 @@
 //! The choices that seeding offers.
 
+use crate::index::Index;
+use crate::{Error, Result};
+
 /// Which seeds to report. Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -11,7 +14,7 @@ pub struct SeedOptions {
     /// A seed keeps its true count but lists at most this many positions, a repeatable and evenly
     /// spread choice. The default is no limit.
     pub max_hits: u64,
-    /// Whether to add, for each seed, its longest stretches that have a greater count.
+    /// Whether to add, for each seed, its longest parts that have a greater count.
     pub reseed: bool,
     /// After all other filters, a read keeps only this many of its longest seeds, reseeds among
     /// them. Ties go to the lower count, then the lower start. The default is no limit.
@@ -48,5 +51,28 @@ impl SeedOptions {
     /// Whether seeds get their support.
     pub(crate) fn uses_paths(&self) -> bool {
         self.support || self.carriers || self.haplotypes
+    }
+
+    /// Fails unless a seeder of `index` can honour the options.
+    pub(crate) fn check(&self, index: &Index) -> Result<()> {
+        self.check_haplotypes(index.lack_of_haplotypes())
+    }
+
+    /// Fails if the options contradict each other, or if they read haplotypes of which there is a `lack`.
+    pub(crate) fn check_haplotypes(&self, lack: Option<String>) -> Result<()> {
+        let readers = [
+            ("haplotypes", self.haplotypes),
+            ("carriers", self.carriers),
+            ("support", self.support),
+        ];
+        let reader = readers.into_iter().find(|&(_, is_set)| is_set);
+        let cause = if self.haplotypes && self.reseed {
+            "`haplotypes` does not go with `reseed`: drop one of them, or use `support` with `reseed`".into()
+        } else if let Some(((option, _), lack)) = reader.zip(lack) {
+            format!("`{option}` needs haplotypes, but {lack}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::Options(cause))
     }
 }

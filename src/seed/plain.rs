@@ -6,11 +6,10 @@
 //! `reach` bases, whose occurrences are then followed to the left through the graph.
 
 use super::matches::Matches;
+use super::occurrences::SiteFinder;
 use super::strands::{Fragment, Query};
-use crate::index::samples::Locator;
+use crate::cpu;
 use crate::index::{NodeRange, Prefix, View};
-use crate::position::Site;
-use crate::store::text::Walker;
 
 /// The longest match, up to the reach, that starts at some offset of a read.
 #[derive(Clone, Copy)]
@@ -71,16 +70,23 @@ impl Longest {
 /// Reusable memory for the plain loop.
 #[derive(Default)]
 pub struct Plain {
-    locator: Locator,
-    walker: Walker,
+    finder: SiteFinder,
     ending: Vec<NodeRange>,
-    sites: Vec<Site>,
 }
 
 impl Plain {
     /// Adds the seeds of one fragment to `matches`.
-    #[inline(always)]
     pub fn search(&mut self, query: Query, fragment: Fragment, matches: &mut Matches) {
+        cpu::run!(query.cpu, || self.go_left(query, fragment, matches));
+    }
+
+    #[inline(always)]
+    fn go_left(&mut self, query: Query, fragment: Fragment, matches: &mut Matches) {
+        let SiteFinder {
+            locator,
+            walker,
+            sites,
+        } = &mut self.finder;
         let (view, strands, min_length) = (query.view, query.strands, query.min_length);
         let (read, first) = (fragment.read, fragment.start);
         let is_short_seed = |longest: Longest| (min_length..view.reach()).contains(&longest.len);
@@ -93,15 +99,14 @@ impl Plain {
                 matches.push_nodes(read, at + 1..at + 1 + previous.len, previous.nodes);
             }
             if !self.ending.is_empty() {
-                self.sites.clear();
+                sites.clear();
                 for nodes in self.ending.drain(..) {
-                    view.locate(nodes, &mut self.locator, &mut self.sites);
+                    view.locate(nodes, locator, sites);
                 }
-                let (walker, sites) = (&mut self.walker, &mut self.sites);
                 let start = strands.extend_left(&view.text, first..at, walker, sites);
                 let end = at + view.reach();
                 if start < leftmost_long && end - start >= min_length {
-                    matches.push_sites(view, read, start..end, &self.sites);
+                    matches.push_sites(view, read, start..end, sites);
                 }
                 if start == first {
                     return;

@@ -2,60 +2,55 @@
 
 use std::fmt;
 
-use super::haplotypes::{CarrierLists, Supporter, needs};
-use super::hits::{Lister, Listing};
+use super::haplotypes::CarrierLists;
 use super::lanes::Lanes;
+use super::listing::Listing;
 use super::matches::Matches;
-use super::occurrences::find_sites;
+use super::occurrences::SiteFinder;
 use super::options::SeedOptions;
 use super::plain::Plain;
 use super::reseed::Reseeder;
 use super::seeds::{Dropped, Seeds};
 use super::strands::{Query, Strands};
-use super::tracer::Tracer;
 use crate::Result;
 use crate::cpu::{self, Cpu};
-use crate::index::samples::Locator;
 use crate::index::{Index, View};
-use crate::store::text::Walker;
+
+#[cfg(test)]
+mod tests;
 
 /// Finds seeds, a batch of reads at a time. Give each thread its own, and keep it for all batches.
 pub struct Seeder<'a> {
-    view: &'a View<'a>,
-    /// Those that the search of the graph goes by.
-    options: SeedOptions,
-    cpu: Cpu,
-    /// Whether to do without the fast path.
-    plain_only: bool,
-    strands: Strands,
-    /// The least length of a seed in this batch.
-    min_length: u64,
+    input: SearchInput<'a>,
     lanes: Lanes,
     plain: Plain,
     reseeder: Reseeder,
     matches: Matches,
-    /// The matches that have been listed.
-    listed: usize,
-    lister: Lister,
-    /// It is there if the options read the paths.
-    supporter: Option<Supporter<'a>>,
+    listing: Listing<'a>,
     seeds: Seeds,
-    walker: Walker,
+}
+
+/// What a [`Query`] borrows.
+struct SearchInput<'a> {
+    cpu: Cpu,
+    view: &'a View<'a>,
+    strands: Strands,
+    /// The least length of a seed in this batch.
+    min_length: u64,
+}
+
+impl SearchInput<'_> {
+    fn query(&self) -> Query<'_> {
+        Query {
+            cpu: self.cpu,
+            view: self.view,
+            strands: &self.strands,
+            min_length: self.min_length,
+        }
+    }
 }
 
 impl<'a> Seeder<'a> {
-    /// A seeder for `index`.
-    ///
-    /// Where [`try_new`](Self::try_new) would fail, this one does without the options `support`,
-    /// `carriers` and `haplotypes`: it finds the graph's seeds, and [`Seeds::support`] gives none.
-    pub fn new(index: &'a Index, options: &SeedOptions) -> Self {
-        Self::try_new(index, options).unwrap_or_else(|_| {
-            let mut usual = options.clone();
-            (usual.support, usual.carriers, usual.haplotypes) = (false, false, false);
-            Self::with_engine(index.view(), &usual, Cpu::best(), false)
-        })
-    }
-
     /// A seeder for `index`, which honours all of `options`.
     ///
     /// # Errors
@@ -63,35 +58,43 @@ impl<'a> Seeder<'a> {
     /// [`Error::Options`](crate::Error::Options), with what to do, if the options read haplotypes
     /// and the index has none, or if they have both `haplotypes` and `reseed`.
     pub fn try_new(index: &'a Index, options: &SeedOptions) -> Result<Self> {
-        needs::check_index(index, options)?;
-        Ok(Self::with_engine(index.view(), options, Cpu::best(), false))
+        options.check(index)?;
+        Ok(Self::checked(index.view(), options, CarrierLists::BOTH))
     }
 
-    /// A seeder on a given instruction set, and if `plain_only` on the reference loop.
-    pub(crate) fn with_engine(
-        view: &'a View<'a>,
-        options: &SeedOptions,
-        cpu: Cpu,
-        plain_only: bool,
-    ) -> Self {
-        let supporter = Supporter::new(view, options);
-        let options = Supporter::for_the_graph(options);
+    /// Like [`try_new`](Self::try_new), for options that do not read haplotypes.
+    ///
+    /// Where that would fail, this does without the options `support`, `carriers` and `haplotypes`: it
+    /// finds the graph's seeds, and [`Seeds::support`] gives none.
+    pub fn new(index: &'a Index, options: &SeedOptions) -> Self {
+        Self::try_new(index, options).unwrap_or_else(|_| {
+            let mut usual = options.clone();
+            (usual.support, usual.carriers, usual.haplotypes) = (false, false, false);
+            Self::checked(index.view(), &usual, CarrierLists::BOTH)
+        })
+    }
+
+    /// A seeder for options that the index is known to suit. It fills just these `lists` of carriers.
+    pub(crate) fn checked(view: &'a View<'a>, options: &SeedOptions, lists: CarrierLists) -> Self {
+        // A match of the graph with too many positions may hold a haplotype seed with few.
+        let max_count = if options.haplotypes {
+            u64::MAX
+        } else {
+            options.max_count
+        };
         Self {
-            view,
-            cpu,
-            plain_only,
-            strands: Strands::default(),
-            min_length: 1,
+            input: SearchInput {
+                cpu: Cpu::best(),
+                view,
+                strands: Strands::default(),
+                min_length: 1,
+            },
             lanes: Lanes::default(),
             plain: Plain::default(),
             reseeder: Reseeder::default(),
-            matches: Matches::new(&options),
-            listed: 0,
-            lister: Lister::default(),
-            supporter,
+            matches: Matches::new(max_count),
+            listing: Listing::new(view, options, lists),
             seeds: Seeds::default(),
-            walker: Walker::default(),
-            options,
         }
     }
 
@@ -107,114 +110,28 @@ impl<'a> Seeder<'a> {
     /// Looks for all of `pattern`, exactly at any length. The result has one seed, which is the
     /// whole of read 0, or none. The options apply, but for `min_length` and `reseed`.
     pub fn find(&mut self, pattern: impl AsRef<[u8]>) -> &Seeds {
-        let (len, mut sites) = (pattern.as_ref().len().max(1) as u64, Vec::new());
+        let len = pattern.as_ref().len().max(1);
         self.begin_batch(std::iter::once(pattern), len);
-        if !self.strands.fragments.is_empty() {
-            let tools = (&mut Locator::default(), &mut self.walker);
-            find_sites(self.view, &self.strands, 0..len, tools, &mut sites);
+        let (query, mut finder) = (self.input.query(), SiteFinder::default());
+        let span = 0..len as u64;
+        if !query.strands.fragments.is_empty() && !finder.find(query, span.clone()).is_empty() {
+            finder.sites.sort_unstable();
+            finder.sites.dedup();
+            self.matches.push_sites(query.view, 0, span, &finder.sites);
         }
-        if !sites.is_empty() {
-            sites.sort_unstable();
-            sites.dedup();
-            self.matches.push_sites(self.view, 0, 0..len, &sites);
-        }
-        self.seeds.dropped.max_count = self.matches.settle(self.cpu, self.view);
         self.list_all()
-    }
-
-    fn list_all(&mut self) -> &Seeds {
-        while self.list_more() {}
-        if self.options.walks {
-            let mut walks = std::mem::take(&mut self.seeds.walks);
-            let (seeds, mut tracer) = self.with_tracer();
-            tracer.keep_all(seeds, &mut walks);
-            self.seeds.walks = walks;
-        }
-        &self.seeds
-    }
-
-    /// Exchanges the result of [`Self::seed`] for `other`, whose memory the next batch reuses.
-    pub(crate) fn swap_seeds(&mut self, other: &mut Seeds) {
-        std::mem::swap(&mut self.seeds, other);
     }
 
     /// Searches a batch, whose seeds then come from [`Self::next_group`].
     pub(crate) fn search(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>) {
-        let min_length = self.options.min_length.clamp(1, isize::MAX as usize) as u64;
-        self.begin_batch(reads, min_length);
-        self.seeds.dropped = self.search_packed();
-    }
-
-    /// Forgets the last batch, and packs `reads`.
-    fn begin_batch(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>, min_length: u64) {
-        cpu::run!(self.cpu, || self.strands.pack(self.cpu, reads, min_length));
-        self.matches.clear();
-        self.seeds.clear();
-        (self.min_length, self.listed) = (min_length, 0);
-        self.seeds.dropped = Dropped::default();
-        self.supporter.iter_mut().for_each(Supporter::begin_batch);
-    }
-
-    fn search_packed(&mut self) -> Dropped {
-        let (cpu, view, matches) = (self.cpu, self.view, &mut self.matches);
-        let query = Query {
-            cpu,
-            view,
-            strands: &self.strands,
-            min_length: self.min_length,
-        };
-        let left = match self.plain_only {
-            true => &self.strands.fragments,
-            false => self.lanes.search(query, matches),
-        };
-        for &fragment in left {
-            cpu::run!(cpu, || self.plain.search(query, fragment, matches));
-        }
-        let mut max_count = matches.settle(cpu, view);
-        if self.options.reseed {
-            self.reseeder.reseed(query, self.plain_only, matches);
-            max_count += matches.settle(cpu, view);
-        }
-        let max_seeds = matches.keep_longest(self.options.max_seeds);
-        Dropped {
-            max_count,
-            max_seeds,
-        }
-    }
-
-    /// Locates some more seeds, unless there are none left.
-    fn list_more(&mut self) -> bool {
-        let query = Query {
-            cpu: self.cpu,
-            view: self.view,
-            strands: &self.strands,
-            min_length: self.min_length,
-        };
-        let (rest, sites) = (&self.matches.list[self.listed..], &self.matches.sites);
-        let seeds = &mut self.seeds;
-        if let Some(supporter) = self.supporter.as_mut().filter(|_| self.options.haplotypes) {
-            let taken = supporter.list_parts(query, (rest, sites), self.plain_only, seeds);
-            self.listed += taken.unwrap_or(0);
-            return taken.is_some();
-        }
-        let listing = Listing {
-            view: self.view,
-            strands: &self.strands,
-            sites,
-            max_hits: self.options.max_hits,
-        };
-        let size = cpu::run!(self.cpu, || self.lister.list(&listing, rest, seeds));
-        if let Some(supporter) = &mut self.supporter {
-            supporter.add_support(query, (&rest[..size], sites), seeds);
-        }
-        self.listed += size;
-        size > 0
+        self.begin_batch(reads, self.listing.options.min_length);
+        self.search_packed();
     }
 
     /// The next few seeds of the batch. Taking them in groups bounds the memory for positions.
-    pub(crate) fn next_group(&mut self) -> Option<(&Seeds, Tracer<'_, 'a>)> {
+    pub(crate) fn next_group(&mut self) -> Option<&Seeds> {
         self.seeds.clear();
-        self.list_more().then(|| self.with_tracer())
+        self.list_more().then_some(&self.seeds)
     }
 
     /// How many seeds of the batch the limits dropped, once all groups have been taken.
@@ -222,77 +139,48 @@ impl<'a> Seeder<'a> {
         self.seeds.dropped
     }
 
-    /// The same seeder, but it leaves the other lists of carriers empty.
-    pub(crate) fn listing_only(mut self, lists: CarrierLists) -> Self {
-        if let Some(supporter) = &mut self.supporter {
-            supporter.list_only(lists);
-        }
-        self
+    /// Exchanges the result of [`Self::seed`] for `other`, whose memory the next batch reuses.
+    pub(crate) fn swap_seeds(&mut self, other: &mut Seeds) {
+        std::mem::swap(&mut self.seeds, other);
     }
 
-    fn with_tracer(&mut self) -> (&Seeds, Tracer<'_, 'a>) {
-        let tracer = Tracer {
-            view: self.view,
-            strands: &self.strands,
-            walker: &mut self.walker,
-            follower: self.supporter.as_mut().map(Supporter::follower),
-        };
-        (&self.seeds, tracer)
+    /// Forgets the last batch, and packs `reads`.
+    fn begin_batch(&mut self, reads: impl Iterator<Item = impl AsRef<[u8]>>, min_length: usize) {
+        let input = &mut self.input;
+        input.min_length = min_length.clamp(1, isize::MAX as usize) as u64;
+        let (cpu, min_length) = (input.cpu, input.min_length);
+        cpu::run!(cpu, || input.strands.pack(cpu, reads, min_length));
+        self.matches.clear();
+        self.listing.begin_batch();
+        self.seeds.begin_batch();
+    }
+
+    fn search_packed(&mut self) {
+        let (query, matches) = (self.input.query(), &mut self.matches);
+        for &fragment in self.lanes.search(query, matches) {
+            self.plain.search(query, fragment, matches);
+        }
+        matches.sort_and_count(query.cpu, query.view);
+        if self.listing.options.reseed {
+            self.reseeder.reseed(query, matches);
+            matches.sort_and_count(query.cpu, query.view);
+        }
+    }
+
+    fn list_more(&mut self) -> bool {
+        (self.listing).next_group(self.input.query(), &self.matches, &mut self.seeds)
+    }
+
+    fn list_all(&mut self) -> &Seeds {
+        while self.list_more() {}
+        &self.seeds
     }
 }
 
 impl fmt::Debug for Seeder<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Seeder")
-            .field("options", &self.options)
+            .field("options", &self.listing.options)
             .finish_non_exhaustive()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::properties::index;
-
-    #[test]
-    fn a_batch_keeps_only_the_sites_that_it_lists() {
-        let gfa = format!("S\t1\t{}\n", "A".repeat(2299));
-        let index = index(&gfa, &Default::default());
-        let options = SeedOptions {
-            max_count: u64::MAX,
-            max_hits: 2,
-            ..SeedOptions::default()
-        };
-        let mut seeder = Seeder::new(&index, &options);
-        let seeds = seeder.seed([[b'A'; 300]; 10]);
-        assert_eq!(seeds.len(), 10);
-        for seed in seeds.iter() {
-            let offsets: Vec<_> = seed.positions.iter().map(|at| at.offset()).collect();
-            assert_eq!((seed.count, offsets), (2000, vec![500, 1500]));
-        }
-        assert_eq!(seeder.matches.sites.len(), 20);
-    }
-
-    #[test]
-    fn a_lane_in_a_tandem_repeat_is_abandoned_to_the_plain_loop() {
-        let unique = "GATTACAGGCTTACCGATAGCTAGGATCC";
-        let gfa = format!("S\t1\t{}\nS\t2\t{unique}\n", "A".repeat(100));
-        let index = index(&gfa, &Default::default());
-        let mut seeder = Seeder::new(&index, &SeedOptions::default());
-        let seeds = seeder.seed([unique, &"A".repeat(1000)]);
-        let spans = seeds.of_read(1).map(|seed| seed.start..seed.end);
-        assert!(spans.eq((0..=900).map(|start| start..start + 100)));
-
-        let query = Query {
-            cpu: seeder.cpu,
-            view: index.view(),
-            strands: &seeder.strands,
-            min_length: 19,
-        };
-        let matches = &mut seeder.matches;
-        matches.clear();
-        let left = seeder.lanes.search(query, matches);
-        assert!(left.iter().map(|fragment| fragment.read).eq([1]));
-        assert!(matches.list.len() < 900, "the lane did not finish");
     }
 }

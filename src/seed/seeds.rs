@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::ops::AddAssign;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::position::{Position, Site};
+use crate::position::Position;
 
-/// A maximal exact match of a read, or with reseeding a stretch of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A maximal exact match of a read, or with reseeding a part of one.
+#[derive(Clone, Copy, Eq)]
 #[non_exhaustive]
 pub struct Seed<'a> {
     /// The read's rank in its batch, from 0.
@@ -21,6 +22,28 @@ pub struct Seed<'a> {
     pub reseed: bool,
     /// Those positions in order, or as many as [`max_hits`](crate::SeedOptions::max_hits) allows.
     pub positions: &'a [Position],
+    /// The [`Seeds::batch`] that it is of. Equal seeds may be of different batches.
+    batch: u64,
+}
+
+impl PartialEq for Seed<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let fields = |it: &Self| (it.read, it.start, it.end, it.count, it.reseed, it.positions);
+        fields(self) == fields(other)
+    }
+}
+
+impl fmt::Debug for Seed<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Seed")
+            .field("read", &self.read)
+            .field("start", &self.start)
+            .field("end", &self.end)
+            .field("count", &self.count)
+            .field("reseed", &self.reseed)
+            .field("positions", &self.positions)
+            .finish()
+    }
 }
 
 /// What the graph's paths say of a seed, or of one of its positions.
@@ -73,18 +96,18 @@ impl AddAssign for Dropped {
     }
 }
 
-/// One listed position of a seed, with all that is known of it.
+/// One listed position of a seed.
 #[derive(Clone, Copy)]
 pub struct Hit<'a> {
+    /// Its rank among the positions of all seeds.
+    pub rank: usize,
     pub position: Position,
-    /// A site that stands for it.
-    pub site: Site,
     pub support: Option<Support<'a>>,
 }
 
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
-pub(super) struct Listed {
+pub(super) struct StoredSeed {
     pub read: usize,
     pub start: usize,
     pub end: usize,
@@ -93,12 +116,20 @@ pub(super) struct Listed {
     pub hits: (usize, usize),
 }
 
+/// A walk whose steps are kept elsewhere.
+#[derive(Clone, Copy, Default)]
+pub(super) struct StoredWalk {
+    pub steps: (usize, usize),
+    /// The total length of its segments.
+    pub len: u64,
+}
+
 /// A walk for each listed position, or none at all.
 #[derive(Clone, Default)]
 pub(super) struct SeedWalks {
+    pub of_positions: Vec<StoredWalk>,
+    /// Where each step is entered.
     pub steps: Vec<Position>,
-    /// Walk `i` is `steps[bounds[i]..bounds[i + 1]]`.
-    pub bounds: Vec<usize>,
 }
 
 /// A [`Support`] whose carriers are kept elsewhere.
@@ -129,14 +160,13 @@ impl SeedSupport {
 /// The seeds of a batch of reads: by read, then by start, then by end.
 #[derive(Clone, Default)]
 pub struct Seeds {
-    pub(super) records: Vec<Listed>,
+    pub(super) records: Vec<StoredSeed>,
     pub(super) positions: Vec<Position>,
-    /// For each position, a site that stands for it. Unless the position has support, the text
-    /// spells the seed from there.
-    pub(super) sites: Vec<Site>,
     pub(super) walks: SeedWalks,
     pub(super) support: SeedSupport,
     pub(super) dropped: Dropped,
+    /// A number that no other batch of this process has.
+    batch: u64,
 }
 
 impl Seeds {
@@ -173,9 +203,9 @@ impl Seeds {
     /// [`SeedOptions::walks`](crate::SeedOptions::walks), or for a seed of another batch.
     pub fn walks(&self, seed: &Seed) -> impl ExactSizeIterator<Item = &[Position]> + use<'_> {
         let hits = self.rank(seed).map(|rank| self.records[rank].hits);
-        let bounds = hits.and_then(|(first, end)| self.walks.bounds.get(first..=end));
-        let pairs = bounds.unwrap_or_default().windows(2);
-        pairs.map(|pair| &self.walks.steps[pair[0]..pair[1]])
+        let stored = hits.and_then(|(first, end)| self.walks.of_positions.get(first..end));
+        let steps = |walk: &StoredWalk| &self.walks.steps[walk.steps.0..walk.steps.1];
+        stored.unwrap_or_default().iter().map(steps)
     }
 
     /// The support of `seed`, at all of its positions, whether they are listed or not. There is none
@@ -215,20 +245,27 @@ impl Seeds {
     pub(crate) fn hits(&self, rank: usize) -> impl Iterator<Item = Hit<'_>> {
         let (first, end) = self.records[rank].hits;
         (first..end).map(|hit| Hit {
+            rank: hit,
             position: self.positions[hit],
-            site: self.sites[hit],
             support: (self.support.of_positions.get(hit)).map(|stored| self.support.view(stored)),
         })
     }
 
+    /// The steps of the walk from `hit`, and their total length. The options must ask for walks.
+    #[inline]
+    pub(crate) fn walk(&self, hit: Hit) -> (&[Position], u64) {
+        let StoredWalk { steps, len } = self.walks.of_positions[hit.rank];
+        (&self.walks.steps[steps.0..steps.1], len)
+    }
+
     fn rank(&self, seed: &Seed) -> Option<usize> {
-        let key = |it: &Listed| (it.read, it.start, it.end);
+        let key = |it: &StoredSeed| (it.read, it.start, it.end);
         let found = (self.records).binary_search_by_key(&(seed.read, seed.start, seed.end), key);
-        found.ok()
+        found.ok().filter(|_| seed.batch == self.batch)
     }
 
     #[inline]
-    fn seed(&self, record: &Listed) -> Seed<'_> {
+    fn seed(&self, record: &StoredSeed) -> Seed<'_> {
         Seed {
             positions: &self.positions[record.hits.0..record.hits.1],
             read: record.read,
@@ -236,13 +273,23 @@ impl Seeds {
             end: record.end,
             count: record.count,
             reseed: record.reseed,
+            batch: self.batch,
         }
     }
 
+    pub(super) fn begin_batch(&mut self) {
+        static BATCHES: AtomicU64 = AtomicU64::new(0);
+        self.clear();
+        self.dropped = Dropped::default();
+        self.batch = BATCHES.fetch_add(1, Relaxed);
+    }
+
+    /// Forgets the seeds that have been listed, but not how many were dropped.
     pub(super) fn clear(&mut self) {
         self.records.clear();
         self.positions.clear();
-        self.sites.clear();
+        self.walks.of_positions.clear();
+        self.walks.steps.clear();
         self.support.of_seeds.clear();
         self.support.of_positions.clear();
         self.support.carriers.clear();

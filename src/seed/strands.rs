@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use crate::cpu::Cpu;
-use crate::index::View;
+use crate::index::table::Lookup;
+use crate::index::{NodeRange, View};
 use crate::position::Site;
 use crate::store::text::{Pattern, Text, Walker};
 use crate::{bits, dna};
 
-/// A stretch of one read without an unknown base.
+/// A maximal interval of one read without an unknown base, as offsets into the [`Strands`].
 #[derive(Clone, Copy, Default)]
 pub struct Fragment {
     pub read: usize,
@@ -25,6 +26,32 @@ pub struct Query<'a> {
     pub min_length: u64,
 }
 
+impl Query<'_> {
+    /// Backward search for `span` of the strands, which is exact up to the index's order.
+    #[inline(always)]
+    pub fn nodes(self, span: Range<u64>) -> Option<NodeRange> {
+        let View { table, lf, .. } = self.view;
+        if span.end - span.start >= table.k {
+            let rest = span.start..span.end - table.k;
+            match table.get(table.slot(self.strands.window(rest.end)), lf.nodes) {
+                Lookup::Found(nodes) => return self.prepend(rest, nodes),
+                Lookup::Absent => return None,
+                Lookup::Unlisted => {}
+            }
+        }
+        self.prepend(span, lf.root())
+    }
+
+    /// LF steps from `nodes` with the bases of `span`, last one first.
+    #[inline(always)]
+    pub fn prepend(self, span: Range<u64>, mut nodes: NodeRange) -> Option<NodeRange> {
+        for at in span.rev() {
+            nodes = self.view.lf.step(nodes, self.strands.base(at))?;
+        }
+        Some(nodes)
+    }
+}
+
 /// The reads end to end, each from a word boundary, and then the reverse complement of it all. As
 /// in the text, the interval `a..b` mirrors `len - b..len - a`.
 #[derive(Default)]
@@ -33,7 +60,7 @@ pub struct Strands {
     pub len: u64,
     /// Where each read starts.
     pub starts: Vec<u64>,
-    /// Those that could hold a seed, in order.
+    /// The fragments that are long enough to hold a seed, in order.
     pub fragments: Vec<Fragment>,
 }
 
@@ -112,9 +139,20 @@ impl Strands {
         dna::window(&self.words, at)
     }
 
-    /// The bases of `span`, last one first.
-    pub fn reversed(&self, span: Range<u64>) -> impl Iterator<Item = Option<u8>> {
-        span.rev().map(|at| Some(self.base(at)))
+    /// The same bases on the other strand.
+    #[inline(always)]
+    pub fn mirror(&self, span: Range<u64>) -> Range<u64> {
+        self.len - span.end..self.len - span.start
+    }
+
+    /// The bases of `span`, to be followed through the text.
+    #[inline(always)]
+    pub fn pattern(&self, span: Range<u64>) -> Pattern<'_> {
+        Pattern {
+            words: &self.words,
+            at: span.start,
+            end: span.end,
+        }
     }
 
     /// Extends to the left, into `span`, a match that begins at its end and at each of `sites`.
@@ -127,11 +165,7 @@ impl Strands {
         walker: &mut Walker,
         sites: &mut Vec<Site>,
     ) -> u64 {
-        let pattern = Pattern {
-            words: &self.words,
-            at: self.len - span.end,
-            end: self.len - span.start,
-        };
+        let pattern = self.pattern(self.mirror(span));
         sites.iter_mut().for_each(|site| *site = text.flip(*site));
         let reached = walker.extend(text, pattern, sites);
         sites.iter_mut().for_each(|site| *site = text.flip(*site));

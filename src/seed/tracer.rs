@@ -1,78 +1,202 @@
-//! From a seed's site to a walk that spells it.
+//! Finding a walk that spells a seed from each of its listed positions.
+//!
+//! A walk is a few *runs* of consecutive sites, with a jump between each two. Every jump leads to memory
+//! that is not in the cache, so many walks are traced side by side, one run in each round.
 
-use super::haplotypes::Follower;
-use super::seeds::{Hit, Listed, Seed, SeedWalks, Seeds};
-use super::strands::Strands;
-use crate::index::View;
-use crate::position::{Handle, Position};
-use crate::store::text::{Pattern, Walker};
+use std::ops::Range;
 
-/// Finds the walks of a batch's seeds.
-pub struct Tracer<'a, 'index> {
-    pub(super) view: &'a View<'a>,
-    pub(super) strands: &'a Strands,
-    pub(super) walker: &'a mut Walker,
-    /// It is there if the seeds have their support.
-    pub(super) follower: Option<&'a mut Follower<'index>>,
+use super::seeds::{SeedWalks, StoredWalk};
+use super::strands::Query;
+use crate::cpu;
+use crate::position::{Position, Site};
+use crate::store::text::{Head, Walker};
+
+/// The walks that are traced side by side: few enough for their lines to stay in the cache.
+const WIDTH: usize = 128;
+
+/// A position that needs a walk.
+struct Request {
+    /// Its rank among the positions of all seeds.
+    hit: usize,
+    /// A site from which the text spells the seed, and the site's offset in its segment.
+    site: Site,
+    offset: u64,
+    /// The seed, in the strands.
+    span: Range<u64>,
 }
 
-impl Tracer<'_, '_> {
-    /// Starts to load the text where the walks of `seeds` begin.
+#[derive(Clone, Copy)]
+struct Run {
+    first: Site,
+    /// Its bases, counted from the start of its first segment.
+    len: u64,
+    /// The place of the walk's next run, or 0 if there is none.
+    next: usize,
+}
+
+/// A walk that is not finished.
+#[derive(Clone, Copy)]
+struct Trace {
+    request: usize,
+    last_run: usize,
+    head: Head,
+    end: u64,
+}
+
+/// Reusable memory for tracing.
+#[derive(Default)]
+pub struct Tracer {
+    requests: Vec<Request>,
+    /// The first run of each request that is being traced, and then their later runs.
+    runs: Vec<Run>,
+    sliding: Vec<Trace>,
+    jumping: Vec<Trace>,
+    walker: Walker,
+}
+
+impl Tracer {
+    /// Asks for a walk from the position with the rank `hit`, along `span` of the strands.
     #[inline(always)]
-    pub fn prefetch(&self, seeds: &Seeds) {
-        /// A longer seed is prefetched this far, a few lines of each array.
-        const AHEAD: usize = 2048;
-        let (text, pieces) = (&self.view.text, &self.view.pieces);
-        seeds.sites.iter().for_each(|&site| text.prefetch(site));
-        for Listed {
-            start, end, hits, ..
-        } in seeds.records.iter().filter(|it| it.hits.1 == it.hits.0 + 1)
-        {
-            for ahead in (256..AHEAD.min(end - start)).step_by(256) {
-                let site = seeds.sites[hits.0] + ahead as u64;
-                text.prefetch(site);
-                text.prefetch_jumps(site);
-                pieces.prefetch_piece(site);
+    pub fn request(&mut self, hit: usize, (position, site): (Position, Site), span: Range<u64>) {
+        let offset = position.offset();
+        self.requests.push(Request {
+            hit,
+            site,
+            offset,
+            span,
+        });
+    }
+
+    /// Puts all walks that were requested into `walks`, which has a place for each.
+    pub fn trace(&mut self, query: Query, walks: &mut SeedWalks) {
+        let mut requests = std::mem::take(&mut self.requests);
+        for requests in requests.chunks(WIDTH) {
+            cpu::run!(query.cpu, || {
+                self.begin(query, requests);
+                while !self.sliding.is_empty() {
+                    self.slide(query);
+                    self.jump(query, requests);
+                }
+            });
+            cpu::run!(query.cpu, || self.write(query, requests, walks));
+        }
+        requests.clear();
+        self.requests = requests;
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, query: Query, requests: &[Request]) {
+        self.runs.clear();
+        for (rank, request) in requests.iter().enumerate() {
+            let (site, span) = (request.site, &request.span);
+            let len = request.offset + (span.end - span.start);
+            let mut run = Run {
+                first: site,
+                len,
+                next: 0,
+            };
+            // A seed that stays within its segment needs no look at the text.
+            let first_step = query.view.pieces.steps_from(site).next();
+            if first_step.is_some_and(|(_, segment_len)| segment_len < len) {
+                run.len = request.offset + 1;
+                query.view.text.prefetch_walk(site, span.end - span.start);
+                let at = span.start + 1;
+                self.sliding.push(Trace {
+                    request: rank,
+                    last_run: rank,
+                    head: Head { at, site },
+                    end: span.end,
+                });
             }
+            self.runs.push(run);
         }
     }
 
-    /// Replaces `walks` with one from each position of `seeds`.
-    pub(super) fn keep_all(&mut self, seeds: &Seeds, walks: &mut SeedWalks) {
-        let SeedWalks { steps, bounds } = walks;
-        steps.clear();
-        bounds.clear();
-        bounds.push(0);
-        for (rank, seed) in seeds.iter().enumerate() {
-            for hit in seeds.hits(rank) {
-                let mut offset = hit.position.offset();
-                let enter = |step| steps.push(Position::on(step, std::mem::take(&mut offset)));
-                self.walk(&seed, hit, enter);
-                bounds.push(steps.len());
+    /// Takes each walk to the end of its run.
+    #[inline(always)]
+    fn slide(&mut self, query: Query) {
+        let text = &query.view.text;
+        for trace in self.sliding.drain(..) {
+            let pattern = query.strands.pattern(trace.head.at..trace.end);
+            let head = pattern.slide(text, trace.head);
+            self.runs[trace.last_run].len += head.at - trace.head.at;
+            if head.at < trace.end {
+                text.prefetch_jump_directory(head.site);
+                self.jumping.push(Trace { head, ..trace });
             }
+        }
+        (self.jumping.iter()).for_each(|trace| text.prefetch_jumps(trace.head.site));
+    }
+
+    /// Begins each walk's next run. Of several jumps it takes the last, which is the one that
+    /// [`Walker::trace`] tries first. So that finds the same walk, or another if this one fails.
+    #[inline(always)]
+    fn jump(&mut self, query: Query, requests: &[Request]) {
+        let text = &query.view.text;
+        for rank in 0..self.jumping.len() {
+            let trace = self.jumping[rank];
+            let pattern = query.strands.pattern(trace.head.at..trace.end);
+            let Some(head) = pattern.jump(text, trace.head).last() else {
+                self.backtrack(query, trace.request, &requests[trace.request]);
+                continue;
+            };
+            text.prefetch_branch(head.site);
+            query.view.pieces.prefetch_directory(head.site);
+            let last_run = link(&mut self.runs, trace.last_run, head.site, 1);
+            self.sliding.push(Trace {
+                last_run,
+                head,
+                ..trace
+            });
+        }
+        self.jumping.clear();
+    }
+
+    /// Traces a walk anew and by itself, after it has taken the wrong one of several jumps.
+    #[inline(always)]
+    fn backtrack(&mut self, query: Query, mut last_run: usize, request: &Request) {
+        let pattern = (query.strands).pattern(request.span.start + 1..request.span.end);
+        let runs = self.walker.trace(&query.view.text, pattern, request.site);
+        let mut runs = runs.iter().map(|run| (run.start, run.end.0 - run.start.0));
+        self.runs[last_run].len = request.offset + runs.next().map_or(1, |(_, len)| len);
+        self.runs[last_run].next = 0;
+        for (first, len) in runs {
+            last_run = link(&mut self.runs, last_run, first, len);
         }
     }
 
-    /// Visits the steps of a walk that spells `seed` from `hit`, and returns their total length. If
-    /// the hit has support, a path takes that walk.
+    /// Turns the runs into steps.
     #[inline(always)]
-    pub fn walk(&mut self, seed: &Seed, hit: Hit, mut step: impl FnMut(Handle)) -> u64 {
-        let (words, origin) = (&self.strands.words, self.strands.starts[seed.read]);
-        let (at, end) = (origin + seed.start as u64, origin + seed.end as u64);
-        if let Some(follower) = &mut self.follower
-            && hit.support.is_some_and(|support| support.stretches > 0)
-            && let Some((steps, len)) = follower.trace(Pattern { words, at, end }, hit.position)
-        {
-            steps.iter().copied().for_each(step);
-            return len;
+    fn write(&self, query: Query, requests: &[Request], walks: &mut SeedWalks) {
+        let pieces = &query.view.pieces;
+        (self.runs[requests.len()..].iter()).for_each(|run| pieces.prefetch_piece(run.first));
+        for (request, mut run) in requests.iter().zip(&self.runs) {
+            let (first, mut len, mut offset) = (walks.steps.len(), 0u64, request.offset);
+            loop {
+                let run_end = len.saturating_add(run.len);
+                for (handle, segment_len) in pieces.steps_from(run.first) {
+                    (walks.steps).push(Position::on(handle, std::mem::take(&mut offset)));
+                    len = len.saturating_add(segment_len);
+                    if len >= run_end {
+                        break;
+                    }
+                }
+                if run.next == 0 {
+                    break;
+                }
+                run = &self.runs[run.next];
+            }
+            let steps = (first, walks.steps.len());
+            walks.of_positions[request.hit] = StoredWalk { steps, len };
         }
-        // The walker starts from a site that has matched.
-        let (at, site) = (at + 1, hit.site);
-        let pattern = Pattern { words, at, end };
-        let mut len = 0u64;
-        for run in self.walker.trace(&self.view.text, pattern, site) {
-            len = len.saturating_add(self.view.pieces.visit(run, &mut step));
-        }
-        len
     }
+}
+
+/// Adds a run after the one at `last`, and returns its place.
+#[inline(always)]
+fn link(runs: &mut Vec<Run>, last: usize, first: Site, len: u64) -> usize {
+    let (place, next) = (runs.len(), 0);
+    runs[last].next = place;
+    runs.push(Run { first, len, next });
+    place
 }

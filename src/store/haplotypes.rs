@@ -161,7 +161,7 @@ impl<'a> Haplotypes<'a> {
             u64::wrapping_add,
         );
         for handle in (0..2 * gbwt.segments as u32).map(Handle) {
-            let visits = reader.visits(handle);
+            let visits = gbwt.visits(handle);
             sum = sum.wrapping_sub(range(Some(handle), 0, visits.count()));
             reader.split(visits, |edge, count| {
                 sum = sum.wrapping_add(range(edge.to, edge.offset, count))
@@ -182,7 +182,7 @@ impl<'a> Haplotypes<'a> {
         };
         for (rank, handle) in (0..).zip(self.sampled.iter_from(0)) {
             ensure(self.owner_starts.get(rank) == Some(len), OWNER_STARTS)?;
-            len = len.wrapping_add(reader.visits(Handle(handle as u32)).count());
+            len = len.wrapping_add(gbwt.visits(Handle(handle as u32)).count());
         }
         let are_named = self
             .owners

@@ -95,14 +95,49 @@ impl<'a> OwnerFinder<'a> {
         }
     }
 
-    /// Gives `found` each haplotype that has one of `visits`, at least once and in no order.
-    pub fn find(&mut self, visits: impl IntoIterator<Item = Visits>, mut found: impl FnMut(usize)) {
+    /// Whether the owners of the walks that take `steps` are likely found sooner by taking those backwards,
+    /// and going on from there.
+    #[inline]
+    pub fn is_nearer_backwards(&self, steps: &[Handle]) -> bool {
+        let (Some(first), Some(&last)) = (steps.first(), steps.last()) else {
+            return false;
+        };
+        self.distance(first.flip()) + (steps.len() as u64) < self.distance(last)
+    }
+
+    /// About how many segments a walk passes from `handle` to a hub: a segment that most walks visit, and
+    /// that is sampled in both orientations.
+    fn distance(&self, handle: Handle) -> u64 {
+        /// A hub is among so many sampled handles, or else far away.
+        const TRIES: u64 = 6;
+        let (sampled, segment) = (&self.haplotypes.sampled, handle.segment() as u64);
+        let first = sampled.rank(2 * segment + 2 * u64::from(handle.is_reverse()));
+        let mut last = None;
+        for i in 0..TRIES {
+            let rank = if handle.is_reverse() {
+                first.wrapping_sub(i + 1)
+            } else {
+                first + i
+            };
+            let Some(other) = sampled.get(rank).map(|other| other / 2) else {
+                break;
+            };
+            if last.replace(other) == Some(other) {
+                return other.abs_diff(segment);
+            }
+        }
+        u32::MAX.into()
+    }
+
+    /// Appends to `found` each haplotype that has one of `visits`, at least once and in no order.
+    pub fn find(&mut self, visits: impl IntoIterator<Item = Visits>, found: &mut Vec<u32>) {
         let Haplotypes { facts, owners, .. } = self.haplotypes;
+        let Some(last) = facts.haplotypes.checked_sub(1) else {
+            return;
+        };
         let mut report = |first: u64, count: u64| {
             let end = first.saturating_add(count.min(facts.most_visits));
-            let all = (first..end.min(owners.len())).map(|i| owners.get(i));
-            all.filter(|&owner| owner < facts.haplotypes)
-                .for_each(|owner| found(owner as usize));
+            found.extend((first..end.min(owners.len())).map(|i| owners.get(i).min(last) as u32));
         };
         for Visits { handle, start, end } in visits {
             self.parties.add(handle, start..end.max(start), 0);

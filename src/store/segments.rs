@@ -119,23 +119,6 @@ impl Segments<'_> {
         exists.then(|| first + position.offset())
     }
 
-    /// The handle that comes after `handle` in the text, if it starts with `base` and is no stop.
-    /// Then the [text](super::text) guarantees that no other link leads to that base.
-    #[inline(always)]
-    pub fn only_successor(&self, handle: Handle, base: u8) -> Option<Handle> {
-        let piece = self.piece_of.get(handle.segment() as u64);
-        let is_mirrored = self.pieces.handle(piece, false) != handle;
-        let next = std::hint::select_unpredictable(is_mirrored, piece.wrapping_sub(1), piece + 1);
-        let border = self.pieces.starts.get(piece + u64::from(!is_mirrored));
-        let site = std::hint::select_unpredictable(
-            is_mirrored,
-            self.text.len.saturating_sub(border),
-            border,
-        );
-        let goes_on = !bits::get(self.text.stops, site) & (self.text.base(Site(site)) == base);
-        (goes_on & (next < self.piece_of.len())).then(|| self.pieces.handle(next, is_mirrored))
-    }
-
     /// Starts to load where `handle` is.
     #[inline(always)]
     pub fn prefetch(&self, handle: Handle) {

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::teams::Team;
 use super::watch::Watch;
-use crate::graph::gbwt::{Direction, Gbwt, Reader, sweep};
+use crate::graph::gbwt::{Direction, Gbwt, sweep};
 use crate::graph::haplotypes::Owners;
 use crate::position::Handle;
 use crate::{Result, bits};
@@ -50,14 +50,14 @@ impl HaplotypeSamples {
         watch: &Watch,
     ) -> Result<Self> {
         let (owners, haplotypes) = (&owners.of_path, owners.names.len() as u64);
-        let (mut reader, mut sampled) = (Reader::new(gbwt), Vec::new());
+        let mut sampled = Vec::new();
         let (mut len, mut most_visits) = (gbwt.walks() as u64, 0);
         let mut marks = bits::zeros(2 * gbwt.segments);
         // A bubble has three segments for a walk's two steps, so this many make about `period` steps.
         let block = 2 * period;
         for first in (0..gbwt.segments).step_by(block as usize) {
             let handles = 2 * first..2 * (first + block).min(gbwt.segments);
-            let all = Vec::from_iter(handles.map(|handle| reader.visits(Handle(handle as u32))));
+            let all = Vec::from_iter(handles.map(|handle| gbwt.visits(Handle(handle as u32))));
             // The block's first segment that most walks visit is sampled. A query seldom gets past
             // that one, whereas a sampled allele would let the other alleles' visits go on.
             let hub = all

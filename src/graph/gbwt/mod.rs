@@ -24,6 +24,7 @@ mod arrays;
 mod queue;
 mod reader;
 mod record;
+mod step;
 mod sweep;
 
 pub use arrays::{Gbwt, GbwtArrays, Visits};

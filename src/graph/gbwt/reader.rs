@@ -95,15 +95,6 @@ impl<'a> Reader<'a> {
         Some((Edge { offset, ..edge }, count))
     }
 
-    /// All visits of `handle`.
-    #[inline(always)]
-    pub fn visits(&mut self, handle: Handle) -> Visits {
-        self.open(handle);
-        self.seek(u64::MAX);
-        let (start, end) = (0, self.at);
-        Visits { handle, start, end }
-    }
-
     /// Takes `visits` one step on. For each edge that some of them leave by, `next` gets where the
     /// first of those goes and their number. Two of the edges may lead to the same handle.
     #[inline(always)]

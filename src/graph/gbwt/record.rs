@@ -148,6 +148,24 @@ impl<'a> Runs<'a> {
         run.filter(|run| run.edge < self.degree).unwrap_or_default()
     }
 
+    /// How many visits leave by `edge` before visit `start`, and how many before `end`.
+    #[inline(always)]
+    pub fn ranks(mut self, edge: usize, start: u64, end: u64) -> [u64; 2] {
+        let (mut at, mut before) = (0, 0);
+        if let Some(checkpoint) = self.jump(0, start) {
+            (at, before) = (checkpoint.visits(), checkpoint.visits_by(edge));
+        }
+        let mut through = before;
+        while at < end && !self.rest.is_empty() {
+            let run = self.next();
+            let len = std::hint::select_unpredictable(run.edge == edge, run.len, 0);
+            before = before.wrapping_add(len.min(start.saturating_sub(at)));
+            through = through.wrapping_add(len.min(end - at));
+            at = at.saturating_add(run.len);
+        }
+        [before, through]
+    }
+
     /// Jumps to the last checkpoint that lies after visit `from` and not after visit `to`, if any.
     #[inline(always)]
     pub fn jump(&mut self, from: u64, to: u64) -> Option<Checkpoint<'a>> {

@@ -99,7 +99,7 @@ impl Walks for GbzWalks {
         }
         for handle in (0..2 * gbwt.segments as u32).map(Handle) {
             if !cutter.is_inside(handle) {
-                cut_from(reader.visits(handle), &mut reader, cutter);
+                cut_from(gbwt.visits(handle), &mut reader, cutter);
             }
         }
         Ok(())

@@ -2,107 +2,82 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
-use super::census::Census;
-use crate::bits;
+use super::counting::StretchTable;
+use crate::graph::gbwt::{Gbwt, Visits};
 use crate::store::haplotypes::Haplotypes;
 use crate::store::owners::OwnerFinder;
 
-/// Some of the haplotypes. Taking them out in order costs no more than sorting them.
-struct HaplotypeSet {
-    marks: Vec<u64>,
-    members: Vec<u32>,
-}
-
-impl HaplotypeSet {
-    #[inline(always)]
-    fn insert(&mut self, haplotype: u32) {
-        if !bits::get(&self.marks, haplotype.into()) {
-            bits::set(&mut self.marks, haplotype.into(), true);
-            self.members.push(haplotype);
-        }
-    }
-
-    /// Moves the members to the end of `list`, in order.
-    fn drain_into(&mut self, list: &mut Vec<u32>) {
-        if self.marks.len() <= 4 * self.members.len() {
-            list.reserve(self.members.len());
-            for (word, first) in self.marks.iter_mut().zip((0..).step_by(64)) {
-                for bit in bits::ones(std::mem::take(word)) {
-                    list.push(first + bit as u32);
-                }
-            }
-        } else {
-            self.members.sort_unstable();
-            for &haplotype in &self.members {
-                bits::set(&mut self.marks, haplotype.into(), false);
-                list.push(haplotype);
-            }
-        }
-        self.members.clear();
-    }
-}
-
 /// Lists carriers. Each thread keeps one, for its memory.
 pub struct CarrierFinder<'a> {
+    gbwt: Gbwt<'a>,
     owners: OwnerFinder<'a>,
-    haplotypes: usize,
-    found: HaplotypeSet,
-    /// The carriers of those origins of the census that recur.
-    repeated: FxHashMap<Range<usize>, Vec<u32>>,
+    visits: Vec<Visits>,
+    /// A flag for each haplotype. All are clear between calls.
+    seen: Vec<bool>,
 }
 
 impl<'a> CarrierFinder<'a> {
     pub fn new(haplotypes: &'a Haplotypes<'a>) -> Self {
         Self {
+            gbwt: haplotypes.gbwt,
             owners: OwnerFinder::new(haplotypes),
-            haplotypes: haplotypes.facts.haplotypes as usize,
-            found: HaplotypeSet {
-                marks: bits::zeros(haplotypes.facts.haplotypes),
-                members: Vec::new(),
-            },
-            repeated: FxHashMap::default(),
+            visits: Vec::new(),
+            seen: vec![false; haplotypes.facts.haplotypes as usize],
         }
     }
 
-    /// Forgets the census, which has been cleared.
-    pub fn clear(&mut self) {
-        self.repeated = FxHashMap::default();
-    }
-
-    /// Appends to `list` the carriers of the stretches from some `origins` of the census.
-    /// If those `recur`, as in a tandem repeat, the answer is kept.
-    pub fn list(
-        &mut self,
-        census: &Census,
-        origins: Range<usize>,
-        recur: bool,
-        list: &mut Vec<u32>,
-    ) {
-        if recur && let Some(carriers) = self.repeated.get(&origins) {
-            return list.extend(carriers);
-        }
-        for origin in &census.origins[origins.clone()] {
-            if self.found.members.len() == self.haplotypes {
-                break;
+    /// Appends to `list` the carriers of the stretches from some `starts` of `table`, in order.
+    pub fn list(&mut self, table: &StretchTable, starts: Range<usize>, list: &mut Vec<u32>) {
+        let (first, haplotypes) = (list.len(), self.seen.len());
+        for start in &table.starts[starts] {
+            for route in &table.routes[start.routes.clone()] {
+                // The same stretches end at the other end if they are read backwards. Going to the
+                // nearer sample halves the steps.
+                let steps = &table.steps[route.steps.clone()];
+                if self.owners.is_nearer_backwards(steps) {
+                    let backwards = steps.iter().rev().map(|step| step.flip());
+                    self.gbwt.find(backwards, &mut self.visits);
+                } else {
+                    self.visits.push(route.visits);
+                }
             }
-            let fronts = census.fronts[origin.fronts.clone()].iter();
-            let found = |haplotype| self.found.insert(haplotype as u32);
-            self.owners.find(fronts.map(|front| front.visits), found);
+            self.owners.find(self.visits.drain(..), list);
+            if list.len() - first >= 2 * haplotypes {
+                self.sort_distinct(list, first);
+                if list.len() - first == haplotypes {
+                    break;
+                }
+            }
         }
-        let first = list.len();
-        self.found.drain_into(list);
-        if recur {
-            self.repeated.insert(origins, list[first..].to_vec());
-        }
+        self.sort_distinct(list, first);
     }
 
-    /// Appends to `list` each haplotype that it has from `first` on, once.
+    /// Appends to `list` each haplotype that it has from `first` on, once and in order.
     pub fn unite(&mut self, list: &mut Vec<u32>, first: usize) {
-        for &haplotype in &list[first..] {
-            self.found.insert(haplotype);
+        let end = list.len();
+        list.extend_from_within(first..);
+        self.sort_distinct(list, end);
+    }
+
+    /// Sorts the haplotypes that `list` has from `first` on, and leaves each once.
+    fn sort_distinct(&mut self, list: &mut Vec<u32>, first: usize) {
+        let (found, mut len) = (&mut list[first..], 0);
+        if found.len() < self.seen.len() / 16 {
+            found.sort_unstable();
+            for i in 0..found.len() {
+                found[len] = found[i];
+                len += usize::from(found.get(i + 1) != Some(&found[i]));
+            }
+        } else {
+            (found.iter()).for_each(|&haplotype| self.seen[haplotype as usize] = true);
+            list.resize(first + self.seen.len(), 0);
+            let found = &mut list[first..];
+            // Which haplotypes carry a seed cannot be predicted, so this has no branch.
+            for (haplotype, seen) in (0..).zip(&mut self.seen) {
+                found[len] = haplotype;
+                len += usize::from(std::mem::take(seen));
+            }
         }
-        self.found.drain_into(list);
+        list.truncate(first + len);
     }
 }

@@ -1,26 +1,38 @@
 //! What the paths say of seeds: their support, their carriers, and the seeds of the paths alone.
 //!
-//! A *stretch* is an interval of a path, in one direction. Every stretch is a walk of the graph, so
-//! the index knows where those that spell a pattern may start, and the [GBWT](crate::graph::gbwt)
-//! knows which really do:
+//! A *stretch* is an interval of a path, in one direction. A seed's *support* is the number of stretches
+//! that spell it. Every stretch is a walk of the graph, so the index knows the positions where they may
+//! start, and the [GBWT](crate::graph::gbwt) knows how many really do:
 //!
-//! - `follow` takes a pattern through the paths from one position, and counts the stretches.
-//! - `census` does that from all positions of a pattern.
-//! - `parts` finds the *haplotype seeds* within the graph's seeds, and `plain` is its reference.
-//! - `carriers` names the haplotypes, and the `supporter` puts it all into a batch's seeds.
-//! - `needs` refuses the options where there are no haplotypes.
+//! ```text
+//!              ┌─ C ─┐              paths: two take C, and one takes T
+//!     GATTA ───┤     ├─── GGA
+//!              └─ T ─┘
 //!
-//! In a tandem repeat the same questions come again at every period. `repeats` remembers the
-//! answers, so that neither a long read nor a long repeat makes the work quadratic.
+//!     TACGG has one position, offset 3 of GATTA. Three paths visit that segment. Two of those visits
+//!     go on to C, and both of them to GGA, where the pattern ends. So its support is 2.
+//! ```
+//!
+//! | File | Job |
+//! |---|---|
+//! | `follow` | Takes a pattern through the GBWT from one position, as above |
+//! | `candidates` | Goes through a pattern's positions in the graph, no further than needed |
+//! | `counting` | Adds up the stretches from all positions of a seed |
+//! | `split` | Finds the haplotype seeds within the graph's seeds |
+//! | `carriers` | Finds the haplotypes that the stretches belong to |
+//! | `search` | Joins these for the [listing](super::listing) |
+//!
+//! In a tandem repeat the same questions come again at every period, of the read or of the graph.
+//! `memo` keeps answers for the former and `shortcuts` for the latter, so that neither a long read nor a
+//! long repeat makes the work quadratic.
 
+mod candidates;
 mod carriers;
-mod census;
+mod counting;
 mod follow;
-pub mod needs;
-mod parts;
-mod plain;
-mod repeats;
-mod supporter;
+mod memo;
+mod search;
+mod shortcuts;
+mod split;
 
-pub use follow::Follower;
-pub use supporter::{CarrierLists, Supporter};
+pub use search::{CarrierLists, PathSearch};

@@ -1,164 +1,125 @@
-//! Giving each lane its share of a read, and sending it from one kind of step to the next.
+//! Moving the lanes from one [state](super#the-states) to the next.
+//!
+//! Each `after_…` function takes the lanes that have come out of one state, and each `to_…` function puts
+//! a lane into one.
 
 use std::ops::Range;
 
-use super::anchor::Anchoring;
-use super::hint::Unique;
-use super::lane::Lane;
+use super::anchors::AnchorLookups;
+use super::chunks::{Budgets, chunks};
+use super::filtering::{FilterLookups, Verdict};
+use super::hint::{Hint, UniqueMatch, offset_for};
+use super::lane::{Lane, Window};
 use super::locate::Locations;
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
-use super::screen::{Decision, Screens, Window};
-use super::search::Searches;
-use super::share::shares;
-use super::walk::Walks;
+use super::rare::RareSearches;
+use super::searches::{FEW_VALUES, Searches};
+use super::walks::{LaneWalk, LaneWalks};
 use crate::cpu;
-use crate::index::anchors::{self, Anchors};
+use crate::index::NodeRange;
 use crate::index::filter::Filter;
-use crate::index::repeats::Repeats;
-use crate::index::samples::Locator;
+use crate::index::repeats::{self, Repeats};
+use crate::index::samples::NodeValues;
 use crate::position::Site;
 use crate::seed::matches::Matches;
+use crate::seed::occurrences::SiteFinder;
 use crate::seed::strands::{Fragment, Query};
-use crate::store::text::Walker;
+use crate::store::text::{Head, Narrowed};
 
-/// The steps for a share: this many, and so many for each window. In tandem repeats, where seeds
-/// overlap at every offset, they run out and the fragment is left to the plain loop, which is linear.
-const ALLOWANCE: (u64, u64) = (4096, 8);
-/// Looking for an anchor is wasted in satellites and on very noisy reads. So each that the table gives
-/// pays for only so many more shares to look. Without such credit, one share in so many still does.
-const CREDIT_PER_ANCHOR: usize = 4;
-const SHARES_PER_TRIAL: usize = 16;
-/// Searching from a read's end is wasted on reads from elsewhere. So a lane begins with the filter
-/// once a batch has had more than this many shares for each seed.
-const SHARES_PER_SEED: usize = 8;
+/// After a seed, a hint is tried past this many mismatches. With one, noisy reads take 6% longer.
+const HINT_TRIES: u32 = 5;
+/// Searching from a read's end is wasted on reads from elsewhere, and costs them 23%. So a lane begins with
+/// the filter once a batch has had more than this many chunks for each seed.
+const CHUNKS_PER_SEED: usize = 8;
 /// Seeds count as short up to this mean length.
 const SHORT_SEED: u64 = 128;
 /// How far ahead the reads are prefetched, in bases.
-const AHEAD: u64 = 4096;
+const READS_AHEAD: u64 = 4096;
+/// The text of so many anchors starts to load at once, and at least as many before their turn.
+const ANCHORS_AHEAD: usize = 8;
 
 /// Reusable memory for the fast path.
 #[derive(Default)]
 pub struct Lanes {
-    pub(super) lanes: PerLane<Lane>,
-    pub(super) free: LaneQueue<LaneId>,
-    pub(super) anchoring: Anchoring,
-    /// Lanes whose anchor's other strand is loading, and those that are to try their hint at a window.
-    pub(super) anchored: LaneQueue<(LaneId, Unique)>,
-    pub(super) hinted: LaneQueue<(LaneId, Window)>,
-    screens: Screens,
-    pub(super) searches: Searches,
-    pub(super) locations: Locations,
-    pub(super) walks: Walks,
-    pub(super) locator: Locator,
-    pub(super) walker: Walker,
-    pub(super) sites: Vec<Site>,
-    pub(super) allowances: Vec<u64>,
-    /// Windows that a lane has leapt over, and that wait for a free one.
-    pub(super) gaps: Vec<Lane>,
-    pub(super) abandoned: Vec<Fragment>,
+    lanes: PerLane<Lane>,
+    free: LaneQueue<LaneId>,
+    /// Gaps that wait for a free lane.
+    gaps: Vec<Lane>,
+    anchors: AnchorLookups,
+    /// Lanes that have confirmed an anchor, and wait for the other strand of its text.
+    anchored: LaneQueue<(LaneId, UniqueMatch)>,
+    /// Lanes that wait to try their hint for a window.
+    hinted: LaneQueue<(LaneId, Window)>,
+    filtering: FilterLookups,
+    searches: Searches,
+    rare: RareSearches,
+    locations: Locations,
+    walks: LaneWalks,
+    /// Its sites are those of the one lane that is being moved.
+    finder: SiteFinder,
+    budgets: Budgets,
     /// Whether the last batch had short seeds, as noisy reads do. The next most likely has too.
     had_short_seeds: bool,
 }
 
 impl Lanes {
     /// Fills the empty `matches` with the seeds of the fragments, some more than once.
-    /// Returns the fragments whose lanes ran out of steps, and of which it has only some seeds.
+    /// Returns the fragments that ran out of steps, and of which it has only some seeds.
     pub fn search(&mut self, query: Query, matches: &mut Matches) -> &[Fragment] {
-        let (min_length, marks) = (query.min_length, query.view.repeats);
+        let (view, marks) = (query.view, query.view.repeats);
         // A lane in the text has more lines in flight, so half as many fill the cache.
-        let count = marks.map_or(CAPACITY, |_| CAPACITY / 2) - 1;
+        let lane_count = marks.map_or(CAPACITY, |_| CAPACITY / 2) - 1;
         self.free.take();
-        (0..count as LaneId).for_each(|lane| self.free.push(lane));
-        self.allowances.clear();
-        self.abandoned.clear();
-        let mut shares = shares(query, self.had_short_seeds);
+        (0..lane_count as LaneId).for_each(|lane| self.free.push(lane));
+        self.budgets.clear();
+        self.anchors.begin_batch(lane_count);
+        let mut chunks = chunks(query, self.had_short_seeds);
         let mut driver = Driver {
             query,
-            filter: query.view.filter.filter(|filter| filter.k <= min_length),
+            filter: view.filter.filter(|filter| filter.k <= query.min_length),
             marks,
-            anchors: marks.and(query.view.anchors),
-            anchor_credit: count,
-            lane_count: count,
+            lane_count,
             matches,
             state: self,
         };
-        while cpu::run!(query.cpu, || driver.admit(&mut shares)) {
+        while cpu::run!(query.cpu, || driver.after_free(&mut chunks)) {
             driver.round();
         }
-
-        let bases: u64 = matches.list.iter().map(|it| it.end - it.start).sum();
+        let bases: u64 = matches.list.iter().map(|found| found.len()).sum();
         self.had_short_seeds = bases <= SHORT_SEED * matches.list.len() as u64;
-        self.abandoned.sort_unstable_by_key(|left| left.start);
-        self.abandoned.dedup_by_key(|left| left.start);
-        &self.abandoned
+        self.budgets.exhausted()
     }
 }
 
-/// The search of one batch. Its steps that follow hints are in [`super::guide`], and those that act
-/// on a search that has stopped in [`super::outcome`].
-pub(super) struct Driver<'a> {
-    pub query: Query<'a>,
+/// Where the match of a search that has stopped starts in the graph.
+#[derive(Clone, Copy)]
+enum Starts {
+    Nodes(NodeRange),
+    Site(Site),
+    /// At the sites of [`Lanes::finder`], or nowhere that matters because it is too short for a seed.
+    Sites,
+}
+
+/// The search of one batch.
+struct Driver<'a> {
+    query: Query<'a>,
     filter: Option<Filter<'a>>,
-    pub marks: Option<Repeats<'a>>,
-    anchors: Option<Anchors<'a>>,
-    /// How many more shares may look for one.
-    anchor_credit: usize,
+    marks: Option<Repeats<'a>>,
     lane_count: usize,
-    pub matches: &'a mut Matches,
-    pub state: &'a mut Lanes,
+    matches: &'a mut Matches,
+    state: &'a mut Lanes,
 }
 
 impl Driver<'_> {
-    /// Gives gaps and shares to the free lanes. Returns whether any lane has work.
-    #[inline(always)]
-    fn admit(&mut self, shares: &mut impl Iterator<Item = (Fragment, Range<u64>)>) -> bool {
-        while let Some(&lane) = self.state.free.last()
-            && let Some(gap) = self.state.gaps.pop()
-        {
-            self.state.free.pop();
-            self.state.lanes[lane] = gap;
-            if gap.patience > 0 && gap.window - gap.last_window >= self.query.min_length as Window {
-                self.await_hint(lane, gap.window, u64::MAX);
-            } else {
-                self.resume(lane);
-            }
-        }
-        while let Some(&lane) = self.state.free.last()
-            && let Some((fragment, windows)) = shares.next()
-        {
-            self.state.free.pop();
-            let (query, share) = (self.query, self.state.allowances.len());
-            let (first, last) = (windows.start, windows.end - 1);
-            query.strands.prefetch(last + AHEAD);
-            self.state.lanes[lane] = Lane::new(query, share, fragment, (first, last));
-            let allowance = ALLOWANCE.0 + ALLOWANCE.1 * (last - first);
-            self.state.allowances.push(allowance);
-            let hopeful = share < self.lane_count + SHARES_PER_SEED * self.matches.list.len();
-            let has_credit = self.anchor_credit > 0 || share.is_multiple_of(SHARES_PER_TRIAL);
-            if self.anchors.is_some() && has_credit {
-                self.anchor_credit = self.anchor_credit.saturating_sub(1);
-                let end = last + query.min_length.min(anchors::LEN);
-                self.state.anchoring.begin(lane, first..end);
-            } else if hopeful && !self.state.lanes[lane].open {
-                self.seek(lane, fragment.end);
-            } else {
-                self.resume(lane);
-            }
-        }
-        self.state.free.len() < self.lane_count
-    }
-
-    /// Takes every lane one step on. Other work comes between a step that starts to load and the
-    /// one that reads.
+    /// Takes every lane one step on. Other work comes between a step that starts to load and the one that
+    /// reads.
     fn round(&mut self) {
-        let (cpu, view, strands) = (self.query.cpu, self.query.view, self.query.strands);
-        self.after_walks();
+        let query @ Query { cpu, view, .. } = self.query;
+        self.after_text();
         self.after_searches();
-        self.after_screens();
-        if let Some((table, marks)) = self.anchors.zip(self.marks) {
-            self.state.anchoring.step(self.query, table);
-            let earned = CREDIT_PER_ANCHOR * self.state.anchoring.found.len();
-            self.anchor_credit = (self.anchor_credit + earned).min(2 * self.lane_count);
+        self.after_filter();
+        if let Some((table, marks)) = view.anchors.zip(self.marks) {
+            self.state.anchors.step(query, table);
             self.after_anchors(&marks);
         }
         cpu::run!(cpu, || {
@@ -167,72 +128,433 @@ impl Driver<'_> {
             self.state.searches.prefetch(view);
         });
         if let Some(filter) = self.filter {
-            self.state.screens.step(self.query, filter);
+            self.state.filtering.step(query, filter);
         }
-        self.state.searches.step(cpu, view, strands);
-        self.state.walks.step(cpu, view.text, &strands.words);
-        self.try_hints();
+        self.state.searches.step(query);
+        self.state.rare.step(query);
+        self.state.walks.step(query);
+        self.after_hints();
     }
 
-    fn after_screens(&mut self) {
+    /// Gives gaps and chunks to the free lanes. Returns whether any lane has work.
+    #[inline(always)]
+    fn after_free(&mut self, chunks: &mut impl Iterator<Item = (Fragment, Range<u64>)>) -> bool {
+        let query = self.query;
+        while let Some(&id) = self.state.free.last()
+            && let Some(gap) = self.state.gaps.pop()
+        {
+            self.state.free.pop();
+            self.state.lanes[id] = gap;
+            if !gap.skips_hints && gap.has(gap.window - query.min_length as Window) {
+                self.to_hint(id, gap.window);
+            } else {
+                self.to_filter(id);
+            }
+        }
+        while let Some(&id) = self.state.free.last()
+            && let Some((fragment, windows)) = chunks.next()
+        {
+            self.state.free.pop();
+            query.strands.prefetch(windows.end + READS_AHEAD);
+            let chunk = self.state.budgets.add(&windows);
+            self.state.lanes[id] = Lane::new(query, chunk, fragment, windows.clone());
+            let has_anchors = self.marks.is_some() && query.view.anchors.is_some();
+            if has_anchors && self.state.anchors.try_begin(query, id, chunk, windows) {
+                continue;
+            }
+            let expects_seed = chunk < self.lane_count + CHUNKS_PER_SEED * self.matches.list.len();
+            if expects_seed && !self.state.lanes[id].open {
+                self.to_search(id, fragment.end);
+            } else {
+                self.to_filter(id);
+            }
+        }
+        self.state.free.len() < self.lane_count
+    }
+
+    fn after_anchors(&mut self, marks: &Repeats) {
+        let (query, text) = (self.query, &self.query.view.text);
+        cpu::run!(query.cpu, || {
+            for place in self.state.anchored.take() {
+                let (id, found) = self.state.anchored[place];
+                let end = self.right_end(id, &found);
+                let walk = self.leap_to(id, marks, &found, end);
+                self.state.walks.jump_or_end(text, walk);
+            }
+            let (places, mut loaded) = (self.state.anchors.found.take(), 0);
+            for place in places.clone() {
+                let due = (place + 2 * ANCHORS_AHEAD) / ANCHORS_AHEAD * ANCHORS_AHEAD;
+                while loaded < places.end.min(due) {
+                    let (id, hint) = self.state.anchors.found[loaded];
+                    let fragment = self.state.lanes[id].fragment;
+                    let start = hint.at_end(query, fragment).unwrap_or(hint);
+                    text.prefetch_walk(start.site, fragment.end - fragment.start);
+                    loaded += 1;
+                }
+                let (id, hint) = self.state.anchors.found[place];
+                self.confirm_anchor(id, marks, hint);
+            }
+            while let Some(id) = self.state.anchors.failed.pop() {
+                self.to_filter(id);
+            }
+        });
+    }
+
+    /// Most anchors' matches reach their read's end, and many its start. The others wait a round for the
+    /// other strand of the text, in which their end is found.
+    #[inline(always)]
+    fn confirm_anchor(&mut self, id: LaneId, marks: &Repeats, hint: Hint) {
+        let (query, fragment) = (self.query, self.state.lanes[id].fragment);
+        let text = &query.view.text;
+        let Some(found) = hint.confirm_from_end(query, fragment) else {
+            let Some(found) = hint.confirm_anchor(query, fragment) else {
+                return self.state.anchors.failed.push(id);
+            };
+            hint.prefetch(text, marks, 0);
+            return self.state.anchored.push((id, found));
+        };
+        if found.head.at == query.strands.len - fragment.start {
+            let site = text.flip(found.head.site);
+            (self.matches).push_site(fragment.read, fragment.start..fragment.end, site);
+            self.state.free.push(id);
+        } else {
+            let walk = self.leap_to(id, marks, &found, fragment.end);
+            marks.prefetch(walk.head.site);
+            self.state.walks.halt(walk);
+        }
+    }
+
+    fn after_hints(&mut self) {
+        cpu::run!(self.query.cpu, || for place in self.state.hinted.take() {
+            let (id, window) = self.state.hinted[place];
+            if !self.try_hint(id, window, HINT_TRIES) {
+                self.to_filter(id);
+            }
+        });
+    }
+
+    /// Looks near the lane's hint for a seed that contains `window`, or after more `tries` a window
+    /// further left. If it finds one, the lane goes on in the text, and the answer is true.
+    #[inline(always)]
+    fn try_hint(&mut self, id: LaneId, window: Window, tries: u32) -> bool {
+        let (query, lane) = (self.query, &self.state.lanes[id]);
+        let (Some(marks), Some(hint)) = (self.marks, lane.hint) else {
+            return false;
+        };
+        let [first, last] = [window, lane.last_window].map(|it| offset_for(query, it as u64));
+        let Some(found) = hint.find_match(query, &marks, lane.fragment, first..last + 1, tries)
+        else {
+            return false;
+        };
+        let window = window - (found.hint.at - first) as Window;
+        // A closed window that has been compared whole ends where its seed does.
+        let end = if window == lane.window && !lane.open && query.min_length <= repeats::LONG {
+            query.strands.len - found.hint.at
+        } else {
+            self.right_end(id, &found)
+        };
+        let has_window = end >= window as u64 + query.min_length;
+        if has_window {
+            let walk = self.leap_to(id, &marks, &found, end);
+            self.state.walks.jump_or_end(&query.view.text, walk);
+        }
+        has_window
+    }
+
+    #[inline(always)]
+    fn right_end(&mut self, id: LaneId, found: &UniqueMatch) -> u64 {
+        found.right_end(
+            self.query,
+            self.state.lanes[id].fragment,
+            &mut self.state.finder,
+        )
+    }
+
+    /// Puts the lane on the seed that has been `found` and goes right to `end`, and leaves what it passes
+    /// over to a gap. Returns the walk that will find the seed's start.
+    #[inline(always)]
+    fn leap_to(&mut self, id: LaneId, marks: &Repeats, found: &UniqueMatch, end: u64) -> LaneWalk {
+        let lane = &mut self.state.lanes[id];
+        if let Some(gap) = lane.gap(self.query, marks, found, end) {
+            self.state.gaps.push(gap);
+        }
+        (lane.bound, lane.origin, lane.hint) = (lane.fragment.start, end, Some(found.hint));
+        let (head, end) = (found.head, self.query.strands.len - lane.bound);
+        LaneWalk { id, head, end }
+    }
+
+    fn after_filter(&mut self) {
         cpu::run!(self.query.cpu, || {
-            while let Some(Decision { lane, window, open }) = self.state.screens.pop_decided() {
-                let state = &mut self.state.lanes[lane];
-                (state.window, state.open) = (window, open);
-                if window < state.last_window {
-                    self.state.free.push(lane);
-                } else if !state.is_chased && self.try_hint(lane, window, 1) {
+            while let Some(Verdict { id, window, open }) = self.state.filtering.pop_verdict() {
+                let lane = &mut self.state.lanes[id];
+                (lane.window, lane.open) = (window, open);
+                if !lane.has(window) {
+                    self.state.free.push(id);
+                } else if !lane.skips_hints && self.try_hint(id, window, 1) {
                     continue;
                 } else if open {
-                    self.probe(lane, window as u64);
+                    self.to_probe(id);
                 } else {
-                    self.seek(lane, window as u64 + self.query.min_length);
+                    self.to_search(id, window as u64 + self.query.min_length);
                 }
             }
         });
     }
 
-    /// Goes on from the lane's window.
-    #[inline(always)]
-    pub(super) fn resume(&mut self, lane: LaneId) {
-        let Lane { window, open, .. } = self.state.lanes[lane];
-        self.consider(lane, window, open);
+    /// Takes the lanes that have come out of a search, of locating, or of looking for a rare k-mer.
+    fn after_searches(&mut self) {
+        let query @ Query { view, .. } = self.query;
+        cpu::run!(query.cpu, || {
+            while let Some((id, at, values)) = self.state.searches.sampled.pop() {
+                self.to_text_at_values(id, at, values, |site| view.text.flip(site));
+            }
+            while let Some((id, values)) = self.state.locations.found.pop() {
+                // A probe's sites are of the other strand already.
+                let end = self.state.lanes[id].origin;
+                match values.filter(|&values| view.samples.len(values) <= FEW_VALUES) {
+                    Some(values) => self.to_text_at_values(id, end - 1, values, |site| site),
+                    None => self.to_search(id, end),
+                }
+            }
+            while let Some((id, at, nodes)) = self.state.searches.ended.pop() {
+                let lane = &self.state.lanes[id];
+                match nodes {
+                    Some(nodes) if lane.origin - at >= view.reach() => {
+                        self.state.rare.begin(view, id, lane.bound..at, nodes);
+                    }
+                    _ => self.after_stop(id, at, nodes.map_or(Starts::Sites, Starts::Nodes)),
+                }
+            }
+            while let Some(id) = self.state.rare.done.pop() {
+                self.after_rarest(id);
+            }
+        });
     }
 
-    /// Moves on to `window`. It is `open` if a match of it may go on to the right, and so may
-    /// contain the lane's last window even when it starts before that.
+    /// The index is exact no further, so the search goes on in the text, from every occurrence of its
+    /// rarest k-mer.
     #[inline(always)]
-    pub(super) fn consider(&mut self, lane: LaneId, window: Window, open: bool) {
-        let state = &self.state.lanes[lane];
-        let is_own = window >= state.last_window;
-        if is_own && let Some(filter) = &self.filter {
-            let spare = (self.query.min_length - filter.k) as Window;
-            let windows = (window, state.last_window);
-            (self.state.screens).begin(lane, windows, state.least_kmer, (open, spare));
-        } else if is_own || (open && window >= state.least_start) {
-            self.probe(lane, window as u64);
-        } else {
-            self.state.free.push(lane);
+    fn after_rarest(&mut self, id: LaneId) {
+        let (query, origin) = (self.query, self.state.lanes[id].origin);
+        let (rarest, steps) = self.state.rare.result(id);
+        if !self.spend(id, rarest.count.saturating_add(steps)) {
+            return;
+        }
+        let (finder, mut at) = (&mut self.state.finder, rarest.start);
+        finder.locate(query, rarest.nodes);
+        if at + query.view.reach() < origin {
+            finder.go_to_end(query, at..origin);
+            if finder.sites.is_empty() {
+                return self.state.rare.retry(query.view, id);
+            }
+            at = origin - 1;
+        }
+        self.to_text_at_sites(id, at, |site| query.view.text.flip(site));
+    }
+
+    fn after_text(&mut self) {
+        let (text, strands) = (&self.query.view.text, self.query.strands);
+        cpu::run!(self.query.cpu, || {
+            while let Some(mut walk) = self.state.walks.forked.pop() {
+                let heads = walk.pattern(strands).jump(text, walk.head);
+                self.state.finder.sites.clear();
+                self.state.finder.sites.extend(heads.map(|head| head.site));
+                walk.head.at += 1;
+                self.narrow(walk);
+            }
+            while let Some(LaneWalk { id, head, .. }) = self.state.walks.ended.pop() {
+                let lane = &mut self.state.lanes[id];
+                if !strands.is_mirrored(lane.origin) {
+                    lane.hint = Some(Hint::behind(head));
+                }
+                self.after_stop(
+                    id,
+                    strands.len - head.at,
+                    Starts::Site(text.flip(head.site)),
+                );
+            }
+        });
+    }
+
+    /// Takes a lane whose search or probe matches from `at` on, and no further.
+    #[inline(always)]
+    fn after_stop(&mut self, id: LaneId, at: u64, starts: Starts) {
+        let (query, origin) = (self.query, self.state.lanes[id].origin);
+        let len = origin - at;
+        // Past the reach, it has compared words.
+        if !self.spend(id, len.min(query.view.reach()) + len / 64) {
+            return;
+        }
+        if query.strands.is_mirrored(origin) {
+            return self.after_probe(id, query.strands.len - at, len, starts);
+        }
+        let lane = &mut self.state.lanes[id];
+        lane.pass_match(query, at);
+        // If a wrong base ended this seed, the next one ends just before that base.
+        let (read, next_seed) = (lane.fragment.read, lane.window - query.min_length as Window);
+        match (&self.marks, starts) {
+            (Some(marks), Starts::Site(site)) if lane.has(lane.window) => {
+                lane.pass_unique_start(query, marks, at, site);
+                if lane.has(next_seed) {
+                    self.to_hint(id, next_seed);
+                } else {
+                    self.to_filter(id);
+                }
+            }
+            _ => self.to_filter(id),
+        }
+        let (matches, sites) = (&mut *self.matches, &self.state.finder.sites);
+        match starts {
+            _ if len < query.min_length => {}
+            Starts::Nodes(nodes) => matches.push_nodes(read, at..origin, nodes),
+            Starts::Site(site) => matches.push_site(read, at..origin, site),
+            Starts::Sites => matches.push_sites(query.view, read, at..origin, sites),
         }
     }
 
-    /// Searches for the longest match that starts at `start`.
+    /// Takes a lane whose probe has matched `len` bases, up to `end`. If a seed ends there, every walk of
+    /// that seed goes through the probe's, so its start is found by walking back from the probe's sites.
     #[inline(always)]
-    fn probe(&mut self, lane: LaneId, start: u64) {
-        let (len, end) = (self.query.strands.len, self.state.lanes[lane].fragment.end);
-        self.search(lane, len - end..len - start);
+    fn after_probe(&mut self, id: LaneId, end: u64, len: u64, starts: Starts) {
+        let lane = &mut self.state.lanes[id];
+        lane.pass_probe(self.query, end);
+        if len < self.query.min_length || !lane.has(lane.window) {
+            return self.to_filter(id);
+        }
+        (lane.bound, lane.origin) = (lane.fragment.start, end);
+        match starts {
+            Starts::Site(site) => self.to_text(id, end - 1, site),
+            Starts::Sites => self.walk_back(id, end),
+            Starts::Nodes(nodes) if nodes.len() == 1 => self.state.locations.begin(id, nodes.start),
+            Starts::Nodes(_) => self.to_search(id, end),
+        }
+    }
+
+    /// Goes left from the several sites at which a probe has stopped.
+    #[inline(never)]
+    fn walk_back(&mut self, id: LaneId, end: u64) {
+        cpu::run!(self.query.cpu, || self.to_text_at_sites(
+            id,
+            end - 1,
+            |site| site
+        ));
+    }
+
+    /// Charges a lane for `steps`. If it cannot pay, it is freed and the answer is false.
+    #[inline(always)]
+    fn spend(&mut self, id: LaneId, steps: u64) -> bool {
+        let lane = &self.state.lanes[id];
+        let has_paid = self.state.budgets.spend(lane.chunk, lane.fragment, steps);
+        if !has_paid {
+            self.state.free.push(id);
+        }
+        has_paid
+    }
+
+    /// Lets a lane wait for the text in which its hint is to be tried for `window`.
+    #[inline(always)]
+    fn to_hint(&mut self, id: LaneId, window: Window) {
+        let (query, lane) = (self.query, &self.state.lanes[id]);
+        if let (Some(marks), Some(hint)) = (&self.marks, lane.hint) {
+            let at = offset_for(query, window as u64);
+            let len = query.strands.len - lane.fragment.start - at;
+            hint.for_offset(at).prefetch(&query.view.text, marks, len);
+        }
+        self.state.hinted.push((id, window));
+    }
+
+    /// Goes on from the lane's window.
+    #[inline(always)]
+    fn to_filter(&mut self, id: LaneId) {
+        let lane = &self.state.lanes[id];
+        let has_window = lane.has(lane.window);
+        if has_window && let Some(filter) = &self.filter {
+            self.state.filtering.begin(self.query, filter, id, lane);
+        } else if has_window || lane.needs_last_probe() {
+            self.to_probe(id);
+        } else {
+            self.state.free.push(id);
+        }
+    }
+
+    /// Searches for the longest match that starts with the lane's window.
+    #[inline(always)]
+    fn to_probe(&mut self, id: LaneId) {
+        let lane = &self.state.lanes[id];
+        self.begin_search(
+            id,
+            (self.query.strands).mirror(lane.window as u64..lane.fragment.end),
+        );
     }
 
     /// Searches for the longest match that ends at `end`.
     #[inline(always)]
-    pub(super) fn seek(&mut self, lane: LaneId, end: u64) {
-        self.search(lane, self.state.lanes[lane].fragment.start..end);
+    fn to_search(&mut self, id: LaneId, end: u64) {
+        self.begin_search(id, self.state.lanes[id].fragment.start..end);
     }
 
     #[inline(always)]
-    fn search(&mut self, lane: LaneId, span: Range<u64>) {
-        let (state, searches) = (&mut self.state.lanes[lane], &mut self.state.searches);
-        (state.bound, state.origin) = (span.start, span.end);
-        searches.begin(self.query, lane, span);
+    fn begin_search(&mut self, id: LaneId, span: Range<u64>) {
+        let lane = &mut self.state.lanes[id];
+        (lane.bound, lane.origin) = (span.start, span.end);
+        self.state.searches.begin(self.query, id, span);
+    }
+
+    /// The walk that goes on with a search which has matched from `at` on. Going left on one strand is
+    /// going right on the other, so the walk's offsets are mirrored, and `site` is of that other strand.
+    #[inline(always)]
+    fn walk_left(&self, id: LaneId, at: u64, site: Site) -> LaneWalk {
+        let rest = self.query.strands.mirror(self.state.lanes[id].bound..at);
+        let (at, end) = (rest.start, rest.end);
+        let head = Head { at, site };
+        LaneWalk { id, head, end }
+    }
+
+    #[inline(always)]
+    fn to_text(&mut self, id: LaneId, at: u64, site: Site) {
+        let walk = self.walk_left(id, at, site);
+        self.state.walks.begin(&self.query.view.text, walk);
+        (self.marks.iter()).for_each(|marks| marks.prefetch(site));
+    }
+
+    /// The same at all `values` of a node. `orient` puts each on the strand of the walk.
+    #[inline(always)]
+    fn to_text_at_values(
+        &mut self,
+        id: LaneId,
+        at: u64,
+        values: NodeValues,
+        orient: impl Fn(Site) -> Site,
+    ) {
+        if let Some(site) = values.only() {
+            return self.to_text(id, at, orient(site));
+        }
+        self.state.finder.sites.clear();
+        (self.query.view.samples).append(values, &mut self.state.finder.sites);
+        self.to_text_at_sites(id, at, orient);
+    }
+
+    /// The same at the finder's sites.
+    #[inline(always)]
+    fn to_text_at_sites(&mut self, id: LaneId, at: u64, orient: impl Fn(Site) -> Site) {
+        for site in &mut self.state.finder.sites {
+            *site = orient(*site);
+            self.query.view.text.prefetch_branch(*site);
+        }
+        self.narrow(self.walk_left(id, at, Site(0)));
+    }
+
+    /// Follows the finder's sites, in place of the one of `walk`, until one walk is left or none.
+    #[inline(always)]
+    fn narrow(&mut self, walk: LaneWalk) {
+        let (text, strands) = (&self.query.view.text, self.query.strands);
+        let SiteFinder { walker, sites, .. } = &mut self.state.finder;
+        match walker.narrow(text, walk.pattern(strands), sites) {
+            Narrowed::Alone(head) => self.state.walks.begin(text, LaneWalk { head, ..walk }),
+            Narrowed::Ended(at) => {
+                sites.iter_mut().for_each(|site| *site = text.flip(*site));
+                self.after_stop(walk.id, strands.len - at, Starts::Sites);
+            }
+        }
     }
 }

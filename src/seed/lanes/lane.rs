@@ -1,161 +1,162 @@
-//! What a lane knows of its share of a read.
+//! A lane's windows, and every way in which it moves on through them.
+//!
+//! The numbers in the comments are those of the [invariants](super#why-no-seed-is-lost).
 
-use super::hint::{Hint, Unique};
-use super::screen::Window;
-use crate::index::repeats::{self, Repeats};
+use std::ops::Range;
+
+use super::hint::{Hint, UniqueMatch};
+use crate::index::repeats::Repeats;
 use crate::position::Site;
 use crate::seed::strands::{Fragment, Query};
-use crate::store::text::Head;
 
-/// A seed from the index moves a lane's hint by more than this many sites only if it has so many
-/// bases. A shorter one is likely to be in another copy of a repeat.
-const LEAP: (u64, u64) = (4096, 32);
-/// The most patience of a lane. It gains two with each seed that a hint finds, and halves with each
-/// failure, so a read with many errors soon leaves the looking to the filter.
-const PATIENCE: u32 = 8;
-/// A lane that has moved less than this many bases since its last hint is creeping along a noisy
-/// read, and asks for the text twice as far ahead.
-const CREEP: u64 = 192;
+/// A window is named by its start, which may fall off the front of a read.
+pub type Window = i64;
 
 /// A lane finds every seed that contains one of its windows.
 #[derive(Clone, Copy, Default)]
 pub struct Lane {
-    /// The place of its allowance.
-    pub share: usize,
     pub fragment: Fragment,
-    /// It has the windows from `window` down to `last_window`. While it is screening or searching,
-    /// `window` lags behind.
+    /// The number of the chunk whose budget it spends.
+    pub chunk: usize,
+    /// It has yet to go from `window` down to `last_window`. While it is filtering or searching, `window`
+    /// lags behind.
     pub window: Window,
     pub last_window: Window,
-    /// Whether a match of `window` may go on to the right.
+    /// Whether a seed that contains `window` may go on to the right of it.
     pub open: bool,
-    /// The first offset at which its seeds may start, and the first k-mer that is not known to occur.
-    /// In a gap, the seed to its left sets both.
+    /// No seed that it has to find starts before this.
     pub least_start: Window,
+    /// The k-mers that start before this are known to occur, so the filter is not asked.
     pub least_kmer: Window,
-    /// The current search goes left from `origin`, and no further than `bound`. They lie on the
-    /// reverse strand for a probe.
+    /// The current search goes left from `origin`, and no further than `bound`. For a probe they are on
+    /// the reverse strand.
     pub origin: u64,
     pub bound: u64,
-    /// Where the read lay in the text when it was last seen, and the mismatches that the lane goes
-    /// over to find the next seed from there.
+    /// Where the read lay in the text at its last seed.
     pub hint: Option<Hint>,
-    pub patience: u32,
-    /// Whether its hint has been tried all along its windows, so that only the index can add a seed.
-    pub is_chased: bool,
-}
-
-/// The bases at the start of a window that a hint is tried on.
-#[inline(always)]
-fn hinted_len(query: Query) -> u64 {
-    query.min_length.min(repeats::LONG)
-}
-
-/// Where those bases of `window` begin on the reverse strand.
-#[inline(always)]
-fn hinted_at(query: Query, window: Window) -> u64 {
-    query.strands.len - window as u64 - hinted_len(query)
+    /// Whether it is a gap in which a hint has been tried and has failed.
+    pub skips_hints: bool,
 }
 
 impl Lane {
-    /// A lane for the windows `first..=last` of a fragment.
+    /// A lane for some `windows` of a fragment.
     #[inline(always)]
-    pub fn new(query: Query, share: usize, fragment: Fragment, (first, last): (u64, u64)) -> Self {
+    pub fn new(query: Query, chunk: usize, fragment: Fragment, windows: Range<u64>) -> Self {
+        let window = windows.end - 1;
         Self {
-            share,
             fragment,
-            window: last as Window,
-            last_window: first as Window,
-            open: last + query.min_length < fragment.end,
+            chunk,
+            window: window as Window,
+            last_window: windows.start as Window,
+            open: window + query.min_length < fragment.end,
             least_start: fragment.start as Window,
-            patience: PATIENCE / 4,
             ..Self::default()
         }
     }
 
-    /// Keeps the end of its walk as its hint, if the read is likely to come from there.
+    /// Whether `window`, which is not right of the current one, is the lane's own.
     #[inline(always)]
-    pub fn remember(&mut self, query: Query, head: Head) {
-        let is_near = |last: Hint| last.expect(head.at).0.abs_diff(head.site.0) <= LEAP.0;
-        let is_long = || head.at + self.origin - query.strands.len >= LEAP.1;
-        if !query.strands.is_mirrored(self.origin) && (self.hint.is_none_or(is_near) || is_long()) {
-            self.hint = Some(Hint::behind(head));
+    pub fn has(&self, window: Window) -> bool {
+        window >= self.last_window
+    }
+
+    /// Whether a seed may be due although the lane has no window left: one that starts before the last
+    /// window, and contains it.
+    #[inline(always)]
+    pub fn needs_last_probe(&self) -> bool {
+        self.open && self.window >= self.least_start
+    }
+
+    /// Moves on after a probe from the current window has stopped at `end`.
+    ///
+    /// Due seeds start at the window or before (1), so none goes past `end`. The window that ends there is
+    /// therefore closed (2). If the probe was short, that skips the windows over its mismatch.
+    #[inline(always)]
+    pub fn pass_probe(&mut self, query: Query, end: u64) {
+        (self.window, self.open) = (end as Window - query.min_length as Window, false);
+    }
+
+    /// Moves on after finding the longest match that ends at `origin`, which starts at `start`.
+    ///
+    /// No due seed ends later. One that ends sooner is not within this match, so it starts before `start`,
+    /// and is no longer than the bases before `origin` allow (1). It may overlap the match, so the window
+    /// is open (2). But a match that is too short for a seed contains no window, so past the lane's last
+    /// window nothing is due.
+    #[inline(always)]
+    pub fn pass_match(&mut self, query: Query, start: u64) {
+        let ending_at_origin = self.origin as Window - query.min_length as Window;
+        self.window = ending_at_origin.min(start as Window) - 1;
+        self.open = self.origin - start >= query.min_length || self.has(self.window);
+    }
+
+    /// Moves further after [`Self::pass_match`], if the match's first k-mer is unique. It is at `site`.
+    ///
+    /// Any match with that k-mer is at this site, and so lacks the base before `start`. The windows that
+    /// have both cannot match, and the next one is closed. They are those that would most often pass the
+    /// filter in vain.
+    #[inline(always)]
+    pub fn pass_unique_start(&mut self, query: Query, marks: &Repeats, start: u64, site: Site) {
+        let kmer_end = start + marks.short_len;
+        if marks.short_len < query.min_length && kmer_end <= self.origin {
+            let site = query.view.text.flip(site + (marks.short_len - 1));
+            let at = query.strands.len - kmer_end;
+            if (Hint { at, site }).is_unique(query, marks) {
+                self.window = kmer_end as Window - query.min_length as Window - 1;
+                self.open = false;
+            }
         }
     }
 
-    /// Starts to load the text in which its hint is to be tried for `window`. It has `moved` so many
-    /// bases since the last time.
+    /// The *gap* that the lane leaves, if any, when an anchor or a hint leads it straight to a seed: a
+    /// second lane, for the due seeds that end after that one. The seed is `found`, and ends at `end`.
+    ///
+    /// Here windows have 19 bases and k-mers 16. The lane has found the seed 101..150, and is at window
+    /// 100. Its hint finds the seed 20..100, with a unique k-mer at 84:
+    ///
+    /// ```text
+    ///     offset     0    20              84      100                 150
+    ///     seeds           ────────────────════════ ───────────────────      ═ the unique k-mer
+    ///     the lane   <───                                                   goes on from window 19
+    ///     the gap                          ········                         windows 85 to 100
+    /// ```
+    ///
+    /// The seed 20..100 is the only one that contains the unique k-mer. So any other due seed is of one of
+    /// two kinds:
+    ///
+    /// - It ends before the k-mer does. It is not within 20..100, so it starts before 20. The lane goes on
+    ///   from there, and finds it.
+    /// - It starts after 84. It is not within 20..100 either, so it ends after 100, and its last window is
+    ///   82 or later. It starts at window 100 or before (1). So it has one of the windows 85 to 100, and
+    ///   those are the gap's.
+    ///
+    /// Had the seed ended at 119 or later, the second kind would end after window 100, which it can only
+    /// if that is open (2). Then the gap has no window of its own, and just probes from window 100.
     #[inline(always)]
-    pub fn prefetch(&self, query: Query, marks: &Repeats, window: Window, moved: u64) {
-        let at = hinted_at(query, window);
-        let site = self.hint.unwrap_or_default().expect(at);
-        let left = query.strands.len - self.fragment.start - at;
-        match moved < CREEP && window - self.last_window > CREEP as Window {
-            true => Hint { at, site }.prefetch_ahead(&query.view.text, marks, 2 * CREEP),
-            false => Hint { at, site }.prefetch(&query.view.text, marks, left),
-        }
-    }
-
-    /// Looks near its hint for a match that has `window`, or after more `tries` one of its windows
-    /// further left. Returns the match and that window.
-    #[inline(always)]
-    pub fn chase(
+    pub fn gap(
         &self,
         query: Query,
         marks: &Repeats,
-        window: Window,
-        tries: u32,
-    ) -> Option<(Unique, Window)> {
-        let (first, last) = (hinted_at(query, window), hinted_at(query, self.last_window));
-        let limits = (hinted_len(query), tries);
-        let unique = (self.hint?).chase(query, (marks, self.fragment), first..last + 1, limits)?;
-        Some((unique, window - (unique.hint.at - first) as Window))
-    }
-
-    /// Notes whether its hint has `found` the next seed.
-    #[inline(always)]
-    pub fn learn(&mut self, found: bool) {
-        self.patience = match found {
-            true => PATIENCE.min(self.patience + 2),
-            false => self.patience / 2,
-        };
-    }
-
-    /// The lane for its windows to the right of a `unique` match that ends at `end`, if it needs one.
-    #[inline(always)]
-    pub fn gap(&self, query: Query, marks: &Repeats, unique: &Unique, end: u64) -> Option<Self> {
-        let first_beyond = |len: u64| end as Window + 1 - len as Window;
-        let beyond = first_beyond(query.min_length);
-        // Even if no window is left over, another seed may start between the pivot and the lane's
-        // window, and end further right. After an anchor, that is for the next share to find.
-        let may_overlap = self.open && self.hint.is_some() && end < self.fragment.end;
-        if beyond > self.window && !may_overlap {
+        found: &UniqueMatch,
+        end: u64,
+    ) -> Option<Self> {
+        // The first window, and the first k-mer, that end after the seed.
+        let window_past_end = end as Window + 1 - query.min_length as Window;
+        let kmer_past_end = end as Window + 1 - marks.short_len as Window;
+        // A lane without a hint has not moved yet. A seed that goes on to the right of its window contains
+        // a window of the next chunk too, whose lane finds it.
+        let has_moved = self.hint.is_some();
+        let may_overlap = self.open && has_moved && end < self.fragment.end;
+        if window_past_end > self.window && !may_overlap {
             return None;
         }
-        let least_start = unique.last_pivot(query, marks, end) as Window + 1;
+        let least_start = found.last_unique_kmer(query, marks, end) as Window + 1;
         (least_start <= self.window).then_some(Self {
-            last_window: self.last_window.max(beyond).max(least_start),
+            last_window: self.last_window.max(window_past_end).max(least_start),
             least_start: self.least_start.max(least_start),
-            least_kmer: self.least_kmer.max(first_beyond(marks.short_len)),
-            hint: Some(unique.hint),
-            // Only an anchor leaps over windows in which no hint has been tried.
-            patience: self.hint.map_or(self.patience, |_| 0),
-            is_chased: self.hint.is_some(),
+            least_kmer: self.least_kmer.max(kmer_past_end),
+            hint: Some(found.hint),
+            skips_hints: has_moved,
             ..*self
         })
-    }
-
-    /// Its match goes left to `start`, which is at `site`. If a pivot starts there, no window that has
-    /// both it and the base before can match, and the lane skips those.
-    #[inline(always)]
-    pub fn skip_past_pivot(&mut self, query: Query, marks: &Repeats, start: u64, site: Site) {
-        let end = start + marks.short_len;
-        if marks.short_len < query.min_length && end <= self.origin {
-            let site = query.view.text.flip(site + (marks.short_len - 1));
-            let at = query.strands.len - end;
-            if (Hint { at, site }).is_pivot(query, marks) {
-                (self.window, self.open) = (end as Window - query.min_length as Window - 1, false);
-            }
-        }
     }
 }

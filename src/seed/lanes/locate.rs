@@ -1,4 +1,7 @@
-//! Taking the node at which a probe has ended back to its sample.
+//! Taking the node at which a probe has stopped back to its sample.
+//!
+//! Unlike the [`Locator`](crate::index::samples::Locator), this takes one step in a round, since few lanes
+//! are here at a time and could not hide each other's cache misses.
 
 use super::queue::{LaneId, LaneQueue};
 use crate::index::View;

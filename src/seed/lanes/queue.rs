@@ -39,8 +39,8 @@ impl<T: Copy> LaneQueue<T> {
         Some(self[self.len])
     }
 
-    /// Empties the queue, and returns the places of its items. Each can still be read as long as
-    /// no more have been pushed than were read before it.
+    /// Empties the queue, and returns the places of its items. A loop over those may refill the queue, if
+    /// it pushes at most one item for each that it has read.
     #[inline(always)]
     pub fn take(&mut self) -> std::ops::Range<usize> {
         0..std::mem::take(&mut self.len)

@@ -6,14 +6,12 @@
 use std::cmp::Reverse;
 
 use crate::cpu;
-use crate::index::samples::Locator;
 use crate::index::{NodeRange, View};
 use crate::position::{Position, Site};
 use crate::seed::matches::{Match, Matches};
-use crate::seed::occurrences::find_sites;
+use crate::seed::occurrences::SiteFinder;
 use crate::seed::plain::Longest;
-use crate::seed::strands::{Query, Strands};
-use crate::store::text::Walker;
+use crate::seed::strands::Query;
 
 /// The seeds that are gone through side by side, so that their cache misses overlap.
 const IN_FLIGHT: usize = 32;
@@ -37,10 +35,8 @@ struct Scan {
 #[derive(Default)]
 pub struct Scans {
     scans: Vec<Scan>,
-    locator: Locator,
-    walker: Walker,
+    finder: SiteFinder,
     ending: Vec<NodeRange>,
-    sites: Vec<Site>,
     moved: Carried,
     by_position: Vec<(Position, Reverse<u64>)>,
 }
@@ -67,7 +63,7 @@ impl Scans {
                         scan.prefetch(view);
                         i += 1;
                     } else {
-                        self.report(view, strands, scans.swap_remove(i), matches);
+                        self.report(query, scans.swap_remove(i), matches);
                     }
                 }
             }
@@ -113,13 +109,13 @@ impl Scans {
             let agreeing = predecessors.filter(|before| before.1 == base);
             agreeing.for_each(|(site, _)| self.moved.push((site, end)));
         }
-        self.sites.clear();
+        self.finder.sites.clear();
         for nodes in self.ending.drain(..) {
-            view.locate(nodes, &mut self.locator, &mut self.sites);
+            view.locate(nodes, &mut self.finder.locator, &mut self.finder.sites);
         }
         let end = Reverse(scan.at + view.reach());
         self.moved
-            .extend(self.sites.iter().map(|&site| (site, end)));
+            .extend(self.finder.sites.iter().map(|&site| (site, end)));
         self.moved.sort_unstable();
         self.moved.dedup_by_key(|carried| carried.0);
         std::mem::swap(&mut scan.carried, &mut self.moved);
@@ -140,15 +136,14 @@ impl Scans {
         Some(self.by_position.get(scan.seed.count as usize)?.1.0)
     }
 
-    fn report(&mut self, view: &View, strands: &Strands, scan: Scan, matches: &mut Matches) {
+    fn report(&mut self, query: Query, scan: Scan, matches: &mut Matches) {
         let read = scan.seed.read;
         for (start, end, nodes) in scan.found {
             match nodes {
                 Some(nodes) => matches.push_nodes(read, start..end, nodes),
                 None => {
-                    let tools = (&mut self.locator, &mut self.walker);
-                    find_sites(view, strands, start..end, tools, &mut self.sites);
-                    matches.push_sites(view, read, start..end, &self.sites);
+                    let sites = self.finder.find(query, start..end);
+                    matches.push_sites(query.view, read, start..end, sites);
                 }
             }
         }

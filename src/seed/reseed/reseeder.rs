@@ -5,7 +5,7 @@ use super::parts::{Part, PartFinder};
 use super::unique::Sweeps;
 use crate::cpu;
 use crate::index::repeats::Repeats;
-use crate::seed::matches::{Match, Matches};
+use crate::seed::matches::{Match, Matches, Occurrences};
 use crate::seed::strands::Query;
 
 /// A seed's text starts to load this many seeds before its turn.
@@ -23,19 +23,19 @@ pub struct Reseeder {
 }
 
 impl Reseeder {
-    /// Adds the reseeds of `matches`, which have been counted; if `plain`, by the general method.
-    pub fn reseed(&mut self, query: Query, plain: bool, matches: &mut Matches) {
+    /// Adds the reseeds of `matches`, which have been counted.
+    pub fn reseed(&mut self, query: Query, matches: &mut Matches) {
+        let is_usable = |marks: &Repeats| query.min_length >= marks.short_len;
+        self.reseed_with(query, query.view.repeats.filter(is_usable), matches);
+    }
+
+    /// Without `marks`, every seed takes the general method.
+    pub fn reseed_with(&mut self, query: Query, marks: Option<Repeats>, matches: &mut Matches) {
         let seeds = matches.list.len();
         self.parts.clear();
         self.general.clear();
-        match query.view.repeats {
-            Some(marks) if !plain && query.min_length >= marks.short_len => {
-                self.divide(query, &marks, matches);
-            }
-            _ => self.general.extend(&matches.list),
-        }
+        cpu::run!(query.cpu, || self.divide(query, marks.as_ref(), matches));
         (self.sweeps).reseed(query, &self.parts, matches, &mut self.general);
-
         self.scans.reseed(query, &self.general, matches);
         for found in &mut matches.list[seeds..] {
             found.reseed = true;
@@ -43,23 +43,28 @@ impl Reseeder {
     }
 
     /// Finds the parts of the seeds with one site, and leaves the others to the general method.
-    fn divide(&mut self, query: Query, marks: &Repeats, matches: &Matches) {
-        cpu::run!(
-            query.cpu,
-            || for (rank, seed) in matches.list.iter().enumerate() {
-                if let Some(later) = matches.list.get(rank + AHEAD)
-                    && let Some(site) = matches.only_site(later)
-                {
-                    PartFinder::prefetch(query, marks, later, site);
-                }
-                match matches.only_site(seed) {
-                    Some(site)
-                        if self
-                            .finder
-                            .find(query, marks, (seed, site), &mut self.parts) => {}
-                    _ => self.general.push(*seed),
-                }
+    #[inline(always)]
+    fn divide(&mut self, query: Query, marks: Option<&Repeats>, matches: &Matches) {
+        let only_site = |seed: &Match| match seed.occurs {
+            Occurrences::Site(site) => marks.map(|marks| (marks, site)),
+            _ => None,
+        };
+        for (rank, seed) in matches.list.iter().enumerate() {
+            if let Some(later) = matches.list.get(rank + AHEAD)
+                && let Some((marks, site)) = only_site(later)
+            {
+                PartFinder::prefetch(query, marks, later, site);
             }
-        );
+            if seed.count > matches.max_count {
+                continue;
+            }
+            match only_site(seed) {
+                Some((marks, site))
+                    if self
+                        .finder
+                        .find(query, marks, (seed, site), &mut self.parts) => {}
+                _ => self.general.push(*seed),
+            }
+        }
     }
 }

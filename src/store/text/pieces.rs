@@ -120,20 +120,24 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Visits the segments that a run of sites passes through, and returns their total length.
+    /// The handle that holds `site` and those that follow it in the text, each with its length.
     #[inline(always)]
-    pub fn visit(&self, run: &Range<Site>, step: &mut impl FnMut(Handle)) -> u64 {
-        let (first, reverse) = self.fold(run.start);
-        let first = self.piece_at(first);
-        let last = self.piece_at(self.fold(run.end - 1).0);
-        let (low, high) = (first.min(last), first.max(last).min(self.handles.len()));
-        for i in 0..(high + 1).saturating_sub(low) {
-            let piece = std::hint::select_unpredictable(reverse, high - i, low + i);
-            (*step)(self.handle(piece, reverse));
-        }
-        self.starts
-            .get(high + 1)
-            .saturating_sub(self.starts.get(low))
+    pub fn steps_from(&self, site: Site) -> impl Iterator<Item = (Handle, u64)> {
+        let (forward, reverse) = self.fold(site);
+        let (mut piece, onwards) = (self.piece_at(forward), 1 - 2 * i64::from(reverse));
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let this = Some(piece).filter(|&piece| piece < self.handles.len())?;
+                piece = this.wrapping_add_signed(onwards);
+                // In a damaged file too, every step gets further.
+                let span = self.span(this);
+                Some((
+                    self.handle(this, reverse),
+                    span.end.saturating_sub(span.start).max(1),
+                ))
+            },
+        )
     }
 
     /// Starts to load the directory entry of `site`.

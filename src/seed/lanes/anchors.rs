@@ -1,4 +1,4 @@
-//! Looking for an anchor in a read, from right to left.
+//! Looking for an [anchor](crate::index::anchors) in a read, from right to left.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -15,6 +15,12 @@ const RANGE: u64 = 192;
 /// error, or to lie in the same repeat.
 const STRIDE: u64 = 4;
 
+/// Looking for an anchor is wasted in satellites and on reads from elsewhere: it would cost the former
+/// 13% and the latter 38%. So each anchor that is found lets only so many more chunks look. Without such
+/// credit, one chunk in so many still does.
+const CREDIT_PER_ANCHOR: usize = 4;
+const CHUNKS_PER_TRIAL: usize = 16;
+
 /// A lane that looks up the 32-mer at `at`, and then others down to `floor`.
 #[derive(Clone, Copy, Default)]
 struct Attempt {
@@ -27,22 +33,41 @@ struct Attempt {
 }
 
 #[derive(Default)]
-pub struct Anchoring {
-    /// Those that have yet to choose a 32-mer, each with the offsets at which that may start.
+pub struct AnchorLookups {
+    /// Lanes that have yet to choose a 32-mer, each with the range of offsets at which that may start.
     choosing: LaneQueue<(LaneId, u64, u64)>,
-    /// Those whose slot is loading.
+    /// Lanes whose slot of the table is loading.
     waiting: LaneQueue<Attempt>,
     /// Lanes, each with the first site of an anchor that may spell some of its read.
     pub found: LaneQueue<(LaneId, Hint)>,
     pub failed: LaneQueue<LaneId>,
+    /// How many more chunks may look, and the most that this can be.
+    credit: usize,
+    most_credit: usize,
 }
 
-impl Anchoring {
-    /// Starts on the 32-mers that lie within `span`.
+impl AnchorLookups {
+    pub fn begin_batch(&mut self, lane_count: usize) {
+        (self.credit, self.most_credit) = (lane_count, 2 * lane_count);
+    }
+
+    /// Starts on the last 32-mers of the `windows` of a `chunk`, unless few chunks have had an anchor.
     #[inline(always)]
-    pub fn begin(&mut self, lane: LaneId, span: Range<u64>) {
-        let floor = span.start.max(span.end.saturating_sub(RANGE));
-        (self.choosing).push((lane, floor, (span.end + 1).saturating_sub(LEN)));
+    pub fn try_begin(
+        &mut self,
+        query: Query,
+        lane: LaneId,
+        chunk: usize,
+        windows: Range<u64>,
+    ) -> bool {
+        if self.credit == 0 && !chunk.is_multiple_of(CHUNKS_PER_TRIAL) {
+            return false;
+        }
+        self.credit = self.credit.saturating_sub(1);
+        let end = windows.end - 1 + query.min_length.min(LEN);
+        let floor = windows.start.max(end.saturating_sub(RANGE));
+        (self.choosing).push((lane, floor, (end + 1).saturating_sub(LEN)));
+        true
     }
 
     /// Looks up the 32-mers that were chosen last time, and chooses the next ones.
@@ -65,6 +90,8 @@ impl Anchoring {
                 let at = strands.len - at - LEN;
                 self.found.push((lane, Hint { at, site }));
             }
+            self.credit =
+                (self.credit + CREDIT_PER_ANCHOR * self.found.len()).min(self.most_credit);
             let mut loading = 0;
             for place in self.choosing.take() {
                 let (lane, floor, end) = self.choosing[place];
@@ -89,7 +116,7 @@ impl Anchoring {
         });
     }
 
-    /// Starts to load the slots of those that wait, from the `first` on. Returns how many wait.
+    /// Starts to load the slots of the waiting lanes, from the `first` on. Returns how many wait.
     #[inline(always)]
     fn prefetch(&self, table: Anchors, first: usize) -> usize {
         for attempt in self.waiting.iter().skip(first) {

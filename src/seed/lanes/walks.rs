@@ -1,41 +1,42 @@
 //! Following searches through the text, once each has a single walk left.
 
 use super::queue::{LaneId, LaneQueue};
-use crate::cpu::{self, Cpu};
+use crate::cpu;
+use crate::seed::strands::{Query, Strands};
 use crate::store::text::{Head, Pattern, Text};
 
 /// A walk that follows the strands as far as `end`.
 #[derive(Clone, Copy, Default)]
-pub struct Walk {
-    pub lane: LaneId,
+pub struct LaneWalk {
+    pub id: LaneId,
     pub head: Head,
     pub end: u64,
 }
 
-impl Walk {
+impl LaneWalk {
     /// What is left to follow.
     #[inline(always)]
-    pub fn pattern(self, words: &[u64]) -> Pattern<'_> {
-        let (at, end) = (self.head.at, self.end);
-        Pattern { words, at, end }
+    pub fn pattern(self, strands: &Strands) -> Pattern<'_> {
+        strands.pattern(self.head.at..self.end)
     }
 }
 
 #[derive(Default)]
-pub struct Walks {
-    /// Waiting for the bases, then for the entry of the jump directory, then for the jumps.
-    sliding: LaneQueue<Walk>,
-    halted: LaneQueue<Walk>,
-    jumping: LaneQueue<Walk>,
-    /// Those that can go no further, and those that can go several ways.
-    pub ended: LaneQueue<Walk>,
-    pub forked: LaneQueue<Walk>,
+pub struct LaneWalks {
+    /// A walk waits for its bases, and slides along them until it meets a mismatch or a stop. Halted
+    /// there, it waits for the entry of the jump directory, and then for the jumps.
+    sliding: LaneQueue<LaneWalk>,
+    halted: LaneQueue<LaneWalk>,
+    jumping: LaneQueue<LaneWalk>,
+    /// Walks that can go no further, and walks that can go several ways.
+    pub ended: LaneQueue<LaneWalk>,
+    pub forked: LaneQueue<LaneWalk>,
 }
 
-impl Walks {
+impl LaneWalks {
     /// Takes a walk that has come to a new place in the text.
     #[inline(always)]
-    pub fn begin(&mut self, text: &Text, walk: Walk) {
+    pub fn begin(&mut self, text: &Text, walk: LaneWalk) {
         text.prefetch_walk(walk.head.site, walk.end - walk.head.at);
         text.prefetch_jump_directory(walk.head.site);
         self.sliding.push(walk);
@@ -43,14 +44,14 @@ impl Walks {
 
     /// Takes a walk that has slid as far as it can.
     #[inline(always)]
-    pub fn halt(&mut self, walk: Walk) {
+    pub fn halt(&mut self, walk: LaneWalk) {
         self.halted.push_if(walk.head.at < walk.end, walk);
         self.ended.push_if(walk.head.at == walk.end, walk);
     }
 
     /// The same, for a walk whose entry of the jump directory has loaded already.
     #[inline(always)]
-    pub fn branch(&mut self, text: &Text, walk: Walk) {
+    pub fn jump_or_end(&mut self, text: &Text, walk: LaneWalk) {
         let may_jump = (walk.head.at < walk.end) & text.may_jump(walk.head.site);
         self.jumping.push_if(may_jump, walk);
         self.ended.push_if(!may_jump, walk);
@@ -58,14 +59,15 @@ impl Walks {
 
     #[inline(always)]
     pub fn prefetch(&self, text: &Text) {
-        let site = |walk: &Walk| walk.head.site;
+        let site = |walk: &LaneWalk| walk.head.site;
         (self.halted.iter()).for_each(|walk| text.prefetch_jump_directory(site(walk)));
         (self.jumping.iter()).for_each(|walk| text.prefetch_jumps(site(walk)));
     }
 
     /// Takes every walk one step on.
-    pub fn step(&mut self, cpu: Cpu, text: Text, words: &[u64]) {
-        cpu::run!(cpu, || {
+    pub fn step(&mut self, query: Query) {
+        let (text, strands) = (query.view.text, query.strands);
+        cpu::run!(query.cpu, || {
             let (jumping, halted) = (self.jumping.len(), self.halted.take());
             for place in halted {
                 let walk = self.halted[place];
@@ -74,7 +76,7 @@ impl Walks {
                 self.ended.push_if(!may_jump, walk);
             }
             while let Some(mut walk) = self.sliding.pop() {
-                walk.head = walk.pattern(words).slide(&text, walk.head);
+                walk.head = walk.pattern(strands).slide(&text, walk.head);
                 self.halt(walk);
             }
             for place in self.jumping.take() {
@@ -84,10 +86,10 @@ impl Walks {
                     self.jumping.push(walk);
                     continue;
                 }
-                let mut heads = walk.pattern(words).jump(&text, walk.head);
+                let mut heads = walk.pattern(strands).jump(&text, walk.head);
                 match (heads.next(), heads.next()) {
                     (None, _) => self.ended.push(walk),
-                    (Some(head), None) => self.begin(&text, Walk { head, ..walk }),
+                    (Some(head), None) => self.begin(&text, LaneWalk { head, ..walk }),
                     (Some(first), Some(second)) => {
                         text.prefetch_branch(first.site);
                         text.prefetch_branch(second.site);

@@ -1,4 +1,4 @@
-//! Recognising bases that a batch has had before.
+//! Finding answers again by the bases that they are about, for reads in tandem repeats.
 
 use std::ops::Range;
 
@@ -52,7 +52,7 @@ fn key(words: &[u64], span: &Range<u64>) -> Key {
 
 /// Answers about intervals of one packed sequence, to be found again by their bases.
 pub struct Memo<T> {
-    /// Each with the bases that it depends on, where those came last.
+    /// Each answer has the bases that it depends on, at the last place where the reads had them.
     answers: FxHashMap<Key, (Range<u64>, T)>,
     comparer: Comparer,
 }
@@ -85,7 +85,9 @@ impl<T: Copy> Memo<T> {
     }
 
     pub fn clear(&mut self) {
-        *self = Self::default();
+        if !self.answers.is_empty() {
+            *self = Self::default();
+        }
     }
 }
 

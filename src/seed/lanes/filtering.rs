@@ -1,93 +1,93 @@
-//! Ruling out windows with the k-mer filter.
+//! Ruling out windows with the Bloom filter of the graph's k-mers.
+//!
+//! A window cannot match if one of its k-mers is absent, and nor can any other window that has that k-mer.
+//! Lanes go left, so they look up a window's first k-mer first, which rules out the most.
 
 use std::hint::select_unpredictable;
 
+use super::lane::{Lane, Window};
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use crate::cpu;
 use crate::dna;
 use crate::index::filter::{self, Filter};
 use crate::seed::strands::Query;
 
-/// Windows are named by their start, and may fall off the front of a read.
-pub type Window = i64;
+/// The k-mers of a window that must pass the filter before the window is searched for.
+const KMERS_TO_PASS: Window = 4;
 
-/// The k-mers of a window that must pass the filter before it is searched for.
-const SCREENED: Window = 4;
-
-/// A window, and the k-mer of it that is being looked up.
+/// A lane's window, and the k-mer of it that is being looked up.
 #[derive(Clone, Copy, Default)]
-struct Screen {
+struct KmerLookup {
     window: Window,
     last_window: Window,
     kmer: Window,
     last_kmer: Window,
-    /// The k-mers before this one are known to occur.
     least_kmer: Window,
-    /// The window that it began with, if that was open; it needs a probe if it passes.
+    /// The window that the lane came with, if that was open. Any other follows one that cannot match, and
+    /// so is closed.
     open_window: Window,
 }
 
-/// A lane whose window has passed, or which has none left.
+/// A lane with its first window that has passed, or with one that is no longer its own.
 #[derive(Clone, Copy, Default)]
-pub struct Decision {
-    pub lane: LaneId,
+pub struct Verdict {
+    pub id: LaneId,
     pub window: Window,
-    /// Whether the window to its right may match too.
     pub open: bool,
 }
 
-/// A lane's screen stays in its place, and only its number goes round.
+/// A lane's lookup stays in its place, and only the lane's number goes through the queues.
 #[derive(Default)]
-pub struct Screens {
-    screens: PerLane<Screen>,
-    /// The first `loading` of those that wait have their k-mer's hash, and its word is loading.
+pub struct FilterLookups {
+    lookups: PerLane<KmerLookup>,
+    /// The first `loading` of the waiting lanes have their k-mer's hash, and its word is loading.
     waiting: LaneQueue<LaneId>,
     hashes: LaneQueue<u64>,
     loading: usize,
     decided: LaneQueue<LaneId>,
 }
 
-impl Screens {
-    /// Starts on the windows from `window` down to `last_window`, with the k-mers from `least_kmer` on.
+/// The offset of a window's last k-mer.
+#[inline(always)]
+fn last_offset(query: Query, filter: &Filter) -> Window {
+    (query.min_length - filter.k) as Window
+}
+
+impl FilterLookups {
+    /// Starts on the windows of `lane`.
     #[inline(always)]
-    pub fn begin(
-        &mut self,
-        lane: LaneId,
-        (window, last_window): (Window, Window),
-        least_kmer: Window,
-        (open, spare): (bool, Window),
-    ) {
-        let mut screen = Screen {
-            window,
-            last_window,
-            least_kmer,
-            open_window: if open { window } else { Window::MAX },
-            ..Screen::default()
+    pub fn begin(&mut self, query: Query, filter: &Filter, id: LaneId, lane: &Lane) {
+        let mut lookup = KmerLookup {
+            window: lane.window,
+            last_window: lane.last_window,
+            least_kmer: lane.least_kmer,
+            open_window: if lane.open { lane.window } else { Window::MAX },
+            ..KmerLookup::default()
         };
-        let (first, last) = screen.kmers(spare);
-        // An open window mostly follows a match, which has its other k-mers.
-        (screen.kmer, screen.last_kmer) = (first, if open { first } else { last });
-        self.screens[lane] = screen;
-        self.waiting.push(lane);
+        let (first, last) = lookup.kmers(last_offset(query, filter));
+        // An open window mostly overlaps a match, which has its other k-mers.
+        (lookup.kmer, lookup.last_kmer) = (first, if lane.open { first } else { last });
+        self.lookups[id] = lookup;
+        self.waiting.push(id);
     }
 
     #[inline(always)]
-    pub fn pop_decided(&mut self) -> Option<Decision> {
-        let lane = self.decided.pop()?;
-        let (window, open_window) = (self.screens[lane].window, self.screens[lane].open_window);
+    pub fn pop_verdict(&mut self) -> Option<Verdict> {
+        let id = self.decided.pop()?;
+        let (window, open_window) = (self.lookups[id].window, self.lookups[id].open_window);
         let open = window == open_window;
-        Some(Decision { lane, window, open })
+        Some(Verdict { id, window, open })
     }
 
     /// Looks up one k-mer for each lane that waits, and starts to load the next.
     pub fn step(&mut self, query: Query, filter: Filter) {
-        let (spare, burst) = ((query.min_length - filter.k) as Window, query.view.burst());
+        let (last_offset, burst) = (last_offset(query, &filter), query.view.burst());
         let words = &query.strands.words[..];
         let (len, loading) = (self.waiting.len(), self.loading);
         if len == 0 {
             return;
         }
-        let (screens, decided) = (self.screens.items(), &mut self.decided);
+        let (lookups, decided) = (self.lookups.items(), &mut self.decided);
         let (waiting, hashes) = (self.waiting.items(), self.hashes.items());
         let kept = cpu::run!(query.cpu, || {
             // The queue is refilled from its start while it is read. Each place gets a word of the
@@ -95,14 +95,14 @@ impl Screens {
             let (mut kept, mut hashed) = (0, 0);
             for place in 0..len {
                 let lane = waiting[place % CAPACITY];
-                let screen = &mut screens[lane as usize % CAPACITY];
+                let lookup = &mut lookups[lane as usize % CAPACITY];
                 let is_present = || filter.may_contain(filter.slot(hashes[place % CAPACITY]));
-                if place < loading && !screen.step(is_present(), spare) {
+                if place < loading && !lookup.step(is_present(), last_offset) {
                     decided.push(lane);
                     continue;
                 }
                 waiting[kept % CAPACITY] = lane;
-                hashes[kept % CAPACITY] = dna::window(words, screen.kmer as u64);
+                hashes[kept % CAPACITY] = dna::window(words, lookup.kmer as u64);
                 kept += 1;
                 if kept - hashed == burst {
                     hash_and_prefetch(filter, &mut hashes[hashed..kept]);
@@ -129,12 +129,12 @@ fn hash_and_prefetch(filter: Filter, words: &mut [u64]) {
     }
 }
 
-impl Screen {
+impl KmerLookup {
     /// Moves on from a k-mer that is `present` or not. Returns whether there is another to look up.
     #[inline(always)]
-    fn step(&mut self, present: bool, spare: Window) -> bool {
-        self.window = select_unpredictable(present, self.window, self.kmer - spare - 1);
-        let (first, last) = self.kmers(spare);
+    fn step(&mut self, present: bool, last_offset: Window) -> bool {
+        self.window = select_unpredictable(present, self.window, self.kmer - last_offset - 1);
+        let (first, last) = self.kmers(last_offset);
         self.kmer = select_unpredictable(present, self.kmer + 1, first);
         self.last_kmer = select_unpredictable(present, self.last_kmer, last);
         (self.window >= self.last_window) & (self.kmer <= self.last_kmer)
@@ -142,8 +142,11 @@ impl Screen {
 
     /// The first and the last k-mer to look up for the window.
     #[inline(always)]
-    fn kmers(&self, spare: Window) -> (Window, Window) {
+    fn kmers(&self, last_offset: Window) -> (Window, Window) {
         let first = self.window.max(self.least_kmer);
-        (first, (first + SCREENED - 1).min(self.window + spare))
+        (
+            first,
+            (first + KMERS_TO_PASS - 1).min(self.window + last_offset),
+        )
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::queue::{LaneId, LaneQueue, PerLane};
 use super::steps::{Search, Stepper};
-use crate::cpu::{self, Cpu};
+use crate::cpu;
 use crate::index::samples::NodeValues;
 use crate::index::table::Lookup;
 use crate::index::{NodeRange, View};
@@ -12,30 +12,30 @@ use crate::seed::strands::{Query, Strands};
 
 /// A sample with more values than this is no reason to leave the index.
 pub const FEW_VALUES: u64 = 8;
-/// The bases that a search takes with it. Most probes end within the first load, so only later
-/// ones may leave the index.
-const LOAD: u64 = 31;
-const PROBE_LOAD: u64 = 18;
+/// The bases that a search is given at a time, in one word.
+const BASES: u64 = 31;
+/// A probe's first bases. Most probes stop within those, so a probe leaves the index only after them.
+const PROBE_BASES: u64 = 18;
 
 /// A lane's search goes left from `origin`, no further than `floor`, and has been given the bases
-/// from `loaded` on.
+/// from `given` on.
 #[derive(Clone, Copy, Default)]
-struct Course {
+struct Extent {
     origin: u64,
     floor: u64,
-    loaded: u64,
+    given: u64,
 }
 
 #[derive(Default)]
 pub struct Searches {
-    courses: PerLane<Course>,
+    extents: PerLane<Extent>,
     /// Lanes, each with its slot of the table.
     starting: LaneQueue<(LaneId, u64)>,
     stepper: Stepper,
     /// Searches that have met a sample, each with the sample's rank.
     sampling: LaneQueue<(Search, u64)>,
-    /// Searches that the index takes no further than an offset, with their nodes. Those are left
-    /// out of a match that is shorter than the table's patterns, and its offset is a bound.
+    /// Searches that the index takes no further than an offset, with their nodes. If the table lacks a
+    /// search's first k-mer, it has no nodes, and its match is no longer than the offset says.
     pub ended: LaneQueue<(LaneId, u64, Option<NodeRange>)>,
     /// Searches that have matched from an offset on at a few known sites.
     pub sampled: LaneQueue<(LaneId, u64, NodeValues)>,
@@ -46,9 +46,9 @@ impl Searches {
     #[inline(always)]
     pub fn begin(&mut self, query: Query, lane: LaneId, span: Range<u64>) {
         let Query { view, strands, .. } = query;
-        let (table, course) = (&view.table, &mut self.courses[lane]);
-        course.origin = span.end;
-        course.floor = span.start.max(span.end.saturating_sub(view.reach()));
+        let (table, extent) = (&view.table, &mut self.extents[lane]);
+        extent.origin = span.end;
+        extent.floor = span.start.max(span.end.saturating_sub(view.reach()));
         if table.k <= query.min_length {
             let slot = table.slot(strands.window(span.end - table.k));
             self.starting.push((lane, slot));
@@ -68,7 +68,10 @@ impl Searches {
     }
 
     /// Takes every search one step on.
-    pub fn step(&mut self, cpu: Cpu, view: &View, strands: &Strands) {
+    pub fn step(&mut self, query: Query) {
+        let Query {
+            cpu, view, strands, ..
+        } = query;
         self.stepper.step(cpu, &view.lf, view.burst());
         cpu::run!(cpu, || {
             while let Some((lane, slot)) = self.starting.pop() {
@@ -76,7 +79,7 @@ impl Searches {
                     Lookup::Found(nodes) => self.enter(strands, lane, nodes, view.table.k),
                     Lookup::Unlisted => self.enter(strands, lane, view.lf.root(), 0),
                     Lookup::Absent => {
-                        let at = self.courses[lane].origin + 1 - view.table.k;
+                        let at = self.extents[lane].origin + 1 - view.table.k;
                         self.ended.push((lane, at, None));
                     }
                 }
@@ -100,7 +103,7 @@ impl Searches {
     /// Goes on with LF from `nodes`, which match the first `len` bases of the lane's search.
     #[inline(always)]
     fn enter(&mut self, strands: &Strands, lane: LaneId, nodes: NodeRange, len: u64) {
-        let origin = self.courses[lane].origin;
+        let origin = self.extents[lane].origin;
         let probe = strands.is_mirrored(origin);
         let search = Search {
             first: nodes.start,
@@ -109,19 +112,19 @@ impl Searches {
             lane,
             may_leave: u32::from(!probe),
         };
-        let most = if probe { PROBE_LOAD } else { LOAD };
-        self.load(strands, search, origin - len, most);
+        let most = if probe { PROBE_BASES } else { BASES };
+        self.give_bases(strands, search, origin - len, most);
     }
 
     /// Sends a search on from `at`, with up to `most` bases.
     #[inline(always)]
-    fn load(&mut self, strands: &Strands, search: Search, at: u64, most: u64) {
-        let course = &mut self.courses[search.lane];
-        let count = most.min(at - course.floor);
-        course.loaded = at - count;
+    fn give_bases(&mut self, strands: &Strands, search: Search, at: u64, most: u64) {
+        let extent = &mut self.extents[search.lane];
+        let count = most.min(at - extent.floor);
+        extent.given = at - count;
         // A one goes in above the window, and all but `count` bases fall off below it. Two bases of
         // the window TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
-        let bases = (1 << 63 | strands.window(course.loaded) >> 1) >> (63 - 2 * count);
+        let bases = (1 << 63 | strands.window(extent.given) >> 1) >> (63 - 2 * count);
         self.stepper.push(Search { bases, ..search });
     }
 
@@ -129,7 +132,7 @@ impl Searches {
     /// used: in 1_11_01 that is bit 4, so there are two.
     #[inline(always)]
     fn reached(&self, search: Search) -> u64 {
-        self.courses[search.lane].loaded + u64::from(search.bases.ilog2() / 2)
+        self.extents[search.lane].given + u64::from(search.bases.ilog2() / 2)
     }
 
     /// Sends on a search that has met a sample or a mismatch, or has used its bases.
@@ -138,9 +141,9 @@ impl Searches {
         let (lf, first, at) = (&view.lf, search.first, self.reached(search));
         if (search.may_leave > 0) & (first == search.last) & lf.is_sampled(first) {
             self.sampling.push((search, lf.sample_rank(first)));
-        } else if search.bases == 1 && at > self.courses[search.lane].floor {
+        } else if search.bases == 1 && at > self.extents[search.lane].floor {
             search.may_leave = 1;
-            self.load(strands, search, at, LOAD);
+            self.give_bases(strands, search, at, BASES);
         } else {
             let nodes = lf.range(first, search.last);
             self.ended.push((search.lane, at, Some(nodes)));

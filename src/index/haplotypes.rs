@@ -1,0 +1,53 @@
+//! The haplotypes inside an index: their names, and what to tell a user who relies on them.
+
+use super::file::Index;
+use crate::store::haplotypes::Kept;
+
+/// What is said of a graph or an index that has no paths.
+pub fn has_no_paths(file: &str) -> String {
+    format!(
+        "{file} has no paths: run `graphseed index` on a graph with P or W lines, or on a FASTA file with `vcfs`"
+    )
+}
+
+impl Index {
+    /// The names of the haplotypes, in the order of the input. [`Support`](crate::Support) gives
+    /// carriers as ranks in this list. It is empty if the index has no haplotypes.
+    pub fn haplotypes(&self) -> Vec<String> {
+        let names = self
+            .view()
+            .graph
+            .haplotypes
+            .iter()
+            .flat_map(|all| all.names());
+        names
+            .map(|name| String::from_utf8_lossy(name).into_owned())
+            .collect()
+    }
+
+    /// Why support and carriers may not be those of real genomes: a VCF's calls were not fully known,
+    /// or a tool has made up some paths. The command prints these whenever it is asked for support.
+    /// A program that asks for it should pass them on too.
+    pub fn haplotype_warnings(&self) -> Vec<String> {
+        let stored = self.view().graph.haplotypes.iter();
+        stored.flat_map(|stored| stored.warnings()).collect()
+    }
+
+    /// Why the index has no haplotypes and how to get one that has, unless it has some.
+    pub(crate) fn lack_of_haplotypes(&self) -> Option<String> {
+        let (file, stored) = (self.name(), self.view().graph.haplotypes.as_ref());
+        Some(match stored.map(|it| (it.kept(), it.facts.haplotypes)) {
+            Some((Kept::All, 0)) => has_no_paths(file),
+            Some((Kept::All, _)) => return None,
+            Some((Kept::Reference, _)) => format!(
+                "{file} was built without them: run `graphseed index` again, without `no_haplotypes`"
+            ),
+            Some((Kept::Contigs, _)) => format!(
+                "{file} lacks the genotypes of its VCF, which format 1 never stored: run `graphseed index REF.fa --vcf FILE -o NEW.gsi`"
+            ),
+            None => format!(
+                "{file} is of format 1: run `graphseed upgrade {file} -o NEW.gsi`, or `graphseed index` again if it came from a VCF"
+            ),
+        })
+    }
+}

@@ -1,0 +1,281 @@
+//! Counting the stretches that spell a match, at all of its positions.
+//!
+//! The stretches from different positions differ, and so do those of different branches. So a match's
+//! support is the sum, over its positions, of the sizes of the branches that spell all of it.
+
+use std::ops::{ControlFlow, Range};
+
+use super::candidates::{Candidates, LocatedPrefix, PREFETCHED, needs_shortcuts};
+use super::follow::Follower;
+use super::memo::Memo;
+use crate::cpu;
+use crate::graph::gbwt::Visits;
+use crate::position::{Handle, Position, Site};
+use crate::seed::matches::Match;
+use crate::seed::positions::Positions;
+use crate::seed::strands::Query;
+use crate::store::text::Pattern;
+
+/// The matches that are located side by side, and the greatest count of one of them.
+const GROUP: usize = 64;
+const GROUPED_COUNT: u64 = 512;
+/// The most steps that are kept. Past that, a walk is followed again if it is asked for.
+const KEPT_STEPS: usize = 1 << 22;
+
+/// The stretches that spell a match from one position by the same steps.
+#[derive(Clone)]
+pub struct Route {
+    /// Their visits to the last step, and the bases of that step which come after them.
+    pub visits: Visits,
+    pub unspelled: u64,
+    /// Entries of [`StretchTable::steps`], or none if they were not kept.
+    pub steps: Range<usize>,
+}
+
+/// A position where stretches that spell a match start.
+#[derive(Clone)]
+pub struct Start {
+    pub position: Position,
+    pub support: u64,
+    /// Entries of [`StretchTable::routes`].
+    pub routes: Range<usize>,
+}
+
+/// All stretches that spell a match.
+#[derive(Clone, Copy, Default)]
+pub struct Stretches {
+    /// They have `count` entries of [`StretchTable::starts`] from `first` on, by position. If that count is past
+    /// the limit, it is only a lower bound, and the entries are not kept.
+    pub first: usize,
+    pub count: usize,
+    pub support: u64,
+}
+
+impl Stretches {
+    pub fn starts(self) -> Range<usize> {
+        self.first..self.first + self.count
+    }
+}
+
+/// The stretches of some matches.
+#[derive(Default)]
+pub struct StretchTable {
+    pub starts: Vec<Start>,
+    pub routes: Vec<Route>,
+    pub steps: Vec<Handle>,
+}
+
+/// The lengths of a table's lists.
+#[derive(Clone, Copy, Default)]
+pub struct TableSize {
+    starts: usize,
+    routes: usize,
+    steps: usize,
+}
+
+impl StretchTable {
+    #[inline(always)]
+    pub fn size(&self) -> TableSize {
+        TableSize {
+            starts: self.starts.len(),
+            routes: self.routes.len(),
+            steps: self.steps.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn truncate(&mut self, size: TableSize) {
+        self.starts.truncate(size.starts);
+        self.routes.truncate(size.routes);
+        self.steps.truncate(size.steps);
+    }
+
+    /// Adds `position` as a start, if some stretch spells all of `pattern` from there.
+    #[inline(always)]
+    fn add(
+        &mut self,
+        follower: &mut Follower,
+        pattern: Pattern,
+        (position, known): (Position, u64),
+        keeps_steps: bool,
+    ) {
+        let (first_route, mut support) = (self.routes.len(), 0u64);
+        follower.follow(
+            pattern,
+            position,
+            known,
+            #[inline(always)]
+            |branch, steps| {
+                let first_step = self.steps.len();
+                if keeps_steps {
+                    self.steps.extend_from_slice(steps);
+                }
+                support = support.saturating_add(branch.visits.count());
+                self.routes.push(Route {
+                    visits: branch.visits,
+                    unspelled: branch.unspelled,
+                    steps: first_step..self.steps.len(),
+                });
+            },
+        );
+        if support > 0 {
+            let routes = first_route..self.routes.len();
+            self.starts.push(Start {
+                position,
+                support,
+                routes,
+            });
+        }
+    }
+
+    /// Sums up the starts that were added since the table had the size `before`.
+    #[inline(always)]
+    fn sum_up(&mut self, before: TableSize, limit: u64) -> Stretches {
+        let starts = &self.starts[before.starts..];
+        let supports = starts.iter().map(|start| start.support);
+        let stretches = Stretches {
+            first: before.starts,
+            count: starts.len(),
+            support: supports.fold(0, u64::saturating_add),
+        };
+        if stretches.count as u64 > limit {
+            self.truncate(before);
+        }
+        stretches
+    }
+}
+
+/// Counts stretches. Each thread keeps one, for its memory.
+pub struct StretchCounter<'a> {
+    pub table: StretchTable,
+    pub follower: Follower<'a>,
+    pub candidates: Candidates,
+    /// Counting gives up on a match once stretches start at more positions than this.
+    limit: u64,
+    wants_steps: bool,
+    positions: Positions,
+    /// Without it, each of a tandem repeat's overlapping matches would be followed afresh.
+    memo: Memo<Stretches>,
+}
+
+impl<'a> StretchCounter<'a> {
+    pub fn new(follower: Follower<'a>, limit: u64, wants_steps: bool) -> Self {
+        Self {
+            table: StretchTable::default(),
+            follower,
+            candidates: Candidates::default(),
+            limit,
+            wants_steps,
+            positions: Positions::default(),
+            memo: Memo::default(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.table.truncate(TableSize::default());
+        self.memo.clear();
+    }
+
+    /// Adds to `counted` the stretches of each of `matches`. `kept` are the sites that those refer to.
+    pub fn count_all(
+        &mut self,
+        query: Query,
+        matches: &[Match],
+        kept: &[Site],
+        counted: &mut Vec<Stretches>,
+    ) {
+        for group in matches.chunks(GROUP) {
+            let alone: [bool; GROUP] = std::array::from_fn(|rank| self.goes_alone(group, rank));
+            let wanted = |rank: usize| if alone[rank] { 0 } else { u64::MAX };
+            cpu::run!(query.cpu, || self
+                .positions
+                .find(query, group, kept, wanted));
+            cpu::run!(
+                query.cpu,
+                || for (rank, found) in group.iter().enumerate() {
+                    counted.push(if alone[rank] {
+                        self.count_alone(query, found, kept)
+                    } else {
+                        self.count_located(query, found, self.positions.of(rank))
+                    });
+                }
+            );
+        }
+    }
+
+    /// Whether the match with this rank is not located with its group: it has many positions, or it
+    /// lies mostly within the match before it, as in a tandem repeat, and may be in the memo.
+    #[inline(always)]
+    fn goes_alone(&self, group: &[Match], rank: usize) -> bool {
+        group.get(rank).is_some_and(|found| {
+            let middle = found.start.midpoint(found.end);
+            found.count > GROUPED_COUNT.min(self.limit)
+                || needs_shortcuts(found.len(), found.count)
+                || group[..rank]
+                    .last()
+                    .is_some_and(|before| before.end > middle)
+        })
+    }
+
+    /// The stretches of `found`, whose positions are these `entries` of the group's.
+    #[inline(always)]
+    fn count_located(&mut self, query: Query, found: &Match, entries: Range<usize>) -> Stretches {
+        let (pattern, before) = (query.strands.pattern(found.span()), self.table.size());
+        let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
+        for entry in entries {
+            let rest = &self.positions.list[entry..];
+            if entry.is_multiple_of(PREFETCHED) {
+                self.follower
+                    .prefetch(rest.iter().copied().take(PREFETCHED));
+            }
+            let from = (rest[0].0, found.len());
+            self.table
+                .add(&mut self.follower, pattern, from, keeps_steps);
+        }
+        self.table.sum_up(before, self.limit)
+    }
+
+    #[inline(never)]
+    fn count_alone(&mut self, query: Query, found: &Match, kept: &[Site]) -> Stretches {
+        let (words, span, occurs) = (&query.strands.words, found.span(), found.occurs);
+        if let Some(stretches) = self.memo.get(words, found.span(), found.end) {
+            return stretches;
+        }
+        let stretches = self.count(query, LocatedPrefix { span, occurs, kept }, found.end);
+        (self.memo).insert(words, found.span(), found.end, stretches);
+        stretches
+    }
+
+    /// Adds one start of `found` to the table again, with its steps.
+    #[inline(never)]
+    pub fn add_with_steps(&mut self, query: Query, found: &Match, position: Position) {
+        let (pattern, from) = (query.strands.pattern(found.span()), (position, found.len()));
+        self.table.add(&mut self.follower, pattern, from, true);
+    }
+
+    /// The stretches that spell the strands from the start of `prefix` up to `end`.
+    #[inline(never)]
+    pub fn count(&mut self, query: Query, prefix: LocatedPrefix, end: u64) -> Stretches {
+        let (before, limit, table) = (self.table.size(), self.limit, &mut self.table);
+        let pattern = query.strands.pattern(prefix.span.start..end);
+        let (known, len) = (prefix.span.end - pattern.at, end - pattern.at);
+        let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
+        let _ = cpu::run!(query.cpu, || self.candidates.try_each(
+            query,
+            prefix,
+            len,
+            &mut self.follower,
+            #[inline(always)]
+            |follower, position| {
+                table.add(follower, pattern, (position, known), keeps_steps);
+                if (table.starts.len() - before.starts) as u64 > limit {
+                    return ControlFlow::Break(());
+                }
+                ControlFlow::Continue(())
+            }
+        ));
+        let stretches = table.sum_up(before, limit);
+        table.starts[before.starts..].sort_unstable_by_key(|start| start.position);
+        stretches
+    }
+}

@@ -1,0 +1,158 @@
+//! From a batch's matches to its seeds: filtering them, and listing their positions, walks and support.
+//!
+//! It goes by *groups* of a few hundred seeds, which bounds the memory for positions and keeps what is
+//! prefetched in the cache. The seeds are the graph's matches, or with `haplotypes` the haplotype seeds
+//! that lie within those. Both kinds pass the same filter, and come out the same way.
+
+use super::filters::{filter, spread};
+use super::haplotypes::{CarrierLists, PathSearch};
+use super::matches::{Match, Matches, Occurrences};
+use super::options::SeedOptions;
+use super::positions::{Positions, nodes_to_locate};
+use super::seeds::{Seeds, StoredSeed, StoredWalk};
+use super::strands::Query;
+use super::tracer::Tracer;
+use crate::cpu;
+use crate::index::View;
+use crate::position::Site;
+
+/// A group ends once it has this many seeds, or this many positions or nodes to locate.
+const GROUP_SEEDS: usize = 256;
+const GROUP_POSITIONS: u64 = 4096;
+
+/// The listing of one batch after another.
+pub struct Listing<'a> {
+    pub options: SeedOptions,
+    /// How many of the batch's matches have been turned into seeds.
+    matches_taken: usize,
+    /// Seeds that have passed the filter, and how many of them have been listed.
+    passed: Vec<Match>,
+    listed: usize,
+    positions: Positions,
+    tracer: Tracer,
+    /// It is there if the options read the paths.
+    paths: Option<PathSearch<'a>>,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(view: &'a View<'a>, options: &SeedOptions, lists: CarrierLists) -> Self {
+        Self {
+            options: options.clone(),
+            matches_taken: 0,
+            passed: Vec::new(),
+            listed: 0,
+            positions: Positions::default(),
+            tracer: Tracer::default(),
+            paths: PathSearch::new(view, options, lists),
+        }
+    }
+
+    pub fn begin_batch(&mut self) {
+        self.passed.clear();
+        (self.matches_taken, self.listed) = (0, 0);
+        self.paths.iter_mut().for_each(PathSearch::clear);
+    }
+
+    /// Adds the next group to `seeds`, unless none is left. `matches` are sorted and counted.
+    pub fn next_group(&mut self, query: Query, matches: &Matches, seeds: &mut Seeds) -> bool {
+        while self.listed == self.passed.len() {
+            if self.matches_taken == matches.list.len() {
+                return false;
+            }
+            self.take_reads(query, matches);
+            seeds.dropped += filter(&mut self.passed, &self.options);
+        }
+        let rest = &self.passed[self.listed..];
+        let size = group_size(rest, |seed| self.work(query, seed));
+        cpu::run!(query.cpu, || self.list(query, size, &matches.sites, seeds));
+        self.tracer.trace(query, &mut seeds.walks);
+        self.listed += size;
+        true
+    }
+
+    /// Replaces the seeds with those of the next few reads, which are not yet filtered.
+    fn take_reads(&mut self, query: Query, matches: &Matches) {
+        let rest = &matches.list[self.matches_taken..];
+        let size = group_size(rest, |found| found.count.min(self.options.max_count));
+        let reads = &rest[..rest.partition_point(|it| it.read <= rest[size - 1].read)];
+        self.matches_taken += reads.len();
+        self.passed.clear();
+        self.listed = 0;
+        match &mut self.paths {
+            Some(paths) if self.options.haplotypes => {
+                paths.find_haplotype_seeds(query, reads, &matches.sites, &mut self.passed);
+            }
+            _ => self.passed.extend(reads),
+        }
+    }
+
+    /// The positions or nodes that listing `seed` goes through.
+    #[inline(always)]
+    fn work(&self, query: Query, seed: &Match) -> u64 {
+        let nodes = nodes_to_locate(query, seed, self.options.max_hits);
+        let counts_all = self.paths.is_some() && !self.options.haplotypes;
+        let most = if counts_all {
+            u64::MAX
+        } else {
+            self.options.max_hits
+        };
+        (nodes.end - nodes.start).max(seed.count.min(most))
+    }
+
+    /// Lists the next `size` seeds. Walks that no path gives are left to the tracer.
+    #[inline(always)]
+    fn list(&mut self, query: Query, size: usize, kept: &[Site], seeds: &mut Seeds) {
+        let (group, options) = (&self.passed[self.listed..][..size], &self.options);
+        if !options.haplotypes {
+            (self.positions).find(query, group, kept, |_| options.max_hits);
+            if let Some(paths) = &mut self.paths {
+                paths.count_group(query, group, kept);
+            }
+        }
+        for (rank, seed) in group.iter().enumerate() {
+            let (first, mut located) = (seeds.positions.len(), &[][..]);
+            let mut stretches = rank;
+            if let (Occurrences::Stretches(number), Some(paths)) = (seed.occurs, &self.paths) {
+                let starts = paths.starts(number);
+                let chosen = spread(seed.count, options.max_hits);
+                (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
+                stretches = number;
+            } else {
+                located = &self.positions.list[self.positions.of(rank)];
+                (seeds.positions).extend(located.iter().map(|&(position, _)| position));
+            }
+            let origin = query.strands.starts[seed.read];
+            seeds.records.push(StoredSeed {
+                read: seed.read,
+                start: (seed.start - origin) as usize,
+                end: (seed.end - origin) as usize,
+                count: seed.count,
+                reseed: seed.reseed,
+                hits: (first, seeds.positions.len()),
+            });
+            if options.walks {
+                (seeds.walks.of_positions).resize(seeds.positions.len(), StoredWalk::default());
+            }
+            if let Some(paths) = &mut self.paths {
+                paths.describe(query, seed, stretches, seeds);
+            }
+            for (hit, &located) in (first..).zip(located).filter(|_| options.walks) {
+                if seeds.walks.of_positions[hit].len == 0 {
+                    self.tracer.request(hit, located, seed.span());
+                }
+            }
+        }
+    }
+}
+
+/// How many of `seeds` make the next group, given the `work` for each. It is at least one.
+#[inline(always)]
+fn group_size(seeds: &[Match], work: impl Fn(&Match) -> u64) -> usize {
+    let mut total = 0u64;
+    let fits = |seed: &&Match| {
+        let has_room = total < GROUP_POSITIONS;
+        total = total.saturating_add(work(seed));
+        has_room
+    };
+    seeds.iter().take(GROUP_SEEDS).take_while(fits).count()
+}
