@@ -59,26 +59,28 @@ pub fn physical_memory() -> Option<u64> {
     Some(u64::try_from(pages).ok()? * rustix::param::page_size() as u64)
 }
 
-/// The resident size of the process in bytes.
+/// The bytes that are resident and the process's own. Mapped files are left out: the system can
+/// drop their pages, and any thread may map one.
 #[cfg(target_os = "macos")]
 pub fn resident_size() -> Option<u64> {
-    let size = size_of::<libc::proc_taskinfo>() as c_int;
-    // SAFETY: `proc_taskinfo` holds only integers, so all zeros is valid, and the call writes at
-    // most `size` bytes to it.
+    // SAFETY: `rusage_info_v0` holds only integers, so all zeros is valid, and with this flavour
+    // the call writes one such struct.
     unsafe {
-        let mut info: libc::proc_taskinfo = std::mem::zeroed();
+        let mut info: libc::rusage_info_v0 = std::mem::zeroed();
         let buffer = (&raw mut info).cast();
-        let written = libc::proc_pidinfo(libc::getpid(), libc::PROC_PIDTASKINFO, 0, buffer, size);
-        (written == size).then_some(info.pti_resident_size)
+        let status = libc::proc_pid_rusage(libc::getpid(), libc::RUSAGE_INFO_V0, buffer);
+        (status == 0).then_some(info.ri_phys_footprint)
     }
 }
 
-/// The resident size of the process in bytes.
+/// The bytes that are resident and the process's own. Mapped files are left out: the system can
+/// drop their pages, and any thread may map one.
 #[cfg(not(target_os = "macos"))]
 pub fn resident_size() -> Option<u64> {
     let sizes = std::fs::read_to_string("/proc/self/statm").ok()?;
-    let pages: u64 = sizes.split(' ').nth(1)?.parse().ok()?;
-    Some(pages * rustix::param::page_size() as u64)
+    let pages = |column| sizes.split(' ').nth(column)?.parse::<u64>().ok();
+    let (resident, of_files) = (pages(1)?, pages(2)?);
+    Some(resident.saturating_sub(of_files) * rustix::param::page_size() as u64)
 }
 
 /// Sets what the names start with that `reader` makes up for a CRAM file's unnamed reads. Returns

@@ -37,8 +37,9 @@ pub struct BuildOptions {
     /// Whether to leave out what only buys speed, and to store the rest more densely. The seeds are
     /// the same. [`Self::compact()`] sets this, and also chooses the order and the sample period.
     pub compact: bool,
-    /// A bound on what the build adds to the resident size of the process, in bytes. The default is
-    /// three quarters of what the machine, its cgroup and `ulimit` allow.
+    /// A bound on what the build adds to the resident size of the process, in bytes. Files that
+    /// other threads map do not count, but what they allocate meanwhile does. The default is three
+    /// quarters of what the machine, its cgroup and `ulimit` allow.
     pub max_memory: Option<u64>,
     /// Where temporary files go. The default is the system's place for them.
     pub temp_dir: Option<PathBuf>,

@@ -13,7 +13,7 @@ use crate::sys;
 /// How much [`admit`] lets through before it asks the system again.
 const CREDIT: u64 = 1 << 20;
 
-/// What the program's own code takes.
+/// What the program's own code takes. It is a mapped file, which the system's count leaves out.
 pub const PROGRAM: u64 = 6 << 20;
 
 thread_local! {
@@ -90,9 +90,9 @@ pub fn available() -> u64 {
     limits.into_iter().flatten().min().unwrap_or(u64::MAX)
 }
 
-/// The resident size of the process in bytes, or 0 where the system does not tell.
+/// The resident size of the process in bytes, without the files that it maps.
 pub fn resident() -> u64 {
-    sys::resident_size().unwrap_or(0)
+    PROGRAM + sys::resident_size().unwrap_or(0)
 }
 
 /// The tightest limit on the cgroups in `membership` and their ancestors: a scheduler puts it on
