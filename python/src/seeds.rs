@@ -105,7 +105,7 @@ macro_rules! table {
     }};
 }
 
-/// An empty column that never has to grow and be copied.
+/// An empty column with room for `len` entries.
 fn room<T>(len: usize) -> Vec<T> {
     Vec::with_capacity(len)
 }
@@ -217,27 +217,29 @@ impl Seeds {
     /// NumPy arrays with an entry for each listed position: `seed`, a rank among the seeds;
     /// `segment`, a rank in the graph; `reverse`, `offset` and, if the options give it, `support`.
     fn position_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (seed, segment, reverse, offset) = py.detach(|| {
-            let len = self.rows().map(|row| row.seed.positions.len()).sum();
-            let mut columns = (room(len), room(len), room(len), room(len));
-            self.rows().for_each(|Row { rank, seed, .. }| {
+        let has_support = self.search.has_support();
+        let (seed, segment, reverse, offset, support) = py.detach(|| {
+            // Most seeds have one position.
+            let len = self.__len__();
+            let mut columns = (room(len), room(len), room(len), room(len), Vec::new());
+            self.rows().for_each(|Row { rank, part, seed }| {
                 for at in seed.positions {
                     columns.0.push(rank as i64);
                     columns.1.push(at.segment().rank() as i64);
                     columns.2.push(at.is_reverse());
                     columns.3.push(at.offset() as i64);
                 }
+                if has_support {
+                    let all = part.seeds.position_support(&seed);
+                    columns
+                        .4
+                        .extend(all.map(|support| support.stretches as i64));
+                }
             });
             columns
         });
         let table = table!(py, seed, segment, reverse, offset);
-        if self.search.has_support() {
-            let support = py.detach(|| {
-                let all = self
-                    .rows()
-                    .flat_map(|row| row.part.seeds.position_support(&row.seed));
-                all.map(|support| support.stretches as i64).collect()
-            });
+        if has_support {
             table.set_item("support", PyArray1::from_vec(py, support))?;
         }
         Ok(table)

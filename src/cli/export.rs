@@ -43,13 +43,18 @@ impl Args {
                 paths.list.clear();
             }
             sizes = (graph.facts.segments, graph.facts.links);
-            let write = |out: &mut dyn Write| write_gfa(&(graph, links), &paths, out);
-            Ok(
-                match self.output.as_deref().and_then(Compression::for_path) {
-                    Some(compression) => compression.write_with(out, |out| write(out)),
-                    None => write(out),
-                },
-            )
+            let mut count = 0;
+            let mut write = |out: &mut dyn Write| {
+                write_gfa(&(graph, links), &paths, out).map(|links| count = links)
+            };
+            let written = match self.output.as_deref().and_then(Compression::for_path) {
+                Some(compression) => compression.write_with(out, |out| write(out)),
+                None => write(out),
+            };
+            if written.is_ok() {
+                (graph.check_link_count(count)).map_err(|cause| index.error(cause))?;
+            }
+            Ok(written)
         })?;
         say(format_args!(
             "exported {} segments and {} links",

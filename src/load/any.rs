@@ -9,7 +9,7 @@ use crate::{Error, Result};
 
 /// Reads a graph. The strings are warnings for the user, one per file and cause.
 ///
-/// If the graph does not fit under the [ceiling](crate::memory::ceiling) on memory, the rest
+/// If the graph does not fit under the [limit](crate::memory::Budget::load) on memory, the rest
 /// of it is only counted, and `size` says how large all of it is.
 pub fn load(
     mut input: Input,

@@ -89,8 +89,8 @@ impl GfaSource for crate::graph::Graph {
 }
 
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
-/// graph, but for names that GFA does not allow.
-pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<()> {
+/// graph, but for names that GFA does not allow. Returns the number of links.
+pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
     let mut writer = Writer {
         graph,
         paths,
@@ -106,14 +106,16 @@ pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::
             origins.next_if(|origin| origin.segment as usize == segment),
         )?;
     }
+    let mut links = 0;
     for link in graph.links() {
+        links += 1;
         writer.link(link.from, link.to)?;
     }
     for (rank, path) in paths.list.iter().enumerate() {
         writer.path(rank, path)?;
     }
     writer.out.write_all(&writer.text)?;
-    writer.out.flush()
+    writer.out.flush().map(|()| links)
 }
 
 struct Writer<'a, G, W> {

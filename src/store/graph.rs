@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
 use super::format_1::sections::OldSections;
 use super::haplotypes::{self, Haplotypes, Kept};
-use super::links::{LinkArrays, Links};
+use super::links::{self, LinkArrays, Links};
 use super::names::{self, StoredNames};
 use super::packed;
 use super::reference::Coordinates;
@@ -113,19 +113,24 @@ impl<'a> StoredGraph<'a> {
             .find(name, self.facts.segments, Ints::parse(table)?)
     }
 
-    /// The segments and links, once they and the names are known to be whole.
+    /// The segments and links, once they and the names are known to be whole. Whoever goes through
+    /// the links must then [check their number](Self::check_link_count).
     pub fn checked_links(&self) -> Result<Links<'_>, String> {
         self.names.check(self.facts.segments)?;
         self.segments()?.check(self.facts.bases)?;
-        self.links()?.check(self.facts.links)?;
+        self.links()?.check()?;
         self.links()
+    }
+
+    pub fn check_link_count(&self, count: u64) -> Result<(), String> {
+        ensure(count == self.facts.links, links::TARGETS)
     }
 
     /// Checks that the parts agree with each other.
     pub fn check(&self) -> Result<(), String> {
         self.text.check()?;
         self.pieces.check()?;
-        self.checked_links()?;
+        self.check_link_count(self.checked_links()?.iter().count() as u64)?;
         self.haplotypes.as_ref().map_or(Ok(()), Haplotypes::check)?;
         let is_right = |table: &Bytes| *table == self.names.table();
         ensure(self.name_table.get().is_none_or(is_right), names::TABLE)

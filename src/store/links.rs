@@ -130,8 +130,8 @@ impl Links<'_> {
             .flat_map(links_from)
     }
 
-    /// Checks that the listed links are sorted and come both ways, and that there are `count` in all.
-    pub fn check(&self, count: u64) -> Result<(), String> {
+    /// Checks that the listed links are sorted and come both ways.
+    pub fn check(&self) -> Result<(), String> {
         let listed = || self.sources.iter().zip(self.targets.iter());
         ensure(listed().is_sorted_by(|a, b| a < b), SOURCES)?;
         let has_mirror = |(from, to): (u64, u64)| {
@@ -141,9 +141,6 @@ impl Links<'_> {
                 .partition_point(places.start, places.end, |to| to < from ^ 1);
             place < places.end && self.targets.get(place) == from ^ 1
         };
-        ensure(
-            listed().all(has_mirror) && self.iter().count() as u64 == count,
-            TARGETS,
-        )
+        ensure(listed().all(has_mirror), TARGETS)
     }
 }

@@ -24,7 +24,6 @@ pub fn rank(job: &Job, paths: &Paths, links: Vec<Link>, arranged: Vec<Handle>) -
         return Ok(Ranking::default());
     }
     let (per_segment, per_link) = Ranking::BYTES;
-    memory::release();
     (job.memory).check(per_segment * arranged.len() as u64 + per_link * links.len() as u64)?;
     Ok(Ranking::new(&links, &arranged))
 }
