@@ -10,7 +10,7 @@ use crate::store::facts::GraphFacts;
 use crate::{Error, Result};
 
 /// What refining takes for each item of a bucket: a sorted copy, two pairs and a leaf. Walks that
-/// fork into many more pairs make a claim.
+/// fork into many more pairs make a reservation.
 const WORK_PER_ITEM: u64 = 160;
 /// Each pass scans the whole text, so more than this many would take too long.
 const MAX_PASSES: u64 = 48;

@@ -28,7 +28,7 @@
 
 use super::junctions::Junctions;
 use super::words::Word;
-use crate::memory::{Budget, Claim};
+use crate::memory::{Budget, Reservation};
 use crate::position::Site;
 use crate::store::text::{Pattern, Walker};
 use crate::{Result, dna};
@@ -142,14 +142,14 @@ const CHILDREN: usize = 5;
 ///
 /// The memory plan allows for two pairs for each start, and a thread's slack for some more. But if
 /// a thousand starts lead into one fork with a thousand ways, they make a million pairs. Memory for
-/// such a group is claimed as it grows, and the build fails cleanly if it does not fit.
+/// such a group is reserved as it grows, and the build fails cleanly if it does not fit.
 struct Room<'a> {
     memory: &'a Budget,
     /// The number of starts in the group that was begun.
     starts: usize,
     /// The number of pairs that there is room for.
     pairs: usize,
-    claim: Option<Claim<'a>>,
+    reservation: Option<Reservation<'a>>,
 }
 
 impl Room<'_> {
@@ -173,8 +173,8 @@ impl Room<'_> {
         // A refusal names what the whole group is likely to need. It assumes that the remaining
         // starts are like those so far, and doubles that.
         let expected = (bytes / (u64::from(start) + 1)).saturating_mul(2 * self.starts as u64);
-        self.claim = None;
-        self.claim = Some(self.memory.claim(bytes, expected)?);
+        self.reservation = None;
+        self.reservation = Some(self.memory.reserve(bytes, expected)?);
         Ok(())
     }
 }
@@ -204,7 +204,7 @@ impl<'a> Refiner<'a> {
                 memory,
                 starts: 0,
                 pairs: 0,
-                claim: None,
+                reservation: None,
             },
             walker: Walker::default(),
             sites: Vec::new(),
@@ -251,8 +251,8 @@ impl<'a> Refiner<'a> {
         visitor: &mut impl Visitor,
     ) -> Result<()> {
         self.descend(0, depth, boundary, visitor)?;
-        // Buffers that grew beyond the plan are freed together with their claim.
-        if self.room.claim.take().is_some() {
+        // Buffers that grew beyond the plan are freed together with their reservation.
+        if self.room.reservation.take().is_some() {
             (self.stack, self.children) = Default::default();
         }
         Ok(())

@@ -25,18 +25,18 @@ pub struct Budget {
     host: u64,
     /// What the whole job is likely to take, once that is known.
     peak: AtomicU64,
-    claimed: AtomicU64,
+    reserved: AtomicU64,
 }
 
 /// Memory beyond the plan that one thread is about to use, and that the others leave to it.
-pub struct Claim<'a> {
+pub struct Reservation<'a> {
     budget: &'a Budget,
     bytes: u64,
 }
 
-impl Drop for Claim<'_> {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        self.budget.claimed.fetch_sub(self.bytes, Relaxed);
+        self.budget.reserved.fetch_sub(self.bytes, Relaxed);
     }
 }
 
@@ -48,7 +48,7 @@ impl Budget {
             limit,
             host: 0,
             peak: AtomicU64::new(0),
-            claimed: AtomicU64::new(0),
+            reserved: AtomicU64::new(0),
         }
     }
 
@@ -109,17 +109,17 @@ impl Budget {
         self.check_beyond_resident(SLACK / 2 + bytes).map(drop)
     }
 
-    /// Claims `bytes`, if they fit beside the other claims. A refusal advises room for `expected`
-    /// bytes on every thread.
-    pub fn claim(&self, bytes: u64, expected: u64) -> Result<Claim<'_>> {
-        let claimed = self.claimed.fetch_add(bytes, Relaxed) + bytes;
-        let claim = Claim {
+    /// Reserves `bytes`, if they fit beside the other reservations. A refusal advises room for
+    /// `expected` bytes on every thread.
+    pub fn reserve(&self, bytes: u64, expected: u64) -> Result<Reservation<'_>> {
+        let reserved = self.reserved.fetch_add(bytes, Relaxed) + bytes;
+        let reservation = Reservation {
             budget: self,
             bytes,
         };
         let threads = rayon::current_num_threads() as u64;
-        match self.check_beyond_resident(claimed + THREAD_SLACK * threads) {
-            Ok(_) => Ok(claim),
+        match self.check_beyond_resident(reserved + THREAD_SLACK * threads) {
+            Ok(_) => Ok(reservation),
             Err(_) => {
                 Err(self.refusal(self.limit.saturating_add(expected.saturating_mul(threads))))
             }

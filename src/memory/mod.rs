@@ -8,7 +8,7 @@ mod grow;
 mod limit;
 
 pub use crate::sys::{keep_heap_lean, trim_heap as release, use_huge_pages};
-pub use budget::{Budget, Claim};
+pub use budget::{Budget, Reservation};
 pub use grow::{Grow, filled};
 #[cfg(test)]
 pub use limit::ceiling;

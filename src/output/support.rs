@@ -9,17 +9,17 @@ use crate::seed::{SeedOptions, Support};
 pub struct SupportFields {
     support: bool,
     /// The haplotypes' names as the format spells them, if carriers are wanted.
-    names: Option<Names>,
+    names: Option<CarrierNames>,
 }
 
 /// Names end to end, each with a comma after it. So a run of consecutive ones is a single copy.
-struct Names {
+struct CarrierNames {
     text: Vec<u8>,
     /// Where each name starts, and where the last one's comma ends.
     bounds: Vec<usize>,
 }
 
-impl Names {
+impl CarrierNames {
     /// Appends the names of `haplotypes`, which ascend, with commas between them.
     #[inline(always)]
     fn push(&self, out: &mut impl Append, haplotypes: &[u32]) {
@@ -63,7 +63,7 @@ impl SupportFields {
                 text.push(b',');
                 bounds.push(text.len());
             }
-            Names { text, bounds }
+            CarrierNames { text, bounds }
         });
         let support = options.uses_paths();
         Self { support, names }

@@ -78,7 +78,7 @@ impl BatchReader {
     /// Checks that every file can be read, without taking a byte from any.
     pub fn open(paths: &[PathBuf], options: &ReadOptions) -> Result<Self> {
         if options.pairing == Pairing::Paired && !paths.len().is_multiple_of(2) {
-            let message = "--paired takes read files two by two; for one file, use --interleaved";
+            let message = "`paired` takes read files two by two; for one file, use `interleaved`";
             return Err(Error::Options(message.into()));
         }
         let inputs = Vec::from_iter(paths.iter().chain(&options.reference));

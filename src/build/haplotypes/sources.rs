@@ -4,7 +4,7 @@
 const BLOCK: usize = 256;
 
 /// Consecutive sources with the sum of their visits, which lets a search pass them at once.
-struct Block {
+struct SourceBlock {
     sources: Vec<(u32, u64)>,
     visits: u64,
 }
@@ -13,7 +13,7 @@ struct Block {
 /// of `last`. Only a handle with hundreds of links has blocks.
 #[derive(Default)]
 pub struct Sources {
-    blocks: Vec<Block>,
+    blocks: Vec<SourceBlock>,
     last: Vec<(u32, u64)>,
     len: usize,
     visits: u64,
@@ -78,7 +78,7 @@ impl Sources {
             if let Some(back) = self.blocks.get_mut(rank) {
                 back.visits -= visits;
             }
-            self.blocks.insert(rank, Block { sources, visits });
+            self.blocks.insert(rank, SourceBlock { sources, visits });
         }
     }
 }

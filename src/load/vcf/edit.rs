@@ -29,7 +29,7 @@ pub enum Replacement<L> {
 }
 
 /// One of the up to two things that a replacement is made of.
-pub enum Part<'a, L> {
+pub enum EditPart<'a, L> {
     Letters(&'a L),
     /// A range of the contig, and whether it is reversed.
     Reference(Range<u32>, bool),
@@ -38,10 +38,10 @@ pub enum Part<'a, L> {
 impl<L> Edit<L> {
     /// What takes the place of the range, from left to right.
     #[inline]
-    pub fn parts(&self) -> impl Iterator<Item = Part<'_, L>> {
-        let own = |letters| Some(Part::Letters(letters));
-        let inverted = || Some(Part::Reference(self.range.clone(), true));
-        let copied = |source: &u32| Some(Part::Reference(*source..self.range.end, false));
+    pub fn parts(&self) -> impl Iterator<Item = EditPart<'_, L>> {
+        let own = |letters| Some(EditPart::Letters(letters));
+        let inverted = || Some(EditPart::Reference(self.range.clone(), true));
+        let copied = |source: &u32| Some(EditPart::Reference(*source..self.range.end, false));
         let parts = match &self.by {
             Replacement::Nothing => [None, None],
             Replacement::Letters(letters) => [own(letters), None],
@@ -57,8 +57,8 @@ impl<L> Edit<L> {
     /// The bases that are not from the reference.
     pub fn letters(&self) -> Option<&L> {
         self.parts().find_map(|part| match part {
-            Part::Letters(letters) => Some(letters),
-            Part::Reference(..) => None,
+            EditPart::Letters(letters) => Some(letters),
+            EditPart::Reference(..) => None,
         })
     }
 

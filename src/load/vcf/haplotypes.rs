@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::claim::Claim;
 use super::collector::{Allele, Alleles, MissingCalls};
-use super::edit::Part;
+use super::edit::EditPart;
 use super::record_calls::MissingCall;
 use super::walks::{Spelling, Variant, VcfWalks};
 use crate::fault::{Parsed, Warnings};
@@ -122,8 +122,8 @@ impl<'a> Recorder<'a> {
     /// could not take it, and have no call that explains why.
     fn give(&mut self, allele: &Allele, number: u32) -> Parsed<u64> {
         let lengths = allele.edit.parts().map(|part| match part {
-            Part::Letters(&(_, len)) => i64::from(len),
-            Part::Reference(range, _) => range.len() as i64,
+            EditPart::Letters(&(_, len)) => i64::from(len),
+            EditPart::Reference(range, _) => range.len() as i64,
         });
         let growth = lengths.sum::<i64>() - allele.edit.range.len() as i64;
         let (cuts, mut conflicts) = (&self.walks.variants[number as usize].range, 0);

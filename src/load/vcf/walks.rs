@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::edit::{Edit, Part};
+use super::edit::{Edit, EditPart};
 use crate::Result;
 use crate::graph::passages::Cutter;
 use crate::graph::walks::{BLOCK, Walk, Walks};
@@ -109,8 +109,8 @@ impl<'a> Legs<'a> {
             return Ok((!rest.is_empty()).then_some((rest, reverse)));
         };
         let mut parts = variant.parts().map(|part| match part {
-            Part::Letters(segment) => (std::slice::from_ref(segment), reverse),
-            Part::Reference(cuts, inverted) => (pieces(cuts), inverted != reverse),
+            EditPart::Letters(segment) => (std::slice::from_ref(segment), reverse),
+            EditPart::Reference(cuts, inverted) => (pieces(cuts), inverted != reverse),
         });
         self.waiting = [parts.next(), parts.next()];
         if reverse {

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
 use super::collector::{Allele, Alleles};
-use super::edit::{Edit, Part};
+use super::edit::{Edit, EditPart};
 use super::haplotypes::{ContigCalls, Recorder};
 use super::walks::Variant;
 use crate::fault::{Fault, Warnings};
@@ -170,9 +170,11 @@ impl WovenContig {
     ) -> Result<Option<(Handle, Handle)>, Fault> {
         let piece = |index: u32| self.backbone[index as usize];
         let mut ends = variant.parts().map(|part| match part {
-            Part::Letters(&segment) => (segment, segment),
-            Part::Reference(cuts, false) => (piece(cuts.start), piece(cuts.end - 1)),
-            Part::Reference(cuts, true) => (piece(cuts.end - 1).flip(), piece(cuts.start).flip()),
+            EditPart::Letters(&segment) => (segment, segment),
+            EditPart::Reference(cuts, false) => (piece(cuts.start), piece(cuts.end - 1)),
+            EditPart::Reference(cuts, true) => {
+                (piece(cuts.end - 1).flip(), piece(cuts.start).flip())
+            }
         });
         match (ends.next(), ends.next()) {
             (Some((entry, from)), Some((to, exit))) => {

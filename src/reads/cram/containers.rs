@@ -18,7 +18,7 @@ const MAX_LZMA_MEMORY: u32 = 257 << 10;
 
 /// Puts the next container of `source` in `bytes`, which must be empty and stays so at the end.
 pub fn read_without_lzma(source: &mut impl Read, bytes: &mut Vec<u8>) -> Parsed {
-    let mut fields = Fields { source, bytes };
+    let mut fields = CramFields { source, bytes };
     let unpacked = Container::read(&mut fields).and_then(|it| it.without_lzma(fields.bytes));
     match unpacked {
         Ok(Some(unpacked)) => *bytes = unpacked,
@@ -43,7 +43,7 @@ struct Container {
 }
 
 impl Container {
-    fn read(fields: &mut Fields<impl Read>) -> Parsed<Self> {
+    fn read(fields: &mut CramFields<impl Read>) -> Parsed<Self> {
         let length = fields.word()?;
         if length.to_le_bytes() == *b"CRAM" && fields.take(1)? == [3] {
             refuse!(
@@ -82,7 +82,7 @@ impl Container {
     fn without_lzma(&self, bytes: &[u8]) -> Parsed<Option<Vec<u8>>> {
         let (mut rest, mut blocks) = (&bytes[self.blocks_at..], Vec::new());
         // The first container may end with padding. Anything else that is left is htslib's to judge.
-        while let Some(block) = Block::split_off(&mut rest) {
+        while let Some(block) = CramBlock::split_off(&mut rest) {
             blocks.push(block);
         }
         if blocks.iter().all(|block| block.bytes[0] != LZMA) {
@@ -113,7 +113,7 @@ impl Container {
     }
 }
 
-struct Block<'a> {
+struct CramBlock<'a> {
     /// All of it: the method, the content's type and id, two sizes, the data and a checksum.
     bytes: &'a [u8],
     sizes_at: usize,
@@ -121,11 +121,11 @@ struct Block<'a> {
     raw_size: u32,
 }
 
-impl<'a> Block<'a> {
+impl<'a> CramBlock<'a> {
     /// Takes the block that starts `rest`, if it is whole.
     fn split_off(rest: &mut &'a [u8]) -> Option<Self> {
         let (source, bytes) = (&mut &rest[..], &mut Vec::new());
-        let mut fields = Fields { source, bytes };
+        let mut fields = CramFields { source, bytes };
         fields.take(2).ok()?;
         fields.itf8().ok()?;
         let sizes_at = fields.bytes.len();
@@ -165,12 +165,12 @@ impl<'a> Block<'a> {
 }
 
 /// Reads fields from `source`, and keeps their `bytes`.
-struct Fields<'a, R> {
+struct CramFields<'a, R> {
     source: &'a mut R,
     bytes: &'a mut Vec<u8>,
 }
 
-impl<R: Read> Fields<'_, R> {
+impl<R: Read> CramFields<'_, R> {
     /// The next `count` bytes. Memory is taken only as they arrive.
     fn take(&mut self, count: usize) -> io::Result<&[u8]> {
         let start = self.bytes.len();

@@ -15,10 +15,10 @@ use crate::{Error, Result};
 /// The chosen legs of sequence, sorted along their contigs.
 pub struct Choice<'a> {
     pub contigs: Vec<String>,
-    pub legs: Vec<Leg<'a>>,
+    pub legs: Vec<ReferenceLeg<'a>>,
 }
 
-pub struct Leg<'a> {
+pub struct ReferenceLeg<'a> {
     pub contig: usize,
     pub offset: u64,
     route: Route<'a>,
@@ -29,7 +29,7 @@ enum Route<'a> {
     Segment(Handle),
 }
 
-impl Leg<'_> {
+impl ReferenceLeg<'_> {
     /// Visits its steps for as long as `visit` says to go on.
     pub fn visit(&self, paths: &Paths, mut visit: impl FnMut(Handle) -> Parsed<bool>) -> Parsed {
         match self.route {
@@ -70,7 +70,7 @@ impl<'a> Choice<'a> {
                 choice.contigs.push(name.clone());
                 choice.contigs.len() - 1
             });
-            choice.legs.push(Leg {
+            choice.legs.push(ReferenceLeg {
                 contig,
                 offset,
                 route,
@@ -98,10 +98,10 @@ impl<'a> Choice<'a> {
     }
 }
 
-type Sources<'a> = (Vec<&'a Path>, Vec<&'a Origin>);
+type PathsAndOrigins<'a> = (Vec<&'a Path>, Vec<&'a Origin>);
 
 /// The reference that the graph itself declares.
-fn declared(paths: &Paths) -> Sources<'_> {
+fn declared(paths: &Paths) -> PathsAndOrigins<'_> {
     let origins: Vec<_> = paths
         .origins
         .iter()
@@ -127,7 +127,7 @@ fn declared(paths: &Paths) -> Sources<'_> {
 }
 
 /// What `names` ask for. A name that no path answers to is looked up in the rGFA tags.
-fn named<'a>(paths: &'a Paths, names: &[String]) -> Result<Sources<'a>> {
+fn named<'a>(paths: &'a Paths, names: &[String]) -> Result<PathsAndOrigins<'a>> {
     let loci: Vec<_> = paths.list.iter().map(|path| path.label.locus()).collect();
     let stable_name = |origin: &Origin| &paths.stable_names[origin.name as usize];
     let select = |answers: &dyn Fn(&str, u64) -> bool, whole_name: &str| {
