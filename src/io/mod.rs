@@ -17,7 +17,7 @@ mod stream;
 pub mod testing;
 mod text;
 
-pub use chunks::Chunker;
+pub use chunks::{Begun, Chunker};
 pub use compress::Compression;
 pub use decimal::decimal;
 pub use gzip::NoEndBlock;

@@ -4,6 +4,11 @@
 //! work needs no turn. Before a thread takes one, it makes chunks of the open files until enough
 //! are waiting: it reads, inflates and parses each. A turn then only joins what is ready. There are
 //! no threads but the callers', and which of them made a chunk changes nothing in it.
+//!
+//! A gzip file is inflated by one thread at a time, and that may be most of a run. If the threads
+//! took turns at it, each chunk would wait for a sleeping core to wake, with cold caches, and two
+//! threads would be a tenth slower than one. So while any thread is idle, the one that has inflated
+//! a chunk leaves the rest of it to that thread, and inflates the next.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufRead, Read};
@@ -14,7 +19,7 @@ use std::time::{Duration, Instant};
 
 use super::{Batch, ordinary};
 use crate::fault::Parsed;
-use crate::io::{Chunker, NoEndBlock};
+use crate::io::{Begun, Chunker, NoEndBlock};
 use crate::threads::lock;
 
 /// How a file is made into chunks.
@@ -52,6 +57,9 @@ struct Shared {
     queues: BTreeMap<u64, ChunkQueue>,
     opened: u64,
     turn_is_taken: bool,
+    /// The threads that are waiting, and the chunks that have been left for them to finish.
+    idle: usize,
+    unfinished: VecDeque<BegunChunk>,
     /// Memory to use again, since fresh pages cost a tenth as much as seeding what they hold.
     spare_batches: Vec<Batch>,
     spare_blocks: Vec<Vec<u8>>,
@@ -76,6 +84,16 @@ struct Chunk {
     parsed: Range<usize>,
     /// Whether another follows, or why none can.
     more: io::Result<bool>,
+}
+
+struct BegunChunk {
+    file: u64,
+    /// How many chunks of the file come before it.
+    number: usize,
+    parse: bool,
+    begun: Begun,
+    batch: Batch,
+    blocks: Vec<u8>,
 }
 
 impl ChunkQueue {
@@ -110,8 +128,12 @@ impl ReadAhead {
             let wanting = shared.queues.iter().filter(|(_, it)| it.wants_chunk());
             shared = match wanting.min_by_key(|(_, queue)| queue.chunks.len()) {
                 Some((&file, _)) => self.make_chunk(shared, file),
-                None if shared.turn_is_taken => self.wait(shared),
-                None if shared.queues.values().any(ChunkQueue::is_behind) => self.wait(shared),
+                None if shared.turn_is_taken
+                    || !shared.unfinished.is_empty()
+                    || shared.queues.values().any(ChunkQueue::is_behind) =>
+                {
+                    self.help_or_wait(shared)
+                }
                 None => break,
             };
         }
@@ -164,9 +186,17 @@ impl ReadAhead {
         lock(&self.shared).times
     }
 
-    fn wait<'a>(&self, shared: MutexGuard<'a, Shared>) -> MutexGuard<'a, Shared> {
+    /// Finishes a chunk that was left for an idle thread, or else waits for any change.
+    fn help_or_wait<'a>(&'a self, mut shared: MutexGuard<'a, Shared>) -> MutexGuard<'a, Shared> {
+        if let Some(chunk) = shared.unfinished.pop_front() {
+            drop(shared);
+            return self.finish_chunk(chunk);
+        }
+        shared.idle += 1;
         let woken = self.changed.wait(shared);
-        woken.unwrap_or_else(PoisonError::into_inner)
+        let mut shared = woken.unwrap_or_else(PoisonError::into_inner);
+        shared.idle -= 1;
+        shared
     }
 
     /// Adds a chunk to the queue of `file`, unless another thread is beginning one. The lock is
@@ -178,7 +208,7 @@ impl ReadAhead {
     ) -> MutexGuard<'a, Shared> {
         let queue = shared.queues.get_mut(&file);
         let Some((Some(mut chunker), queue)) = queue.map(|it| (it.chunker.take(), it)) else {
-            return self.wait(shared);
+            return self.help_or_wait(shared);
         };
         let (chunking, number) = (queue.chunking, queue.taken + queue.chunks.len());
         queue.chunks.push_back(None);
@@ -186,24 +216,52 @@ impl ReadAhead {
         drop(shared);
 
         let mut batch = self.spare_batch(chunking.batch_size);
-        let made = catch_unwind(AssertUnwindSafe(|| {
-            let (size, began) = (batch.text_size(), Instant::now());
-            let begun = chunker.begin(size, batch.text_mut(), &mut blocks);
-            let mut shared = lock(&self.shared);
-            shared.times.reading[chunking.side] += began.elapsed();
-            if let Some(queue) = shared.queues.get_mut(&file) {
-                queue.chunker = Some(chunker);
-            }
-            self.changed.notify_all();
-            drop(shared);
+        let (size, began) = (batch.text_size(), Instant::now());
+        let begin = AssertUnwindSafe(|| chunker.begin(size, batch.text_mut(), &mut blocks));
+        let begun = catch_unwind(begin).unwrap_or_else(|_| Begun::Decoded((0, panicked())));
+        let mut keeps_reading = matches!(begun, Begun::Decoded((_, Ok(true))));
+        let chunk = BegunChunk {
+            file,
+            number,
+            parse: chunking.parse,
+            begun,
+            batch,
+            blocks,
+        };
 
+        let mut shared = lock(&self.shared);
+        shared.times.reading[chunking.side] += began.elapsed();
+        if let Some(queue) = shared.queues.get_mut(&file) {
+            queue.chunker = Some(chunker);
+            keeps_reading &= queue.wants_chunk();
+        }
+        self.changed.notify_all();
+        if keeps_reading && shared.idle > 0 {
+            // The caller gets the lock before any other thread, and so the chunker.
+            shared.unfinished.push_back(chunk);
+            return shared;
+        }
+        drop(shared);
+        self.finish_chunk(chunk)
+    }
+
+    /// Does all that `chunk` needs after its beginning, and puts it in its place.
+    fn finish_chunk(&self, chunk: BegunChunk) -> MutexGuard<'_, Shared> {
+        let BegunChunk {
+            file,
+            number,
+            parse,
+            begun,
+            mut batch,
+            blocks,
+        } = chunk;
+        let made = catch_unwind(AssertUnwindSafe(|| {
             let (count, more) = begun.finish(batch.text_mut(), &blocks);
             batch.set_text_len(count);
-            let parsed = chunking.parse.then(|| ordinary::parse_all(&mut batch));
+            let parsed = parse.then(|| ordinary::parse_all(&mut batch));
             (parsed.unwrap_or_default(), more)
         }));
-        // Others are waiting for this chunk, so there must be one.
-        let (parsed, more) = made.unwrap_or((0..0, Err(io::Error::other("a thread panicked"))));
+        let (parsed, more) = made.unwrap_or_else(|_| (0..0, panicked()));
 
         let mut shared = lock(&self.shared);
         shared.spare_blocks.push(blocks);
@@ -225,7 +283,7 @@ impl ReadAhead {
         while let Some(queue) = shared.queues.get_mut(&file) {
             shared = match queue.chunks.front_mut().map(Option::take) {
                 None => self.make_chunk(shared, file),
-                Some(None) => self.wait(shared),
+                Some(None) => self.help_or_wait(shared),
                 Some(Some(next)) => {
                     queue.chunks.pop_front();
                     queue.taken += 1;
@@ -240,6 +298,11 @@ impl ReadAhead {
             };
         }
     }
+}
+
+/// Others are waiting for the chunk, so there must be one.
+fn panicked() -> io::Result<bool> {
+    Err(io::Error::other("a thread panicked"))
 }
 
 /// The content of an open file, from its chunks.
