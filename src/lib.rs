@@ -268,6 +268,6 @@ pub use error::{Error, Result};
 pub use index::{GraphView, Index, NodeRange, OpenOptions};
 pub use position::{Position, Segment};
 pub use reads::{Batch, Pairing};
-pub use run::{FileOptions, seed_files};
+pub use run::{Coverage, CoverageOptions, FileOptions, coverage, seed_files};
 pub use seed::{Dropped, Seed, SeedOptions, Seeder, Seeds, Support};
 pub use store::reference::{Coordinate, Reference};

@@ -36,7 +36,13 @@ pub struct Meter {
     shower: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
-impl Progress<'_> {
+impl<'a> Progress<'a> {
+    /// Shows nothing, and passes warnings to `warn`.
+    pub fn unseen(warn: &'a (dyn Fn(&str) + Sync)) -> Self {
+        let shown = Shown::Never;
+        Self { shown, warn }
+    }
+
     /// A stage with `total` units of work.
     pub fn bar(&self, what: &'static str, total: u64) -> Meter {
         self.follow(what, Some(total), Arc::default())

@@ -41,11 +41,20 @@ class _SeedOptions(TypedDict, total=False):
     walks: bool
 
 @type_check_only
-class _FileOptions(_SeedOptions, total=False):
+class _ReadOptions(TypedDict, total=False):
     pairing: Literal["single", "paired", "interleaved"]
     reference: _File | None
     temp_dir: _File | None
     threads: int
+
+@type_check_only
+class _FileOptions(_SeedOptions, _ReadOptions, total=False): ...
+
+@type_check_only
+class _CoverageOptions(_ReadOptions, total=False):
+    min_length: int
+    max_count: int | None
+    haplotypes: bool
 
 def build(graph: _File, index: _File, **options: Unpack[_BuildOptions]) -> BuildSummary: ...
 def run_command(args: Sequence[str]) -> int: ...
@@ -67,6 +76,10 @@ class Index:
     def seed_files(
         self, file: _File, /, *more: _File, **options: Unpack[_FileOptions]
     ) -> Iterator[Batch]: ...
+    def coverage(
+        self, file: _File, /, *more: _File, **options: Unpack[_CoverageOptions]
+    ) -> NDArray[Any]: ...
+    def segment_counts(self, haplotype: str) -> NDArray[Any]: ...
     def graph(self) -> Graph: ...
     def reference(self, *paths: str) -> Reference: ...
 

@@ -1,15 +1,16 @@
-//! Seeding read files. The library calls back with each batch, and Python wants an iterator, so a
-//! thread runs the one and a channel feeds the other.
+//! Seeding read files, and their coverage. The library calls back with each batch, and Python wants
+//! an iterator, so a thread runs the one and a channel feeds the other.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 use std::{process, thread};
 
-use graphseed::{Batch, Error, FileOptions, Index};
+use graphseed::{Batch, CoverageOptions, Error, FileOptions, Index};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
@@ -78,8 +79,8 @@ impl Batches {
         files: Vec<PathBuf>,
         mut options: FileOptions,
     ) -> PyResult<Self> {
-        let (warn, warnings) = mpsc::channel();
-        options.warnings = Some(warn);
+        let (to_warn, warnings) = mpsc::channel();
+        options.warnings = Some(to_warn);
         let (sender, results) = mpsc::sync_channel(1);
         let batches = Self {
             search: Search::new(&index, options.seeding.clone()),
@@ -104,10 +105,7 @@ impl Batches {
         let waiting = Vec::from_iter(warnings.try_iter());
         // A warning runs Python code, which may come back here.
         drop(warnings);
-        for warning in waiting {
-            py.import("warnings")?.call_method1("warn", (warning,))?;
-        }
-        Ok(())
+        warn(py, waiting)
     }
 
     fn value<'py>(&self, py: Python<'py>, seeded: Seeded) -> Value<'py> {
@@ -146,4 +144,38 @@ impl Batches {
             }
         }
     }
+}
+
+/// The coverage of each segment. Another thread finds it, so that this one notices Ctrl-C.
+pub fn coverage(
+    py: Python<'_>,
+    index: Arc<Index>,
+    files: Vec<PathBuf>,
+    mut options: CoverageOptions,
+) -> PyResult<Vec<f64>> {
+    let ((sender, mut results), (to_warn, warnings)) = (mpsc::channel(), mpsc::channel());
+    options.warnings = Some(to_warn);
+    let cancel = options.cancel.insert(Arc::default()).clone();
+    let run = move || drop(sender.send(graphseed::coverage(&index, files, &options)));
+    thread::Builder::new().spawn(run)?;
+    loop {
+        let results = &mut results;
+        let result = py.detach(move || results.recv_timeout(PATIENCE));
+        let goes_on = warn(py, warnings.try_iter()).and_then(|()| py.check_signals());
+        goes_on.inspect_err(|_| cancel.store(true, Relaxed))?;
+        match result {
+            Ok(coverage) => return Ok(coverage.map_err(values::exception)?.segments),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("internal error: a thread panicked"));
+            }
+        }
+    }
+}
+
+fn warn(py: Python<'_>, warnings: impl IntoIterator<Item = String>) -> PyResult<()> {
+    for warning in warnings {
+        py.import("warnings")?.call_method1("warn", (warning,))?;
+    }
+    Ok(())
 }

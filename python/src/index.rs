@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use graphseed::{OpenOptions, SeedOptions, Seeder};
-use pyo3::exceptions::PyUserWarning;
+use pyo3::exceptions::{PyKeyError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::files::Batches;
+use crate::files::{self, Batches};
 use crate::graph::{Graph, Reference};
 use crate::seeds::{Part, Search, Seeds};
-use crate::values::{self, InputError, Values};
+use crate::values::{self, InputError, Value, Values};
 use crate::{options, reads};
 
 /// The bases that are searched side by side: few enough to stay in the cache.
@@ -186,6 +186,28 @@ impl Index {
         let options = options::files(options)?;
         self.warn_of_haplotypes(py, &options.seeding)?;
         Batches::start(self.index.clone(), files, options)
+    }
+
+    /// How deeply the seeds of the files' reads cover each segment, in the order of
+    /// `graph().segments()`.
+    #[pyo3(signature = (file, /, *more, **options))]
+    fn coverage<'py>(
+        &self,
+        py: Python<'py>,
+        file: PathBuf,
+        more: Vec<PathBuf>,
+        options: Option<&Bound<'py, PyDict>>,
+    ) -> Value<'py> {
+        let files = [file].into_iter().chain(more).collect();
+        let coverage = files::coverage(py, self.index.clone(), files, options::coverage(options)?)?;
+        values::array(py, coverage)
+    }
+
+    /// How often a haplotype visits each segment, in the order of `graph().segments()`.
+    fn segment_counts<'py>(&self, py: Python<'py>, haplotype: String) -> Value<'py> {
+        let counts = values::detached(py, || self.index.segment_counts(&haplotype))?;
+        let counts = counts.ok_or_else(|| PyKeyError::new_err(haplotype))?;
+        values::array(py, counts.into_iter().map(i64::from).collect())
     }
 
     /// The graph, to step through it.

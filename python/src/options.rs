@@ -1,6 +1,6 @@
 //! Keyword arguments, as the library's options of the same names.
 
-use graphseed::{BuildOptions, FileOptions, Pairing, SeedOptions};
+use graphseed::{BuildOptions, CoverageOptions, FileOptions, Pairing, SeedOptions};
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -34,6 +34,15 @@ impl<'py> Keyword<'py> {
         match self.get::<Option<u64>>()? {
             Some(limit) if limit < least => Err(self.out_of_range()),
             limit => Ok(limit.unwrap_or(u64::MAX)),
+        }
+    }
+
+    fn pairing(&self) -> PyResult<Pairing> {
+        match self.get::<String>()?.as_str() {
+            "single" => Ok(Pairing::Single),
+            "paired" => Ok(Pairing::Paired),
+            "interleaved" => Ok(Pairing::Interleaved),
+            _ => Err(self.out_of_range()),
         }
     }
 
@@ -82,18 +91,28 @@ pub fn files(given: Option<&Bound<'_, PyDict>>) -> PyResult<FileOptions> {
     let mut options = FileOptions::default();
     for keyword in Keyword::all(given) {
         match keyword.name.as_str() {
-            "pairing" => {
-                options.pairing = match keyword.get::<String>()?.as_str() {
-                    "single" => Pairing::Single,
-                    "paired" => Pairing::Paired,
-                    "interleaved" => Pairing::Interleaved,
-                    _ => return Err(keyword.out_of_range()),
-                }
-            }
+            "pairing" => options.pairing = keyword.pairing()?,
             "reference" => options.reference = keyword.get()?,
             "temp_dir" => options.temp_dir = keyword.get()?,
             "threads" => options.threads = keyword.get()?,
             _ => set_seeding(&mut options.seeding, &keyword)?,
+        }
+    }
+    Ok(options)
+}
+
+pub fn coverage(given: Option<&Bound<'_, PyDict>>) -> PyResult<CoverageOptions> {
+    let mut options = CoverageOptions::default();
+    for keyword in Keyword::all(given) {
+        match keyword.name.as_str() {
+            "min_length" => options.min_length = keyword.get()?,
+            "max_count" => options.max_count = keyword.limit(0)?,
+            "haplotypes" => options.haplotypes = keyword.get()?,
+            "pairing" => options.pairing = keyword.pairing()?,
+            "reference" => options.reference = keyword.get()?,
+            "temp_dir" => options.temp_dir = keyword.get()?,
+            "threads" => options.threads = keyword.get()?,
+            _ => return Err(keyword.unknown()),
         }
     }
     Ok(options)

@@ -41,6 +41,13 @@ pub fn detached<T: Send>(
     py.detach(call).map_err(exception)
 }
 
+/// A NumPy array, which takes over `values` without a copy.
+pub fn array<T: numpy::Element>(py: Python<'_>, values: Vec<T>) -> Value<'_> {
+    // Without this, a missing NumPy would be a panic.
+    py.import("numpy")?;
+    Ok(numpy::PyArray1::from_vec(py, values).into_any())
+}
+
 pub fn position<'py>(py: Python<'py>, index: &Index, at: Position) -> Value<'py> {
     let name = index.segment_name(at.segment());
     value!(py, "Position", (name, at.is_reverse(), at.offset()))

@@ -255,7 +255,7 @@ impl Seeding {
     }
 }
 
-fn limit(text: &str) -> Result<u64, &'static str> {
+pub fn limit(text: &str) -> Result<u64, &'static str> {
     let count = if text == "none" {
         Some(u64::MAX)
     } else {

@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod console;
+mod coverage;
 mod export;
 mod find;
 mod flags;
@@ -11,6 +12,7 @@ mod manual;
 mod merge;
 mod reads;
 mod seed;
+mod sources;
 mod stats;
 mod upgrade;
 
@@ -38,6 +40,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Seed(seed::Args),
+    Coverage(coverage::Args),
     Index(index::Args),
     Merge(merge::Args),
     Upgrade(upgrade::Args),
@@ -59,6 +62,7 @@ impl Command {
         }
         match self {
             Self::Seed(args) => args.run(),
+            Self::Coverage(args) => args.run(),
             Self::Index(args) => args.run(),
             Self::Merge(args) => args.run(),
             Self::Upgrade(args) => args.run(),

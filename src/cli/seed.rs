@@ -2,12 +2,11 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::console::say;
-use super::flags::{Building, Opening, Reading, Seeding};
-use super::index::thinning;
-use crate::index::Index;
+use super::flags::Seeding;
+use super::sources::SourceArgs;
+use crate::Result;
 use crate::output::SeedFormat;
 use crate::run::SeedJob;
-use crate::{Error, Result};
 
 /// Find the maximal exact matches of reads
 #[derive(clap::Args)]
@@ -16,12 +15,14 @@ use crate::{Error, Result};
   graphseed seed graph.gsi reads.bam --format paf --report seeds.html > seeds.paf
   graphseed seed graph.gfa reads.fq.gz > seeds.gaf")]
 pub struct Args {
-    /// An index, or a graph to index for this run
-    #[arg(value_name = "INDEX_OR_GRAPH")]
-    index: PathBuf,
-    /// FASTQ, FASTA, SAM, BAM or CRAM; plain, gzip, zstd, xz or bzip2; `-` for standard input
-    #[arg(required = true)]
-    reads: Vec<PathBuf>,
+    #[command(flatten)]
+    seed: SeedArgs,
+    #[command(flatten)]
+    sources: SourceArgs,
+}
+
+#[derive(clap::Args)]
+pub struct SeedArgs {
     /// Where the seeds go, compressed if it ends in .gz or .zst [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -39,12 +40,6 @@ pub struct Args {
     report: Option<PathBuf>,
     #[command(flatten)]
     seeding: Seeding,
-    #[command(flatten)]
-    reading: Reading,
-    #[command(flatten)]
-    opening: Opening,
-    #[command(flatten)]
-    building: Building,
 }
 
 /// The values of `--format`.
@@ -63,15 +58,18 @@ enum FormatName {
 impl Args {
     pub fn run(self) -> Result<()> {
         let began = Instant::now();
-        let job = SeedJob {
-            index: &self.index,
-            opening: self.opening.options(),
-            building: self.building.options(&self.opening.threads),
-            reads: &self.reads,
-            reading: self
-                .reading
-                .options(self.building.resources.temp_dir.as_deref()),
-            seeding: self.seeding.options(),
+        let job = self.seed.job(&self.sources);
+        let totals = job.run(|index, built| self.sources.inspect(index, built))?;
+        let seconds = began.elapsed().as_secs_f64();
+        say(format_args!("{totals}; {seconds:.2} s"));
+        Ok(())
+    }
+}
+
+impl SeedArgs {
+    pub fn job<'a>(&'a self, sources: &'a SourceArgs) -> SeedJob<'a> {
+        SeedJob {
+            sources: sources.sources(self.seeding.options()),
             format: match self.format {
                 FormatName::Gaf => SeedFormat::Gaf,
                 FormatName::Tsv => SeedFormat::Tsv,
@@ -82,28 +80,6 @@ impl Args {
             output: self.output.as_deref(),
             summary: self.summary.as_deref(),
             report: self.report.as_deref(),
-            progress: self.building.resources.progress(),
-        };
-        let totals = job.run(|index, built| self.inspect(index, built))?;
-        let seconds = began.elapsed().as_secs_f64();
-        say(format_args!("{totals}; {seconds:.2} s"));
-        Ok(())
-    }
-
-    /// Holds a stored index to the building flags, or says what was thinned in a new one.
-    fn inspect(&self, index: &Index, built: bool) -> Result<()> {
-        if !built && let Some(flag) = self.building.conflict_with(index) {
-            return Err(Error::Options(format!(
-                "{flag} is for building, but {} is an index that was built otherwise; give the graph in its place, \
-                 or run `graphseed index` on the graph with that flag",
-                self.index.display()
-            )));
         }
-        let regions = index.view().graph.regions;
-        if built && !regions.is_empty() {
-            let bases = regions.iter().map(|region| region.bases).sum();
-            say(thinning(regions.len() as u64, bases));
-        }
-        Ok(())
     }
 }

@@ -1,6 +1,9 @@
 //! The haplotypes inside an index: their names, and what to tell a user who relies on them.
 
 use super::file::Index;
+use crate::Result;
+use crate::graph::haplotypes::Owners;
+use crate::position::Handle;
 use crate::store::haplotypes::Kept;
 
 /// What is said of a graph or an index that has no paths.
@@ -23,6 +26,28 @@ impl Index {
         names
             .map(|name| String::from_utf8_lossy(name).into_owned())
             .collect()
+    }
+
+    /// How often a haplotype visits each segment, in either direction, by the segments'
+    /// [ranks](crate::Segment::rank). `haplotype` is one of [`Self::haplotypes`], or else the result
+    /// is `None`. This follows its paths from end to end.
+    pub fn segment_counts(&self, haplotype: &str) -> Result<Option<Vec<u32>>> {
+        let Some(rank) = self.haplotypes().iter().position(|name| name == haplotype) else {
+            return Ok(None);
+        };
+        let (paths, segments) = (self.paths()?, self.view().graph.facts.segments);
+        let mut counts = vec![0u32; segments as usize];
+        let mut count = |step: &Handle| {
+            if let Some(count) = counts.get_mut(step.segment()) {
+                *count = count.saturating_add(1);
+            }
+        };
+        for (path, owner) in paths.all().zip(Owners::new(&paths).of_path) {
+            if owner as usize == rank {
+                (paths.steps(path)).blocks(|steps| steps.iter().for_each(&mut count))?;
+            }
+        }
+        Ok(Some(counts))
     }
 
     /// Why support and carriers may not be those of real genomes: a VCF's calls were not fully known,

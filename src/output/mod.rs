@@ -1,6 +1,7 @@
-//! Seeds as text. `docs/outputs.md` describes the formats.
+//! Seeds and coverage as text. `docs/outputs.md` describes the formats.
 
 mod append;
+mod coverage;
 mod fields;
 mod files;
 mod gaf;
@@ -15,9 +16,11 @@ mod totals;
 mod tsv;
 mod writer;
 
+pub use coverage::{CoverageFormat, CoverageTable};
 pub use fields::{push_column, push_positions};
 pub use files::Outputs;
 pub use gfa::write_gfa;
+pub use gfa_names::escape_segment_name;
 pub use report::Report;
 pub use summary::{Inputs, Summary, Tally};
 pub use support::SupportFields;

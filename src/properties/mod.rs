@@ -3,6 +3,7 @@
 mod brute;
 mod compact;
 mod construction;
+mod coverage;
 mod generate;
 mod haplotypes;
 mod longest;

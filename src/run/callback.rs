@@ -28,12 +28,10 @@ pub struct FileOptions {
     pub warnings: Option<Sender<String>>,
 }
 
-impl FileOptions {
-    pub(super) fn warn(&self, warning: &str) {
-        if let Some(warnings) = &self.warnings {
-            // It is no failure of the run if nobody listens.
-            let _ = warnings.send(warning.into());
-        }
+/// Sends `warning` where the options say. It is no failure of the run if nobody listens.
+pub(super) fn send(warnings: Option<&Sender<String>>, warning: &str) {
+    if let Some(warnings) = warnings {
+        let _ = warnings.send(warning.into());
     }
 }
 
@@ -93,6 +91,6 @@ fn in_order(
     };
     let give = |(batch, seeds): &mut (Batch, Seeds)| callback(batch, seeds);
     let outcome = pipeline::run(threads, |batch| reader.next(batch), start, work, give);
-    reader.report_warnings(|warning| options.warn(warning));
+    reader.report_warnings(|warning| send(options.warnings.as_ref(), warning));
     outcome.map(drop)
 }

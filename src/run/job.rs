@@ -1,73 +1,69 @@
 //! A run from its files: the index or graph, the reads, and every output.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::needs;
+use super::sources::Sources;
 use super::writing::Writing;
-use crate::build::{BuildOptions, Job};
-use crate::container::Kind;
 use crate::graph::Graph;
-use crate::index::{Index, OpenOptions};
-use crate::io::{self, Compression};
+use crate::index::Index;
+use crate::io::{Compression, Output};
 use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals};
-use crate::progress::Progress;
-use crate::reads::{BatchReader, ReadOptions};
-use crate::seed::SeedOptions;
+use crate::reads::BatchReader;
 use crate::store::reference::{Choice, Reference};
 use crate::{Error, Result};
 
 /// All that `graphseed seed` is told.
 pub struct SeedJob<'a> {
-    /// An index, or a graph to index for this run.
-    pub index: &'a Path,
-    /// Its thread count is that of the run.
-    pub opening: OpenOptions,
-    pub building: BuildOptions,
-    pub reads: &'a [PathBuf],
-    pub reading: ReadOptions,
-    pub seeding: SeedOptions,
+    pub sources: Sources<'a>,
     pub format: SeedFormat,
     pub reference_paths: &'a [String],
     /// Where the seeds go, or `None` for standard output.
     pub output: Option<&'a Path>,
     pub summary: Option<&'a Path>,
     pub report: Option<&'a Path>,
-    pub progress: Progress<'a>,
 }
 
 impl SeedJob<'_> {
-    /// Checks every file first, since building may take long. Before any read is seeded, `inspect`
-    /// gets the index and whether it was built for this run, and may refuse it.
+    /// `inspect` is that of [`Sources::open_index`].
     pub fn run(&self, inspect: impl FnOnce(&Index, bool) -> Result<()>) -> Result<Totals> {
-        self.seeding.check_haplotypes(None)?;
-        let others = self
-            .reads
-            .iter()
-            .chain(&self.reading.reference)
-            .chain(&self.building.vcfs);
-        let inputs: Vec<_> = others.map(PathBuf::as_path).chain([self.index]).collect();
-        io::check_one_standard_input(&inputs)?;
-        let mut reader = BatchReader::open(self.reads, &self.reading)?;
-        let mut outputs = Outputs::create(self.output, self.summary, self.report, &inputs)?;
-        if self.seeding.max_hits == 0 && matches!(self.format, SeedFormat::Gaf | SeedFormat::Paf) {
-            (self.progress.warn)(
+        self.run_with(inspect, |writing, reader, output, tally| {
+            writing.run(reader, |bytes| output.put(bytes), tally)
+        })
+    }
+
+    /// As [`Self::run`], but once all is open, `work` takes the reads to the output and the tally.
+    pub fn run_with(
+        &self,
+        inspect: impl FnOnce(&Index, bool) -> Result<()>,
+        work: impl for<'i> FnOnce(
+            &Writing<'i>,
+            &mut BatchReader,
+            &mut Output,
+            Option<&mut Tally<'i>>,
+        ) -> Result<Totals>,
+    ) -> Result<Totals> {
+        let sources = &self.sources;
+        let mut reader = sources.open_reads()?;
+        let mut outputs =
+            Outputs::create(self.output, self.summary, self.report, &sources.files())?;
+        if sources.seeding.max_hits == 0 && matches!(self.format, SeedFormat::Gaf | SeedFormat::Paf)
+        {
+            (sources.progress.warn)(
                 "with --max-hits 0 no seed is written, since GAF and PAF have a line for each position: for seeds without positions, use --format tsv or jsonl",
             );
         }
-        let (index, built) = self.open_index()?;
-        inspect(&index, built)?;
-        needs::check_index(&index, &self.seeding, self.progress)?;
+        let index = sources.open_index(|graph| self.check_reference(graph), inspect)?;
         let reference = self.reference(&index)?;
         let writing = Writing {
             index: &index,
             reference: &reference,
-            options: &self.seeding,
+            options: &sources.seeding,
             format: self.format,
             compression: self.output.and_then(Compression::for_path),
-            threads: self.opening.threads,
-            progress: self.progress,
+            threads: sources.opening.threads,
+            progress: sources.progress,
         };
-        let haplotypes = if self.seeding.carriers {
+        let haplotypes = if sources.seeding.carriers {
             index.haplotypes()
         } else {
             Vec::new()
@@ -75,11 +71,10 @@ impl SeedJob<'_> {
         let mut tally = self
             .wants_figures()
             .then(|| Tally::new(&reference, haplotypes.len()));
-        let write = |bytes: &[u8]| outputs.seeds.put(bytes);
-        let totals = writing.run(&mut reader, write, tally.as_mut())?;
+        let totals = work(&writing, &mut reader, &mut outputs.seeds, tally.as_mut())?;
         if let Some(tally) = tally {
-            let inputs = Inputs::new(self.index, self.reads);
-            let summary = Summary::new(inputs, self.seeding.clone(), totals, &tally, haplotypes);
+            let inputs = Inputs::new(sources.index, sources.reads);
+            let summary = Summary::new(inputs, sources.seeding.clone(), totals, &tally, haplotypes);
             if let Some(page) = &mut outputs.summary {
                 page.write(format_args!("{:#}\n", summary.json()))?;
             }
@@ -89,24 +84,6 @@ impl SeedJob<'_> {
         }
         outputs.finish()?;
         Ok(totals)
-    }
-
-    /// The index, and whether it had to be built.
-    fn open_index(&self) -> Result<(Index, bool)> {
-        let mut input = io::open(self.index)?;
-        if Kind::of(&input.peek(Kind::MAGIC_LEN)?).is_some() {
-            let temp_dir = self.building.temp_dir.as_deref();
-            let index = Index::from_input(self.index, input, &self.opening, temp_dir)?;
-            return Ok((index, false));
-        }
-        needs::check_building(&self.building, &self.seeding)?;
-        crate::memory::keep_heap_lean();
-        let (job, name) = (Job::new(&self.building, self.progress)?, input.name.clone());
-        let index = job.index_for_now(input, |graph| {
-            needs::check_graph(&name, graph, &self.seeding)?;
-            self.check_reference(graph)
-        })?;
-        Ok((index, true))
     }
 
     fn wants_figures(&self) -> bool {
@@ -121,7 +98,7 @@ impl SeedJob<'_> {
     fn reference<'i>(&self, index: &'i Index) -> Result<Reference<'i>> {
         if !self.uses_reference() {
             if !self.reference_paths.is_empty() {
-                (self.progress.warn)(
+                (self.sources.progress.warn)(
                     "--reference-path has no effect without --format jsonl or paf, --summary or --report",
                 );
             }
@@ -145,7 +122,7 @@ impl SeedJob<'_> {
         if contigs == 0 && self.format == SeedFormat::Paf {
             return Err(Error::Options(format!(
                 "--format paf needs a reference, and {} declares none: name a path or sample with --reference-path",
-                self.index.display()
+                self.sources.index.display()
             )));
         }
         Ok(())

@@ -47,6 +47,10 @@ impl<'a> Listing<'a> {
         }
     }
 
+    pub fn list_routes(&mut self) {
+        (self.paths.iter_mut()).for_each(|paths| paths.wants_routes = true);
+    }
+
     pub fn begin_batch(&mut self) {
         self.passed.clear();
         (self.matches_taken, self.listed) = (0, 0);

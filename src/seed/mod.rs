@@ -10,8 +10,10 @@
 //! | Filter the matches, and list the rest as `seeds` | `listing`, with `filters`, `positions` and the `tracer` |
 //! | Within that step, ask the paths, if the options read them | `haplotypes` |
 //!
-//! `occurrences` finds one whole pattern, and `rarest` says where to verify a long match from.
+//! `coverage` divides the seeds' bases among the segments. `occurrences` finds one whole pattern, and
+//! `rarest` says where to verify a long match from.
 
+mod coverage;
 mod filters;
 mod haplotypes;
 mod lanes;
@@ -28,6 +30,7 @@ mod seeds;
 mod strands;
 mod tracer;
 
+pub(crate) use coverage::{Apportioner, Portion};
 pub(crate) use haplotypes::CarrierLists;
 pub use options::SeedOptions;
 pub use seeder::Seeder;

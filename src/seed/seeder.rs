@@ -98,6 +98,13 @@ impl<'a> Seeder<'a> {
         }
     }
 
+    /// The same seeder, but where its options ask for haplotypes and walks, it gives the steps of all
+    /// stretches in place of one walk for each position.
+    pub(crate) fn listing_routes(mut self) -> Self {
+        self.listing.list_routes();
+        self
+    }
+
     /// The seeds of `reads`, which are letters in either case.
     ///
     /// The reads of a batch are searched side by side, so full speed takes a few hundred thousand

@@ -130,6 +130,17 @@ pub(super) struct SeedWalks {
     pub of_positions: Vec<StoredWalk>,
     /// Where each step is entered.
     pub steps: Vec<Position>,
+    /// What [`Seeder::listing_routes`](super::Seeder::listing_routes) gives in place of the walks.
+    pub routes: Vec<StoredRoute>,
+}
+
+/// The stretches that spell a seed by the same steps.
+#[derive(Clone, Copy)]
+pub(super) struct StoredRoute {
+    /// The rank of their position among those of all seeds.
+    pub hit: usize,
+    pub steps: (usize, usize),
+    pub stretches: u64,
 }
 
 /// A [`Support`] whose carriers are kept elsewhere.
@@ -290,6 +301,7 @@ impl Seeds {
         self.positions.clear();
         self.walks.of_positions.clear();
         self.walks.steps.clear();
+        self.walks.routes.clear();
         self.support.of_seeds.clear();
         self.support.of_positions.clear();
         self.support.carriers.clear();

@@ -10,7 +10,7 @@ use crate::index::View;
 use crate::position::{Position, Site};
 use crate::seed::matches::{Match, Occurrences};
 use crate::seed::options::SeedOptions;
-use crate::seed::seeds::{SeedWalks, Seeds, StoredSupport, StoredWalk};
+use crate::seed::seeds::{SeedWalks, Seeds, StoredRoute, StoredSupport, StoredWalk};
 use crate::seed::strands::Query;
 
 /// While a read goes on, up to this many starts of its earlier groups are kept, for the memo.
@@ -34,6 +34,8 @@ impl CarrierLists {
 pub struct PathSearch<'a> {
     lists: CarrierLists,
     wants_walks: bool,
+    /// Whether every route of a position is wanted, in place of its walk.
+    pub wants_routes: bool,
     counter: StretchCounter<'a>,
     /// The last read that the counter has stretches of.
     last_read: Option<usize>,
@@ -58,6 +60,7 @@ impl<'a> PathSearch<'a> {
                 of_positions: options.carriers && lists.of_positions,
             },
             wants_walks: options.walks,
+            wants_routes: false,
             counter: StretchCounter::new(follower, options.max_count, wants_steps),
             last_read: None,
             counted: Vec::new(),
@@ -185,12 +188,22 @@ impl<'a> PathSearch<'a> {
         let table = &mut self.counter.table;
         let steps = |route: &Route| &table.steps[route.steps.clone()];
         let routes = table.starts.get(start).map_or(0..0, |it| it.routes.clone());
-        if let Some(route) = table.routes[routes].iter().min_by_key(|route| steps(route)) {
+        let mut store = |route: &Route| {
             let (first, mut offset) = (walks.steps.len(), position.offset());
             let enter = |&step| Position::on(step, std::mem::take(&mut offset));
             walks.steps.extend(steps(route).iter().map(enter));
+            (first, walks.steps.len())
+        };
+        let routes = table.routes[routes].iter();
+        if self.wants_routes {
+            walks.routes.extend(routes.map(|route| StoredRoute {
+                hit,
+                steps: store(route),
+                stretches: route.visits.count(),
+            }));
+        } else if let Some(route) = routes.min_by_key(|route| steps(route)) {
             walks.of_positions[hit] = StoredWalk {
-                steps: (first, walks.steps.len()),
+                steps: store(route),
                 len: position.offset() + seed.len() + route.unspelled,
             };
         }
