@@ -229,6 +229,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod align;
 mod bench;
 mod bits;
 mod build;

@@ -8,8 +8,10 @@ use common::Folder;
 use common::random::{Graph, Rng, fastq, reverse_complement};
 use serde_json::Value;
 
-const SUBCOMMANDS: [&str; 11] = [
+const SUBCOMMANDS: [&str; 13] = [
     "seed",
+    "align",
+    "coverage",
     "index",
     "merge",
     "find",

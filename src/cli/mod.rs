@@ -1,5 +1,6 @@
 //! The command line: a file for each subcommand, with flags in and one library call out.
 
+mod align;
 mod bench;
 mod check;
 mod console;
@@ -40,6 +41,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Seed(seed::Args),
+    Align(align::Args),
     Coverage(coverage::Args),
     Index(index::Args),
     Merge(merge::Args),
@@ -62,6 +64,7 @@ impl Command {
         }
         match self {
             Self::Seed(args) => args.run(),
+            Self::Align(args) => args.run(),
             Self::Coverage(args) => args.run(),
             Self::Index(args) => args.run(),
             Self::Merge(args) => args.run(),

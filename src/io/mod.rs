@@ -24,6 +24,6 @@ pub use gzip::NoEndBlock;
 pub use input::{Input, RawInput, check_one_standard_input, check_readable, open};
 pub use lines::Lines;
 pub use output::Output;
-pub use scratch::Scratch;
-pub use signals::clean_up_on_signals;
+pub use scratch::{Scratch, ScratchFolder};
+pub use signals::{clean_up_on_signals, run_child};
 pub use text::BYTE_ORDER_MARK;

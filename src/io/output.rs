@@ -35,7 +35,10 @@ impl Output {
         let identity = destination.identity().map_err(error)?;
         let is_input = |input: &&Path| Identity::of_input(input) == identity;
         if identity.is_some() && inputs.iter().any(is_input) {
-            return Err(Error::input(name, "is both an input and an output"));
+            return Err(Error::input(
+                name,
+                "is both an input and an output, and would be overwritten",
+            ));
         }
         let (staged, file) = destination.open().map_err(error)?;
         Ok(Self {

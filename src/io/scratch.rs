@@ -1,9 +1,12 @@
-//! Temporary files that have no name, so that nothing is left however the process ends.
+//! Temporary files. They have no name, so that nothing is left however the process ends, unless
+//! another program has to open them.
 
-use std::fs::File;
+use std::fs::{File, Permissions};
 use std::io;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
+use super::signals::unfinished_files;
 use crate::{Error, Result};
 
 /// A directory for temporary files. Any number of threads and processes can share one.
@@ -31,6 +34,46 @@ impl Scratch {
         let directory = self.directory.display();
         let name = format!("temporary directory {directory} (choose another with `temp_dir`)");
         Error::io(name, source)
+    }
+}
+
+/// A new folder in a [`Scratch`] directory. It is removed with its files when it is dropped, or
+/// when a signal ends the command.
+pub struct ScratchFolder {
+    scratch: Scratch,
+    path: PathBuf,
+}
+
+impl ScratchFolder {
+    /// As [`Scratch::new`].
+    pub fn new(directory: Option<&Path>) -> Result<Self> {
+        let (scratch, mut unfinished) = (Scratch::new(directory)?, unfinished_files());
+        let mut builder = tempfile::Builder::new();
+        builder
+            .prefix("graphseed-")
+            .permissions(Permissions::from_mode(0o700));
+        let folder = builder.tempdir_in(&scratch.directory);
+        let path = folder.map_err(|error| scratch.error(error))?.keep();
+        unfinished.push(path.clone());
+        Ok(Self { scratch, path })
+    }
+
+    /// Its absolute path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// As [`Scratch::error`].
+    pub fn error(&self, source: io::Error) -> Error {
+        self.scratch.error(source)
+    }
+}
+
+impl Drop for ScratchFolder {
+    fn drop(&mut self) {
+        let mut unfinished = unfinished_files();
+        let _ = std::fs::remove_dir_all(&self.path);
+        unfinished.retain(|other| *other != self.path);
     }
 }
 
