@@ -65,9 +65,9 @@ def test_a_pattern_has_the_support_of_find(index: Index, pattern: str) -> None:
 def test_an_index_without_haplotypes_refuses(tmp_path: Path) -> None:
     graphseed.build(GFA, tmp_path / "bare.gsi", no_haplotypes=True)
     index = Index(tmp_path / "bare.gsi")
-    with pytest.raises(ValueError) as error:
+    with pytest.raises(ValueError, match=r"`support` needs haplotypes.*without `no_haplotypes`"):
         index.seed(READS, support=True)
-    assert str(error.value) in run("seed", index.path, FASTQ, "--support").stderr
+    assert "without --no-haplotypes" in run("seed", index.path, FASTQ, "--support").stderr
     with pytest.raises(ValueError, match="needs haplotypes"):
         next(index.seed_files(FASTQ, haplotypes=True))
     with pytest.raises(ValueError, match="needs haplotypes"):
