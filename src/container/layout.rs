@@ -223,7 +223,8 @@ impl Contents {
             end = entry.offset + entry.len;
             let hash = |chunk: u64| {
                 let start = entry.offset + chunk * CHUNK as u64;
-                Ok(xxh3_64(
+                // The same hash, from a crate that chooses its instructions at run time.
+                Ok(twox_hash::XxHash3_64::oneshot(
                     read(start, CHUNK.min((end - start) as usize))?.as_ref(),
                 ))
             };
