@@ -62,9 +62,9 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     let samples = if haplotypes > 0 {
         // A sampled handle stores an owner for each visit, so with more haplotypes fewer handles
         // are sampled. A query then takes more steps, but it also has more names to list. With the
-        // default sample period of 8, this is 64 for 500 haplotypes, and 2,048 from 16,384
-        // haplotypes on.
-        let period = job.options.sample_period as u64 * (haplotypes / 64).clamp(8, 256);
+        // default sample period of 8, this is 16 up to 128 haplotypes, 64 for 500, and 2,048
+        // from 16,384 on.
+        let period = job.options.sample_period as u64 * haplotypes.div_ceil(64).clamp(2, 256);
         HaplotypeSamples::new(
             gbwt,
             &teams,
