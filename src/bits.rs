@@ -113,6 +113,20 @@ impl<'a> Ints<'a> {
         })
     }
 
+    /// Appends the `entries`, which are no wider than 32 bits. Each is capped at `most`.
+    #[inline(always)]
+    pub fn append(&self, entries: std::ops::Range<u64>, most: u32, out: &mut Vec<u32>) {
+        let (first, end) = (out.len(), entries.end.min(self.len));
+        out.resize(first + end.saturating_sub(entries.start) as usize, 0);
+        let mut bit = entries.start.wrapping_mul(self.width);
+        for entry in &mut out[first..] {
+            // The trailer leaves a word to read at every entry.
+            let word = &self.bytes[(bit / 8) as usize..][..8];
+            let value = bytemuck::pod_read_unaligned::<u64>(word) >> (bit % 8) & self.mask;
+            (*entry, bit) = (most.min(value as u32), bit + self.width);
+        }
+    }
+
     /// Starts to load entry `i` and the next. A read takes eight bytes, so one in eight ends in a
     /// second cache line.
     #[inline(always)]

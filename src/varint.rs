@@ -13,14 +13,25 @@ pub fn push(out: &mut Vec<u8>, mut value: u64) {
 /// Takes one value off the front of `bytes`, unless they end first or hold no valid value.
 #[inline(always)]
 pub fn take(bytes: &mut &[u8]) -> Option<u64> {
-    let (mut value, mut shift) = (0, 0);
-    while shift < u64::BITS {
+    let value;
+    (value, *bytes) = match **bytes {
+        [low @ ..0x80, ref rest @ ..] => (low.into(), rest),
+        [low, high @ ..0x80, ref rest @ ..] => (u64::from(low & 0x7f) | u64::from(high) << 7, rest),
+        _ => split_long(bytes)?,
+    };
+    Some(value)
+}
+
+/// The value at the front of `bytes`, and the bytes after it.
+#[inline]
+fn split_long(mut bytes: &[u8]) -> Option<(u64, &[u8])> {
+    let mut value = 0;
+    for shift in (0..u64::BITS).step_by(7) {
         let byte = *bytes.split_off_first()?;
         value |= u64::from(byte & 0x7f) << shift;
         if byte < 0x80 {
-            return Some(value);
+            return Some((value, bytes));
         }
-        shift += 7;
     }
     None
 }

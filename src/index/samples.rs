@@ -31,12 +31,6 @@ pub struct NodeValues {
 }
 
 impl NodeValues {
-    /// The values of the node that is so many `steps` on from this sample.
-    #[inline(always)]
-    pub fn after(self, steps: u64) -> Self {
-        Self { steps, ..self }
-    }
-
     /// The value, if there is just one.
     #[inline(always)]
     pub fn only(self) -> Option<Site> {

@@ -35,6 +35,18 @@ impl Cursor {
         Self { bytes, len }
     }
 
+    /// Lets `write` append up to 255 bytes, with one check for room.
+    #[inline(always)]
+    pub fn put_short(&mut self, write: impl FnOnce(&mut ShortRoom)) {
+        if self.bytes.len() - self.len < SHORT_ROOM {
+            self.bytes = with_room(std::mem::take(&mut self.bytes), SHORT_ROOM);
+        }
+        let (bytes, len) = (&mut self.bytes[self.len..][..SHORT_ROOM], 0);
+        let mut room = ShortRoom { bytes, len };
+        write(&mut room);
+        self.len += usize::from(room.len);
+    }
+
     #[inline(always)]
     pub fn finish(mut self) -> Vec<u8> {
         self.bytes.truncate(self.len);
@@ -53,6 +65,23 @@ impl Append for Cursor {
             }
         }
         self.len += len;
+    }
+}
+
+/// What a byte can count, and then the longest field.
+const SHORT_ROOM: usize = 256 + 20;
+
+/// Room for short fields. Its length is a byte, so the compiler knows that each of them fits.
+pub struct ShortRoom<'a> {
+    bytes: &'a mut [u8],
+    len: u8,
+}
+
+impl Append for ShortRoom<'_> {
+    #[inline(always)]
+    fn put_first(&mut self, bytes: &[u8], len: usize) {
+        self.bytes[self.len.into()..][..bytes.len()].copy_from_slice(bytes);
+        self.len += len as u8;
     }
 }
 

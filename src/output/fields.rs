@@ -6,25 +6,19 @@ use crate::store::names::{Name, StoredNames};
 
 /// The three decimal digits of each number below 1,000, with the first in the lowest byte. A table of
 /// four would not stay in the cache.
-static THREE_DIGITS: [u32; 1000] = {
-    let (mut table, mut i) = ([0; 1000], 0);
+static THREE_DIGITS: [u32; 1000] = digit_table(true);
+/// The same without leading zeros, and with the number of digits in the highest byte.
+static FIRST_DIGITS: [u32; 1000] = digit_table(false);
+
+const fn digit_table(padded: bool) -> [u32; 1000] {
+    let (mut table, mut i) = ([0; 1000], 0u32);
     while i < 1000 {
-        table[i as usize] = (i / 100) | (i / 10 % 10) << 8 | (i % 10) << 16;
+        let digits = (i / 100) | (i / 10 % 10) << 8 | (i % 10) << 16 | 0x30_3030;
+        let len = if padded { 3 } else { (i | 1).ilog10() + 1 };
+        table[i as usize] = digits >> (8 * (3 - len)) | len << 24;
         i += 1;
     }
     table
-};
-
-/// The nine decimal digits of `value`, which has no more: the first, and the others with the second in
-/// the lowest byte.
-#[inline(always)]
-fn nine_digits(value: u32) -> (u8, u64) {
-    let three = |value: u32| u64::from(THREE_DIGITS[value as usize]);
-    let high = three(value / 1_000_000);
-    (
-        high as u8,
-        high >> 8 | three(value / 1000 % 1000) << 16 | three(value % 1000) << 40,
-    )
 }
 
 /// Appends `value` in decimal.
@@ -33,30 +27,34 @@ pub fn push_number(out: &mut impl Append, value: u64) {
     out.put(itoa::Buffer::new().format(value).as_bytes());
 }
 
-/// Appends `mark` and then `value` in decimal, without a branch on its number of digits up to nine.
-#[inline(always)]
-fn push_large(out: &mut impl Append, mark: u8, value: u64) {
-    if value >= 1_000_000_000 {
-        out.put(&[mark]);
-        return push_number(out, value);
-    }
-    let (first, digits) = nine_digits(value as u32);
-    out.put_first(&[mark, b'0' + first], 1 + usize::from(first > 0));
-    let zeros = (digits | 1 << 56 | u64::from(first)).trailing_zeros() / 8;
-    let text = (digits | 0x3030_3030_3030_3030) >> (8 * zeros);
-    out.put_first(&text.to_le_bytes(), 8 - zeros as usize);
-}
-
-/// Appends `mark` and then `value` in decimal. The numbers of short reads are small, and take a third of
-/// the work.
+/// Appends `mark` and then `value` in decimal, with one store for each three digits.
 #[inline(always)]
 pub fn push_after(out: &mut impl Append, mark: u8, value: u64) {
-    let Some(&digits) = THREE_DIGITS.get(value as usize) else {
-        return push_large(out, mark, value);
-    };
-    let zeros = (digits | 1 << 16).trailing_zeros() / 8;
-    let text = (digits | 0x30_3030) >> (8 * zeros) << 8 | u32::from(mark);
-    out.put_first(&text.to_le_bytes(), 4 - zeros as usize);
+    #[inline(always)]
+    fn first(out: &mut impl Append, mark: u8, value: u32) {
+        let entry = FIRST_DIGITS[value as usize];
+        out.put_first(
+            &(entry << 8 | u32::from(mark)).to_le_bytes(),
+            1 + (entry >> 24) as usize,
+        );
+    }
+    let three = |value: u32| THREE_DIGITS[(value % 1000) as usize].to_le_bytes();
+    let low = value as u32;
+    if value < 1000 {
+        first(out, mark, low);
+    } else if value < 1_000_000 {
+        first(out, mark, low / 1000);
+        out.put_first(&three(low), 3);
+    } else if value < 1_000_000_000 {
+        // Seen through, these divisions would be hoisted out of loops that seldom come here.
+        let low = std::hint::black_box(low);
+        first(out, mark, low / 1_000_000);
+        out.put_first(&three(low / 1000), 3);
+        out.put_first(&three(low), 3);
+    } else {
+        out.put(&[mark]);
+        push_number(out, value);
+    }
 }
 
 /// Appends a tab and `value`.
@@ -69,8 +67,14 @@ pub fn push_column(out: &mut impl Append, value: u64) {
 #[inline(always)]
 pub fn push_step(out: &mut impl Append, names: &StoredNames, handle: Handle) {
     let sign = if handle.is_reverse() { b'<' } else { b'>' };
+    if names.bounds.len() > 0
+        && let Some((bytes, len)) = names.padded(handle.segment())
+    {
+        out.put(&[sign]);
+        return out.put_first(bytes, len);
+    }
     match names.get(handle.segment()) {
-        Name::Number(number) => push_large(out, sign, number),
+        Name::Number(number) => push_after(out, sign, number),
         Name::Text(text) => {
             out.put(&[sign]);
             out.put(text);
@@ -82,7 +86,7 @@ pub fn push_step(out: &mut impl Append, names: &StoredNames, handle: Handle) {
 #[inline(always)]
 pub fn push_position(out: &mut Vec<u8>, names: &StoredNames, position: Position) {
     push_step(out, names, position.handle);
-    push_large(out, b':', position.offset());
+    push_after(out, b':', position.offset());
 }
 
 /// Appends positions with commas between them.
@@ -107,7 +111,7 @@ mod tests {
         let random = (0..20_000).map(|i| rng.u64(..) >> (i % 64));
         for value in (0..10_000).chain(powers).chain(random) {
             let mut out = b"x".to_vec();
-            push_large(&mut out, b':', value);
+            push_after(&mut out, b':', value);
             push_column(&mut out, value);
             assert_eq!(out, format!("x:{value}\t{value}").as_bytes());
         }

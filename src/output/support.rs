@@ -23,12 +23,18 @@ impl CarrierNames {
     /// Appends the names of `haplotypes`, which ascend, with commas between them.
     #[inline(always)]
     fn push(&self, out: &mut impl Append, haplotypes: &[u32]) {
-        let mut left = haplotypes.len();
-        for run in haplotypes.chunk_by(|&a, &b| a + 1 == b) {
-            let bound = |place: usize| self.bounds[run[0] as usize + place];
-            let names = &self.text[bound(0)..bound(run.len())];
-            left -= run.len();
-            out.put_first(names, names.len() - usize::from(left == 0));
+        let mut rest = haplotypes;
+        while let [first, ..] = *rest {
+            // Runs are long, since most haplotypes carry most seeds.
+            let mut len = 1;
+            for stride in [16, 1] {
+                while rest.get(len - 1 + stride) == Some(&(first + (len - 1 + stride) as u32)) {
+                    len += stride;
+                }
+            }
+            let names = &self.text[self.bounds[first as usize]..self.bounds[first as usize + len]];
+            rest = &rest[len..];
+            out.put_first(names, names.len() - usize::from(rest.is_empty()));
         }
     }
 }

@@ -123,7 +123,7 @@ impl<'a> Listing<'a> {
                 stretches = number;
             } else {
                 located = &self.positions.list[self.positions.of(rank)];
-                (seeds.positions).extend(located.iter().map(|&(position, _)| position));
+                (seeds.positions).extend(located.iter().map(|it| it.position));
             }
             let origin = query.strands.starts[seed.read];
             seeds.records.push(StoredSeed {
@@ -140,9 +140,10 @@ impl<'a> Listing<'a> {
             if let Some(paths) = &mut self.paths {
                 paths.describe(query, seed, stretches, seeds);
             }
-            for (hit, &located) in (first..).zip(located).filter(|_| options.walks) {
+            for (hit, from) in (first..).zip(located).filter(|_| options.walks) {
                 if seeds.walks.of_positions[hit].len == 0 {
-                    self.tracer.request(hit, located, seed.span());
+                    self.tracer
+                        .request(hit, from, seed.span(), &mut seeds.walks);
                 }
             }
         }

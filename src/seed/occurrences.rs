@@ -10,17 +10,32 @@ use crate::index::{Index, NodeRange};
 use crate::position::{Position, Site};
 use crate::store::text::Walker;
 
+/// How many sites ahead the text is prefetched.
+const PREFETCHED: usize = 6;
+
 /// Reusable memory for finding where patterns start.
 #[derive(Default)]
 pub struct SiteFinder {
     pub locator: Locator,
     pub walker: Walker,
     pub sites: Vec<Site>,
+    ends: Vec<Site>,
+}
+
+/// Sorts the sites from `first` on, and leaves each once. In a repeat many nodes have the same values.
+#[inline(always)]
+pub fn dedup_from(sites: &mut Vec<Site>, first: usize) {
+    sites[first..].sort_unstable();
+    let mut len = sites.len().min(first + 1);
+    for i in len..sites.len() {
+        sites[len] = sites[i];
+        len += usize::from(sites[i] != sites[len - 1]);
+    }
+    sites.truncate(len);
 }
 
 impl SiteFinder {
-    /// The starts of all walks that spell `span` of the strands, which is not empty. A site may come
-    /// more than once.
+    /// The starts of all walks that spell `span` of the strands, which is not empty. Each comes once.
     pub fn find(&mut self, query: Query, span: Range<u64>) -> &[Site] {
         let (view, strands) = (query.view, query.strands);
         self.sites.clear();
@@ -29,36 +44,47 @@ impl SiteFinder {
                 return;
             };
             self.locate(query, rarest.nodes);
-            // The sites spell the pattern from here to its end.
-            let mut matched = rarest.start;
             if rarest.start + view.reach() < span.end {
-                self.go_to_end(query, rarest.start..span.end);
-                matched = span.end - 1;
+                self.verify(query, rarest.start..span.end);
             }
             let (walker, sites) = (&mut self.walker, &mut self.sites);
-            if strands.extend_left(&view.text, span.start..matched, walker, sites) > span.start {
+            if strands.extend_left(&view.text, span.start..rarest.start, walker, sites) > span.start
+            {
                 sites.clear();
             }
         });
         &self.sites
     }
 
-    /// Replaces the sites with the values of `nodes`.
+    /// Replaces the sites with the distinct values of `nodes`.
     #[inline(always)]
     pub fn locate(&mut self, query: Query, nodes: NodeRange) {
         self.sites.clear();
         query.view.locate(nodes, &mut self.locator, &mut self.sites);
+        if nodes.len() > 1 {
+            dedup_from(&mut self.sites, 0);
+        }
     }
 
-    /// Replaces the sites, which have the first base of `span`, with the last sites of the walks from
-    /// them that spell all of it.
+    /// Keeps those of the sites, which have the first base of `span`, from which a walk spells all of it.
     #[inline(always)]
-    pub fn go_to_end(&mut self, query: Query, span: Range<u64>) {
-        let pattern = query.strands.pattern(span.start + 1..span.end);
-        let reached = (self.walker).extend(&query.view.text, pattern, &mut self.sites);
-        if reached < span.end {
-            self.sites.clear();
+    pub fn verify(&mut self, query: Query, span: Range<u64>) {
+        let (text, rest) = (
+            &query.view.text,
+            query.strands.pattern(span.start + 1..span.end),
+        );
+        (self.sites.iter().take(PREFETCHED)).for_each(|&site| text.prefetch_branch(site));
+        let mut kept = 0;
+        for rank in 0..self.sites.len() {
+            if let Some(&later) = self.sites.get(rank + PREFETCHED) {
+                text.prefetch_branch(later);
+            }
+            self.ends.clear();
+            self.ends.push(self.sites[rank]);
+            self.sites[kept] = self.sites[rank];
+            kept += usize::from(self.walker.extend(text, rest, &mut self.ends) == span.end);
         }
+        self.sites.truncate(kept);
     }
 }
 

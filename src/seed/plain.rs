@@ -86,6 +86,7 @@ impl Plain {
             locator,
             walker,
             sites,
+            ..
         } = &mut self.finder;
         let (view, strands, min_length) = (query.view, query.strands, query.min_length);
         let (read, first) = (fragment.read, fragment.start);

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::filters::spread;
 use super::matches::{Match, Occurrences};
-use super::occurrences::SiteFinder;
+use super::occurrences::{SiteFinder, dedup_from};
 use super::strands::Query;
 use crate::index::samples::NodeValues;
-use crate::position::{Node, Position, Site};
+use crate::position::{Node, Site};
+use crate::store::text::Located;
 
 /// Up to this count, the listed positions are chosen from all of them, and so do not depend on the
 /// order. Past it, they are chosen from evenly spread nodes, which costs no more than listing them.
@@ -17,17 +18,14 @@ const LOCATE_ALL: u64 = 500;
 #[derive(Default)]
 pub struct Positions {
     /// Those of each match in order, each with a site from which the text spells the match.
-    pub list: Vec<(Position, Site)>,
-    /// Where each match's begin in the list, and where the last one's end.
-    bounds: Vec<usize>,
+    pub list: Vec<Located>,
+    /// Each match's entries of the list. Some entries between those are unused.
+    entries: Vec<Range<usize>>,
     finder: SiteFinder,
     nodes: Vec<Node>,
     values: Vec<NodeValues>,
-    /// The group's sites, some more than once, with their positions and where each match's end.
+    /// The group's sites, some more than once.
     sites: Vec<Site>,
-    of_sites: Vec<Position>,
-    site_ends: Vec<usize>,
-    sorting: Vec<(Position, Site)>,
 }
 
 /// Whether `wanted` positions of `found` are chosen without locating them all.
@@ -47,11 +45,30 @@ pub fn nodes_to_locate(query: Query, found: &Match, wanted: u64) -> Range<u64> {
     }
 }
 
+/// Moves at most `wanted` distinct positions of `all` to its front, in order and evenly spread, and
+/// returns their number.
+#[inline(always)]
+fn choose(all: &mut [Located], wanted: u64) -> usize {
+    all.sort_unstable_by_key(|it| (it.position, it.site));
+    let mut distinct = 1;
+    for i in 1..all.len() {
+        all[distinct] = all[i];
+        distinct += usize::from(all[i].position != all[distinct - 1].position);
+    }
+    if distinct as u64 <= wanted {
+        return distinct;
+    }
+    for (place, chosen) in spread(distinct as u64, wanted).enumerate() {
+        all[place] = all[chosen as usize];
+    }
+    wanted as usize
+}
+
 impl Positions {
     /// The entries of the list that belong to the match with this rank in the group.
     #[inline(always)]
     pub fn of(&self, rank: usize) -> Range<usize> {
-        self.bounds[rank]..self.bounds[rank + 1]
+        self.entries[rank].clone()
     }
 
     /// Finds as many positions of each match as are `wanted`, evenly spread. `kept` are the sites that
@@ -65,26 +82,12 @@ impl Positions {
         wanted: impl Fn(usize) -> u64,
     ) {
         self.find_sites(query, group, kept, &wanted);
-        self.of_sites.clear();
-        (query.view.pieces).append_positions(&self.sites, &mut self.of_sites);
         self.list.clear();
-        self.bounds.clear();
-        self.bounds.push(0);
-        let mut start = 0;
-        for (rank, &end) in self.site_ends.iter().enumerate() {
-            let located = |i: usize| (self.of_sites[i], self.sites[i]);
-            if end == start + 1 {
-                self.list.push(located(start));
-            } else {
-                self.sorting.clear();
-                self.sorting.extend((start..end).map(located));
-                self.sorting.sort_unstable();
-                self.sorting.dedup_by_key(|&mut (position, _)| position);
-                let chosen = spread(self.sorting.len() as u64, wanted(rank));
-                self.list.extend(chosen.map(|i| self.sorting[i as usize]));
+        query.view.pieces.locate_all(&self.sites, &mut self.list);
+        for (rank, entries) in self.entries.iter_mut().enumerate() {
+            if entries.len() > 1 {
+                entries.end = entries.start + choose(&mut self.list[entries.clone()], wanted(rank));
             }
-            self.bounds.push(self.list.len());
-            start = end;
         }
     }
 
@@ -104,9 +107,10 @@ impl Positions {
         let values = self.finder.locator.locate(&view.lf, &view.samples, nodes);
         values.clone_into(&mut self.values);
         self.sites.clear();
-        self.site_ends.clear();
+        self.entries.clear();
         let mut next = 0;
         for (rank, found) in group.iter().enumerate() {
+            let first = self.sites.len();
             match found.occurs {
                 _ if wanted(rank) == 0 => {}
                 Occurrences::Site(site) => self.sites.push(site),
@@ -118,13 +122,16 @@ impl Positions {
                         view.samples.append(values, &mut self.sites);
                     }
                     next += nodes.len() as usize;
+                    if nodes.len() > 1 {
+                        dedup_from(&mut self.sites, first);
+                    }
                 }
                 Occurrences::Sites { first, end } => self.sites.extend(&kept[first..end]),
                 Occurrences::Unknown | Occurrences::Stretches(_) => {
                     self.sites.extend(self.finder.find(query, found.span()));
                 }
             }
-            self.site_ends.push(self.sites.len());
+            self.entries.push(first..self.sites.len());
         }
     }
 

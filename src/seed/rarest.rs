@@ -15,7 +15,7 @@
 use std::ops::Range;
 
 use super::strands::Query;
-use crate::index::NodeRange;
+use crate::index::{NodeRange, View};
 
 /// The LF steps between two k-mers that are counted.
 pub const STRIDE: u64 = 8;
@@ -35,7 +35,18 @@ pub struct Rarest {
 impl Rarest {
     #[inline(always)]
     pub fn new(query: Query, start: u64, nodes: NodeRange) -> Self {
-        let count = query.view.counts.count(nodes);
+        let View {
+            lf,
+            samples,
+            counts,
+            ..
+        } = query.view;
+        // In a repeat most k-mers have a sample, which is quicker to ask than the counts.
+        let count = if nodes.len() == 1 && lf.is_sampled(nodes.start) {
+            samples.len(samples.get(lf.sample_rank(nodes.start)))
+        } else {
+            counts.count(nodes)
+        };
         Self {
             start,
             nodes,
@@ -43,8 +54,20 @@ impl Rarest {
         }
     }
 
-    /// Becomes `other` if that is much rarer. The last k-mer of a match is verified in one direction,
-    /// and any other in two.
+    /// Starts to load what [`Self::new`] reads, once the line of `nodes` has had its time.
+    #[inline(always)]
+    pub fn prefetch(view: &View, nodes: NodeRange) {
+        if view.lf.is_sampled(nodes.start) {
+            view.samples
+                .entries
+                .prefetch(view.lf.sample_rank(nodes.start));
+        } else {
+            view.counts.prefetch_directory(nodes.start);
+        }
+    }
+
+    /// Becomes `other` if that is much rarer. The last k-mer of a match is known to be part of it,
+    /// whereas any other has to be verified to the right too.
     #[inline(always)]
     pub fn compare(&mut self, other: Self) {
         if other.count < self.count - self.count / 4 {

@@ -122,8 +122,6 @@ impl<'a> Seeder<'a> {
         let (query, mut finder) = (self.input.query(), SiteFinder::default());
         let span = 0..len as u64;
         if !query.strands.fragments.is_empty() && !finder.find(query, span.clone()).is_empty() {
-            finder.sites.sort_unstable();
-            finder.sites.dedup();
             self.matches.push_sites(query.view, 0, span, &finder.sites);
         }
         self.list_all()

@@ -269,6 +269,12 @@ impl Seeds {
         (&self.walks.steps[steps.0..steps.1], len)
     }
 
+    /// The steps of all walks.
+    #[inline]
+    pub(crate) fn steps(&self) -> &[Position] {
+        &self.walks.steps
+    }
+
     fn rank(&self, seed: &Seed) -> Option<usize> {
         let key = |it: &StoredSeed| (it.read, it.start, it.end);
         let found = (self.records).binary_search_by_key(&(seed.read, seed.start, seed.end), key);

@@ -9,10 +9,13 @@ use super::seeds::{SeedWalks, StoredWalk};
 use super::strands::Query;
 use crate::cpu;
 use crate::position::{Position, Site};
-use crate::store::text::{Head, Walker};
+use crate::store::text::{Head, Located, Walker};
 
 /// The walks that are traced side by side: few enough for their lines to stay in the cache.
 const WIDTH: usize = 128;
+
+/// The dead ends after which a walk is left to [`Walker::trace`], which tries no jump twice.
+const MOST_DEAD_ENDS: u32 = 4;
 
 /// A position that needs a walk.
 struct Request {
@@ -41,6 +44,9 @@ struct Trace {
     last_run: usize,
     head: Head,
     end: u64,
+    /// The place of the jump to take if this way fails, and how many ways have failed.
+    untried: Option<usize>,
+    dead_ends: u32,
 }
 
 /// Reusable memory for tracing.
@@ -51,20 +57,29 @@ pub struct Tracer {
     runs: Vec<Run>,
     sliding: Vec<Trace>,
     jumping: Vec<Trace>,
+    /// Walks as they would be just after a jump that they have not taken.
+    untried: Vec<Trace>,
     walker: Walker,
 }
 
 impl Tracer {
-    /// Asks for a walk from the position with the rank `hit`, along `span` of the strands.
+    /// Asks for a walk along `span` of the strands, from the position with the rank `hit`. A seed that
+    /// stays within its segment gets it at once.
     #[inline(always)]
-    pub fn request(&mut self, hit: usize, (position, site): (Position, Site), span: Range<u64>) {
-        let offset = position.offset();
-        self.requests.push(Request {
-            hit,
-            site,
-            offset,
-            span,
-        });
+    pub fn request(&mut self, hit: usize, from: &Located, span: Range<u64>, walks: &mut SeedWalks) {
+        let (site, offset) = (from.site, from.position.offset());
+        if offset + (span.end - span.start) <= from.segment_len {
+            let (steps, len) = ((walks.steps.len(), walks.steps.len() + 1), from.segment_len);
+            walks.steps.push(from.position);
+            walks.of_positions[hit] = StoredWalk { steps, len };
+        } else {
+            self.requests.push(Request {
+                hit,
+                site,
+                offset,
+                span,
+            });
+        }
     }
 
     /// Puts all walks that were requested into `walks`, which has a place for each.
@@ -87,28 +102,24 @@ impl Tracer {
     #[inline(always)]
     fn begin(&mut self, query: Query, requests: &[Request]) {
         self.runs.clear();
+        self.untried.clear();
         for (rank, request) in requests.iter().enumerate() {
             let (site, span) = (request.site, &request.span);
-            let len = request.offset + (span.end - span.start);
-            let mut run = Run {
+            query.view.text.prefetch_walk(site, span.end - span.start);
+            self.runs.push(Run {
                 first: site,
-                len,
+                len: request.offset + 1,
                 next: 0,
-            };
-            // A seed that stays within its segment needs no look at the text.
-            let first_step = query.view.pieces.steps_from(site).next();
-            if first_step.is_some_and(|(_, segment_len)| segment_len < len) {
-                run.len = request.offset + 1;
-                query.view.text.prefetch_walk(site, span.end - span.start);
-                let at = span.start + 1;
-                self.sliding.push(Trace {
-                    request: rank,
-                    last_run: rank,
-                    head: Head { at, site },
-                    end: span.end,
-                });
-            }
-            self.runs.push(run);
+            });
+            let at = span.start + 1;
+            self.sliding.push(Trace {
+                request: rank,
+                last_run: rank,
+                head: Head { at, site },
+                end: span.end,
+                untried: None,
+                dead_ends: 0,
+            });
         }
     }
 
@@ -128,33 +139,44 @@ impl Tracer {
         (self.jumping.iter()).for_each(|trace| text.prefetch_jumps(trace.head.site));
     }
 
-    /// Begins each walk's next run. Of several jumps it takes the last, which is the one that
-    /// [`Walker::trace`] tries first. So that finds the same walk, or another if this one fails.
+    /// Begins each walk's next run. Like [`Walker::trace`], it goes depth first and takes the last of several
+    /// jumps first, so both find the same walk.
     #[inline(always)]
     fn jump(&mut self, query: Query, requests: &[Request]) {
         let text = &query.view.text;
         for rank in 0..self.jumping.len() {
-            let trace = self.jumping[rank];
-            let pattern = query.strands.pattern(trace.head.at..trace.end);
-            let Some(head) = pattern.jump(text, trace.head).last() else {
-                self.backtrack(query, trace.request, &requests[trace.request]);
-                continue;
-            };
-            text.prefetch_branch(head.site);
-            query.view.pieces.prefetch_directory(head.site);
-            let last_run = link(&mut self.runs, trace.last_run, head.site, 1);
-            self.sliding.push(Trace {
-                last_run,
-                head,
-                ..trace
-            });
+            let mut trace = self.jumping[rank];
+            let (pattern, mut has_jumped) =
+                (query.strands.pattern(trace.head.at..trace.end), false);
+            for head in pattern.jump(text, trace.head) {
+                if std::mem::replace(&mut has_jumped, true) {
+                    self.untried.push(trace);
+                    trace.untried = Some(self.untried.len() - 1);
+                }
+                trace.head = head;
+            }
+            if !has_jumped {
+                let dead_ends = trace.dead_ends + 1;
+                let Some(other) = trace.untried.filter(|_| dead_ends <= MOST_DEAD_ENDS) else {
+                    self.trace_alone(query, trace.request, &requests[trace.request]);
+                    continue;
+                };
+                trace = Trace {
+                    dead_ends,
+                    ..self.untried[other]
+                };
+            }
+            text.prefetch_branch(trace.head.site);
+            query.view.pieces.prefetch_directory(trace.head.site);
+            trace.last_run = link(&mut self.runs, trace.last_run, trace.head.site, 1);
+            self.sliding.push(trace);
         }
         self.jumping.clear();
     }
 
-    /// Traces a walk anew and by itself, after it has taken the wrong one of several jumps.
+    /// Traces a walk anew, by itself. `last_run` is its first run.
     #[inline(always)]
-    fn backtrack(&mut self, query: Query, mut last_run: usize, request: &Request) {
+    fn trace_alone(&mut self, query: Query, mut last_run: usize, request: &Request) {
         let pattern = (query.strands).pattern(request.span.start + 1..request.span.end);
         let runs = self.walker.trace(&query.view.text, pattern, request.site);
         let mut runs = runs.iter().map(|run| (run.start, run.end.0 - run.start.0));
@@ -168,7 +190,7 @@ impl Tracer {
     /// Turns the runs into steps.
     #[inline(always)]
     fn write(&self, query: Query, requests: &[Request], walks: &mut SeedWalks) {
-        let pieces = &query.view.pieces;
+        let pieces = query.view.pieces;
         (self.runs[requests.len()..].iter()).for_each(|run| pieces.prefetch_piece(run.first));
         for (request, mut run) in requests.iter().zip(&self.runs) {
             let (first, mut len, mut offset) = (walks.steps.len(), 0u64, request.offset);

@@ -46,10 +46,28 @@ impl<'a> StoredNames<'a> {
 
     #[inline(always)]
     fn listed(&self, segment: usize) -> &'a [u8] {
-        let bound = |i: usize| self.bounds.get(i as u64) as usize;
-        self.bytes
-            .get(bound(segment)..bound(segment + 1))
-            .unwrap_or_default()
+        let [start, end] = self.bounds.pair(segment as u64);
+        (self.bytes.get(start as usize..end as usize)).unwrap_or_default()
+    }
+
+    /// A listed name of up to 16 bytes with those that follow it, and its length. Copying a fixed number
+    /// of bytes is several times as fast.
+    #[inline(always)]
+    pub fn padded(&self, segment: usize) -> Option<(&'a [u8; 16], usize)> {
+        let [start, end] = self.bounds.pair(segment as u64);
+        let bytes = self.bytes.get(start as usize..)?.first_chunk()?;
+        let len = end.wrapping_sub(start) as usize;
+        (len <= bytes.len()).then_some((bytes, len))
+    }
+
+    /// Starts to load the names of `segments`, if names are listed.
+    #[inline(always)]
+    pub fn prefetch(&self, segments: impl Iterator<Item = usize>) {
+        if self.bounds.len() > 0 {
+            for segment in segments {
+                crate::cpu::prefetch(self.bytes, self.bounds.get(segment as u64));
+            }
+        }
     }
 
     pub fn string(&self, segment: usize) -> String {

@@ -5,7 +5,6 @@
 //! bubble parts it, and the pieces are no longer adjacent where the alleles meet again. All pieces
 //! that are at one handle therefore go on together, and its record is read once for them.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::haplotypes::Haplotypes;
@@ -25,6 +24,9 @@ impl Party {
     /// earlier visit has caught up with its later one.
     #[inline(always)]
     fn tidy(&mut self) {
+        if self.ranges.len() == 1 {
+            return;
+        }
         self.ranges.sort_unstable_by_key(|range| range.start);
         self.ranges.dedup_by(|next, last| {
             let touches = next.start <= last.end;
@@ -36,37 +38,48 @@ impl Party {
     }
 }
 
-/// The parties that wait, with the one to go next at the end.
+/// The parties that wait.
+///
+/// Segments are mostly numbered along the paths, or in places against them. So the party that is furthest
+/// behind by that measure goes first, and those that a bubble has parted meet again.
 #[derive(Default)]
 struct Parties {
+    /// They are seldom more than three.
     waiting: Vec<Party>,
+    /// Whether the last step led to a lower place.
+    descends: bool,
     /// Emptied lists of ranges, for their memory.
     spare: Vec<Vec<Range<u64>>>,
 }
 
+/// A number that grows along a walk, in either direction, where segments are numbered along the paths.
+#[inline(always)]
+fn place(handle: Handle) -> i64 {
+    let number = i64::from(handle.0);
+    if handle.is_reverse() { -number } else { number }
+}
+
 impl Parties {
-    /// Segments are mostly numbered along the paths. So the party that is furthest behind by that
-    /// measure goes first, and those that a bubble has parted meet again.
     #[inline(always)]
-    fn place(handle: Handle) -> Reverse<i64> {
-        let number = i64::from(handle.0);
-        Reverse(if handle.is_reverse() { -number } else { number })
+    fn pop(&mut self) -> Option<Party> {
+        let sign = if self.descends { -1 } else { 1 };
+        let behind =
+            (0..self.waiting.len()).min_by_key(|&i| sign * place(self.waiting[i].handle))?;
+        Some(self.waiting.swap_remove(behind))
     }
 
     #[inline(always)]
     fn add(&mut self, handle: Handle, range: Range<u64>, steps: u64) {
-        let place = |party: &Party| Self::place(party.handle);
-        let rank = (self.waiting).binary_search_by_key(&Self::place(handle), place);
-        let rank = rank.unwrap_or_else(|rank| {
+        let rank = self.waiting.iter().position(|party| party.handle == handle);
+        if rank.is_none() {
             let ranges = self.spare.pop().unwrap_or_default();
-            let party = Party {
+            self.waiting.push(Party {
                 handle,
                 steps,
                 ranges,
-            };
-            self.waiting.insert(rank, party);
-            rank
-        });
+            });
+        }
+        let rank = rank.unwrap_or(self.waiting.len() - 1);
         let party = &mut self.waiting[rank];
         party.steps = party.steps.min(steps);
         match party.ranges.last_mut() {
@@ -102,19 +115,22 @@ impl<'a> OwnerFinder<'a> {
         let (Some(first), Some(&last)) = (steps.first(), steps.last()) else {
             return false;
         };
-        self.distance(first.flip()) + (steps.len() as u64) < self.distance(last)
+        let next = self.haplotypes.gbwt.any_successor(last);
+        let descends = next.is_some_and(|next| place(next) < place(last));
+        self.distance(first.flip(), descends) + (steps.len() as u64) < self.distance(last, descends)
     }
 
     /// About how many segments a walk passes from `handle` to a hub: a segment that most walks visit, and
     /// that is sampled in both orientations.
-    fn distance(&self, handle: Handle) -> u64 {
+    fn distance(&self, handle: Handle, descends: bool) -> u64 {
         /// A hub is among so many sampled handles, or else far away.
         const TRIES: u64 = 6;
         let (sampled, segment) = (&self.haplotypes.sampled, handle.segment() as u64);
-        let first = sampled.rank(2 * segment + 2 * u64::from(handle.is_reverse()));
+        let goes_down = handle.is_reverse() != descends;
+        let first = sampled.rank(2 * segment + 2 * u64::from(goes_down));
         let mut last = None;
         for i in 0..TRIES {
-            let rank = if handle.is_reverse() {
+            let rank = if goes_down {
                 first.wrapping_sub(i + 1)
             } else {
                 first + i
@@ -130,35 +146,42 @@ impl<'a> OwnerFinder<'a> {
     }
 
     /// Appends to `found` each haplotype that has one of `visits`, at least once and in no order.
+    #[inline(always)]
     pub fn find(&mut self, visits: impl IntoIterator<Item = Visits>, found: &mut Vec<u32>) {
-        let Haplotypes { facts, owners, .. } = self.haplotypes;
-        let Some(last) = facts.haplotypes.checked_sub(1) else {
-            return;
-        };
-        let mut report = |first: u64, count: u64| {
-            let end = first.saturating_add(count.min(facts.most_visits));
-            found.extend((first..end.min(owners.len())).map(|i| owners.get(i).min(last) as u32));
-        };
         for Visits { handle, start, end } in visits {
             self.parties.add(handle, start..end.max(start), 0);
         }
-        while let Some(mut party) = self.parties.waiting.pop() {
+        while let Some(mut party) = self.parties.pop() {
             party.tidy();
             if let Some(first) = self.first_owner(party.handle) {
                 for range in &party.ranges {
-                    report(first.saturating_add(range.start), range.end - range.start);
+                    self.report(
+                        first.saturating_add(range.start),
+                        range.end - range.start,
+                        found,
+                    );
                 }
-            } else if party.steps < facts.longest {
-                self.step(&party, &mut report);
+            } else if party.steps < self.haplotypes.facts.longest {
+                self.step(&party, found);
             }
             party.ranges.clear();
             self.parties.spare.push(party.ranges);
         }
     }
 
-    /// Takes `party` one step on. `ended` gets the first place and the number of walks that end.
+    /// Appends `count` of the stored owners, from the `first` on.
     #[inline(always)]
-    fn step(&mut self, party: &Party, mut ended: impl FnMut(u64, u64)) {
+    fn report(&self, first: u64, count: u64, found: &mut Vec<u32>) {
+        let Haplotypes { facts, owners, .. } = self.haplotypes;
+        if let Some(last) = facts.haplotypes.checked_sub(1) {
+            let end = first.saturating_add(count.min(facts.most_visits));
+            owners.append(first..end, last as u32, found);
+        }
+    }
+
+    /// Takes `party` one step on. `found` gets the owners of the walks that end.
+    #[inline(always)]
+    fn step(&mut self, party: &Party, found: &mut Vec<u32>) {
         self.reader.open(party.handle);
         for range in &party.ranges {
             self.reader.seek(range.start);
@@ -166,8 +189,11 @@ impl<'a> OwnerFinder<'a> {
             while let Some((edge, count)) = self.reader.take(left) {
                 let arriving = edge.offset..edge.offset.saturating_add(count);
                 match edge.to {
-                    Some(handle) => self.parties.add(handle, arriving, party.steps + 1),
-                    None => ended(edge.offset, count),
+                    Some(handle) => {
+                        self.parties.descends = place(handle) < place(party.handle);
+                        self.parties.add(handle, arriving, party.steps + 1);
+                    }
+                    None => self.report(edge.offset, count, found),
                 }
                 left -= count;
             }

@@ -1,6 +1,6 @@
 //! The arrays of a GBWT, in a file or in memory.
 
-use super::record::take_record;
+use super::record::{skip_record, take_record};
 use crate::bits::{IntPacker, Ints};
 use crate::cpu;
 use crate::position::Handle;
@@ -60,12 +60,11 @@ impl<'a> Gbwt<'a> {
 
     #[inline(always)]
     pub(super) fn record(&self, handle: Handle) -> Option<(u64, &'a [u8])> {
-        let block = self.directory.get((handle.0 / BLOCK).into());
-        let mut bytes = self.records.get(block as usize..)?;
+        let mut at = self.directory.get((handle.0 / BLOCK).into()) as usize;
         for _ in 0..handle.0 % BLOCK {
-            take_record(&mut bytes)?;
+            at = skip_record(self.records, at)?;
         }
-        take_record(&mut bytes)
+        take_record(&mut self.records.get(at..)?)
     }
 
     /// Starts to load the directory's entry for `handle`.
@@ -78,9 +77,9 @@ impl<'a> Gbwt<'a> {
     #[inline(always)]
     pub fn prefetch_record(&self, handle: Handle) {
         let block = self.directory.get((handle.0 / BLOCK).into());
-        cpu::prefetch(self.records, block.wrapping_sub(64));
-        cpu::prefetch(self.records, block);
-        cpu::prefetch(self.records, block + 64);
+        for line in -2..=3 {
+            cpu::prefetch(self.records, block.wrapping_add_signed(64 * line));
+        }
     }
 }
 

@@ -81,6 +81,31 @@ pub fn take_record<'a>(bytes: &mut &'a [u8]) -> Option<(u64, &'a [u8])> {
     Some((head & 3, bytes.split_off(..(head >> 2) as usize)?))
 }
 
+/// Where the record after the one at `at` begins. Most heads are one byte.
+#[inline(always)]
+pub(super) fn skip_record(records: &[u8], at: usize) -> Option<usize> {
+    let head = *records.get(at)?;
+    if head < 0x80 {
+        return Some(at + 1 + usize::from(head >> 2));
+    }
+    let mut rest = &records[at..];
+    take_record(&mut rest).map(|_| records.len() - rest.len())
+}
+
+#[inline(always)]
+fn take_edge(from: Handle, bytes: &mut &[u8]) -> Option<Edge> {
+    let (distance, offset) = (varint::take(bytes)?, varint::take(bytes)?);
+    let to = |code| Handle(from.0.wrapping_add(varint::unzigzag(code) as u32));
+    let to = distance.checked_sub(1).map(to);
+    Some(Edge { to, offset })
+}
+
+/// The edge of a record from [`take_record`], if it has just one.
+#[inline(always)]
+pub(super) fn only_edge(handle: Handle, (kind, mut bytes): (u64, &[u8])) -> Option<Edge> {
+    (kind == 1).then(|| take_edge(handle, &mut bytes))?
+}
+
 /// A record's runs, from some run on.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Runs<'a> {
@@ -123,10 +148,7 @@ impl<'a> Runs<'a> {
             degree => (degree, 0),
         };
         for _ in 0..degree {
-            let (distance, offset) = (varint::take(&mut bytes)?, varint::take(&mut bytes)?);
-            let to = |code| Handle(handle.0.wrapping_add(varint::unzigzag(code) as u32));
-            let to = distance.checked_sub(1).map(to);
-            edge(Edge { to, offset });
+            edge(take_edge(handle, &mut bytes)?);
         }
         let checkpoints = bytes.split_off(..checkpoints.checked_mul(8 * (degree + 2))? as usize)?;
         Some(Self {

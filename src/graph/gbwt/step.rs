@@ -1,7 +1,7 @@
 //! Following visits along steps that are known, which needs no [`Reader`](super::Reader).
 
 use super::arrays::{Gbwt, Visits};
-use super::record::Runs;
+use super::record::{Edge, Runs, only_edge};
 use crate::position::Handle;
 
 impl Gbwt<'_> {
@@ -20,10 +20,29 @@ impl Gbwt<'_> {
         Visits { handle, start, end }
     }
 
+    /// Where one of the edges from `handle` leads, if it has any.
+    #[inline(always)]
+    pub fn any_successor(&self, handle: Handle) -> Option<Handle> {
+        let mut found = None;
+        Runs::parse(handle, self.record(handle)?, |edge| found = edge.to);
+        found
+    }
+
     /// Takes those of `visits` that go on to `to` there. `next` gets them as a range for each edge.
     #[inline(always)]
     pub fn step(&self, visits: Visits, to: Handle, mut next: impl FnMut(Visits)) {
         let record = self.record(visits.handle).unwrap_or_default();
+        // Half of all steps leave an allele, which has one way out. Its runs need not be read.
+        if visits != Visits::all(visits.handle)
+            && let Some(Edge { to: only, offset }) = only_edge(visits.handle, record)
+        {
+            let [start, end] = [visits.start, visits.end].map(|it| it.saturating_add(offset));
+            if only == Some(to) && start < end {
+                let handle = to;
+                next(Visits { handle, start, end });
+            }
+            return;
+        }
         let mut first_edge = 0;
         loop {
             // The first edge to `to` from `first_edge` on, its offset, and how many there are.

@@ -11,6 +11,7 @@ use crate::position::{Position, Site};
 use crate::seed::matches::Occurrences;
 use crate::seed::occurrences::SiteFinder;
 use crate::seed::strands::Query;
+use crate::store::text::Located;
 
 /// The nodes that are located first. Their number doubles each time, up to the most.
 const FIRST_NODES: u64 = 8;
@@ -47,7 +48,7 @@ impl LocatedPrefix<'_> {
 #[derive(Default)]
 pub struct Candidates {
     finder: SiteFinder,
-    positions: Vec<Position>,
+    positions: Vec<Located>,
     /// Several nodes may have one site, and several sites one position.
     seen: FxHashSet<Position>,
 }
@@ -93,9 +94,11 @@ impl Candidates {
             }
             for sites in sites.chunks(PREFETCHED) {
                 self.positions.clear();
-                (query.view.pieces).append_positions(sites, &mut self.positions);
-                follower.prefetch(self.positions.iter().copied().zip(sites.iter().copied()));
-                for &position in &self.positions {
+                query.view.pieces.locate_all(sites, &mut self.positions);
+                if sites.len() > 1 {
+                    follower.prefetch(&self.positions);
+                }
+                for &Located { position, .. } in &self.positions {
                     if self.seen.insert(position) && visit(follower, position).is_break() {
                         break 'all ControlFlow::Break(());
                     }

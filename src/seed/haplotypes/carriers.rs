@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::counting::StretchTable;
+use crate::cpu::{self, Cpu};
 use crate::graph::gbwt::{Gbwt, Visits};
 use crate::store::haplotypes::Haplotypes;
 use crate::store::owners::OwnerFinder;
@@ -41,7 +42,9 @@ impl<'a> CarrierFinder<'a> {
                     self.visits.push(route.visits);
                 }
             }
-            self.owners.find(self.visits.drain(..), list);
+            cpu::run!(Cpu::best(), || self
+                .owners
+                .find(self.visits.drain(..), list));
             if list.len() - first >= 2 * haplotypes {
                 self.sort_distinct(list, first);
                 if list.len() - first == haplotypes {
@@ -72,11 +75,20 @@ impl<'a> CarrierFinder<'a> {
             (found.iter()).for_each(|&haplotype| self.seen[haplotype as usize] = true);
             list.resize(first + self.seen.len(), 0);
             let found = &mut list[first..];
-            // Which haplotypes carry a seed cannot be predicted, so this has no branch.
-            for (haplotype, seen) in (0..).zip(&mut self.seen) {
-                found[len] = haplotype;
-                len += usize::from(std::mem::take(seen));
+            for (flags, first) in self.seen.chunks(8).zip((0..).step_by(8)) {
+                if *flags == [true; 8] {
+                    // Most haplotypes carry most seeds.
+                    found[len..][..8]
+                        .copy_from_slice(&std::array::from_fn::<_, 8, _>(|i| first + i as u32));
+                    len += 8;
+                    continue;
+                }
+                for (haplotype, &seen) in (first..).zip(flags) {
+                    found[len] = haplotype;
+                    len += usize::from(seen);
+                }
             }
+            self.seen.fill(false);
         }
         list.truncate(first + len);
     }

@@ -19,6 +19,8 @@ use crate::store::text::Pattern;
 /// The matches that are located side by side, and the greatest count of one of them.
 const GROUP: usize = 64;
 const GROUPED_COUNT: u64 = 512;
+/// A match is quickly followed if its length times its count is no more than this.
+const QUICK_BASES: u64 = 1024;
 /// The most steps that are kept. Past that, a walk is followed again if it is asked for.
 const KEPT_STEPS: usize = 1 << 22;
 
@@ -176,6 +178,11 @@ impl<'a> StretchCounter<'a> {
         self.memo.clear();
     }
 
+    /// Whether these `stretches` start at more positions than the limit, and so are not in the table.
+    pub fn has_given_up(&self, stretches: Stretches) -> bool {
+        stretches.count as u64 > self.limit
+    }
+
     /// Adds to `counted` the stretches of each of `matches`. `kept` are the sites that those refer to.
     pub fn count_all(
         &mut self,
@@ -186,6 +193,7 @@ impl<'a> StretchCounter<'a> {
     ) {
         for group in matches.chunks(GROUP) {
             let alone: [bool; GROUP] = std::array::from_fn(|rank| self.goes_alone(group, rank));
+            let mut prefetched = 0;
             let wanted = |rank: usize| if alone[rank] { 0 } else { u64::MAX };
             cpu::run!(query.cpu, || self
                 .positions
@@ -196,39 +204,46 @@ impl<'a> StretchCounter<'a> {
                     counted.push(if alone[rank] {
                         self.count_alone(query, found, kept)
                     } else {
-                        self.count_located(query, found, self.positions.of(rank))
+                        self.count_located(query, found, self.positions.of(rank), &mut prefetched)
                     });
                 }
             );
         }
     }
 
-    /// Whether the match with this rank is not located with its group: it has many positions, or it
-    /// lies mostly within the match before it, as in a tandem repeat, and may be in the memo.
+    /// Whether the match with this rank is not located with its group: it has many positions, or it is
+    /// worth looking for in the memo. It is if it lies mostly within the match before it, as in a tandem
+    /// repeat, and is not quickly followed.
     #[inline(always)]
     fn goes_alone(&self, group: &[Match], rank: usize) -> bool {
         group.get(rank).is_some_and(|found| {
             let middle = found.start.midpoint(found.end);
+            let overlaps = group[..rank].last().is_some_and(|it| it.end > middle);
             found.count > GROUPED_COUNT.min(self.limit)
                 || needs_shortcuts(found.len(), found.count)
-                || group[..rank]
-                    .last()
-                    .is_some_and(|before| before.end > middle)
+                || (overlaps && found.len().saturating_mul(found.count) > QUICK_BASES)
         })
     }
 
-    /// The stretches of `found`, whose positions are these `entries` of the group's.
+    /// The stretches of `found`, whose positions are these `entries` of the group's. The entries before
+    /// `prefetched` are loading.
     #[inline(always)]
-    fn count_located(&mut self, query: Query, found: &Match, entries: Range<usize>) -> Stretches {
+    fn count_located(
+        &mut self,
+        query: Query,
+        found: &Match,
+        entries: Range<usize>,
+        prefetched: &mut usize,
+    ) -> Stretches {
         let (pattern, before) = (query.strands.pattern(found.span()), self.table.size());
         let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
         for entry in entries {
-            let rest = &self.positions.list[entry..];
-            if entry.is_multiple_of(PREFETCHED) {
-                self.follower
-                    .prefetch(rest.iter().copied().take(PREFETCHED));
+            let list = &self.positions.list;
+            if entry >= *prefetched {
+                *prefetched = list.len().min(entry + PREFETCHED);
+                self.follower.prefetch(&list[entry..*prefetched]);
             }
-            let from = (rest[0].0, found.len());
+            let from = (list[entry].position, found.len());
             self.table
                 .add(&mut self.follower, pattern, from, keeps_steps);
         }

@@ -14,7 +14,7 @@ use super::shortcuts::Shortcuts;
 use crate::graph::gbwt::{Gbwt, Reader, Visits};
 use crate::position::{Handle, Position, Site};
 use crate::store::segments::Segments;
-use crate::store::text::{Head, Pattern};
+use crate::store::text::{Head, Located, Pattern};
 
 /// The stretches that have spelled the pattern so far by the same steps.
 #[derive(Clone, Copy)]
@@ -56,13 +56,15 @@ impl<'a> Follower<'a> {
     /// Starts to load what following `positions` reads first. The first pass has its time while the
     /// second begins.
     #[inline(always)]
-    pub fn prefetch(&self, positions: impl Iterator<Item = (Position, Site)> + Clone) {
-        for (position, site) in positions.clone() {
+    pub fn prefetch(&self, positions: &[Located]) {
+        for Located { position, site, .. } in positions {
             self.gbwt.prefetch_directory(position.handle);
             self.segments.prefetch(position.handle);
-            self.segments.text.prefetch(site);
+            self.segments.text.prefetch(*site);
         }
-        positions.for_each(|(position, _)| self.gbwt.prefetch_record(position.handle));
+        for Located { position, .. } in positions {
+            self.gbwt.prefetch_record(position.handle);
+        }
     }
 
     /// Starts or stops using [`Shortcuts`]. They hold for one pattern, and serve best if its positions

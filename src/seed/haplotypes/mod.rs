@@ -19,6 +19,7 @@
 //! | `candidates` | Goes through a pattern's positions in the graph, no further than needed |
 //! | `counting` | Adds up the stretches from all positions of a seed |
 //! | `split` | Finds the haplotype seeds within the graph's seeds |
+//! | `seed_walk` | Spares `split` most searches of the index |
 //! | `carriers` | Finds the haplotypes that the stretches belong to |
 //! | `search` | Joins these for the [listing](super::listing) |
 //!
@@ -32,6 +33,7 @@ mod counting;
 mod follow;
 mod memo;
 mod search;
+mod seed_walk;
 mod shortcuts;
 mod split;
 

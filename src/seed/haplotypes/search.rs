@@ -107,7 +107,7 @@ impl<'a> PathSearch<'a> {
             });
             self.counted.push(stretches);
         };
-        (self.splitter).split(query, &mut self.counter, seeds, &self.unsplit, add);
+        (self.splitter).split(query, &mut self.counter, (seeds, kept), &self.unsplit, add);
     }
 
     /// Where the stretches of the seed with this `number` start, by position.

@@ -17,10 +17,13 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::candidates::LocatedPrefix;
+use super::candidates::{LocatedPrefix, needs_shortcuts};
 use super::counting::{StretchCounter, Stretches};
+use super::follow::Follower;
 use super::memo::Memo;
+use super::seed_walk::SeedWalk;
 use crate::cpu;
+use crate::position::{Position, Site};
 use crate::seed::matches::{Match, Occurrences};
 use crate::seed::strands::Query;
 
@@ -41,17 +44,19 @@ struct Next {
 pub struct Splitter {
     /// Without it, a long read would be searched afresh at each period of a tandem repeat.
     memo: Memo<Next>,
+    walk: SeedWalk,
 }
 
 impl Splitter {
     /// Gives `found` the read, the interval and the stretches of each haplotype seed of some reads, in
     /// order. `seeds` are all their seeds in the graph, and `counted` the stretches that spell each.
+    /// `kept` are the sites that the seeds refer to.
     #[inline(always)]
     pub fn split(
         &mut self,
         query: Query,
         counter: &mut StretchCounter,
-        seeds: &[Match],
+        (seeds, kept): (&[Match], &[Site]),
         counted: &[Stretches],
         mut found: impl FnMut(usize, Range<u64>, Stretches),
     ) {
@@ -67,10 +72,11 @@ impl Splitter {
                 continue;
             }
             from = seed.start.max(from);
+            self.walk.clear();
             while let window = (from..(from + query.min_length).max(covered + 1))
                 && window.end <= seed.end
             {
-                let next = self.next(query, counter, &seeds[rank..], window);
+                let next = self.next(query, counter, (&seeds[rank..], kept), window);
                 from += next.skipped;
                 if let Some((len, stretches)) = next.seed {
                     found(seed.read, from..from + len, stretches);
@@ -86,7 +92,7 @@ impl Splitter {
         &mut self,
         query: Query,
         counter: &mut StretchCounter,
-        seeds: &[Match],
+        (seeds, kept): (&[Match], &[Site]),
         window: Range<u64>,
     ) -> Next {
         let (words, fragments) = (&query.strands.words, &query.strands.fragments);
@@ -94,23 +100,27 @@ impl Splitter {
         if let Some(next) = self.memo.get(words, window.clone(), fragment_end) {
             return next;
         }
-        // Starting with fewer bases than a seed has rules out more of the window if they fail. So many
-        // still seldom occur by chance.
-        let rare_len = u64::from(query.view.text.len.max(1).ilog2()) / 2 + 3;
+        let walk = &mut self.walk;
+        if walk.site(query, window.start).is_none() {
+            cpu::run!(query.cpu, || walk.trace(query, &seeds[0], kept));
+        }
+        // If the paths lack even a k-mer, that rules out more of the window than a seed's length would.
+        let kmer_len = query.view.filter.map_or(u64::MAX, |filter| filter.k);
         let leftwards = query.strands.mirror(window.clone());
         let known = longest(
             query,
             counter,
+            walk,
             leftwards,
-            rare_len.min(query.min_length) - 1,
+            kmer_len.min(query.min_length) - 1,
         );
         let start = window.end - known;
         let (mut depends_until, mut seed) = (window.end, None);
         if known >= query.min_length {
             // No walk from `start` goes further than the last graph seed that has it.
             let bound = seeds[seeds.partition_point(|seed| seed.start <= start) - 1].end;
-            let len = longest(query, counter, start..bound, known);
-            seed = Some((len, count(query, counter, start..start + len)));
+            let (len, stretches) = seed_from(query, counter, walk, start..bound, known);
+            seed = Some((len, stretches));
             depends_until = start + len + 1;
         }
         let skipped = start - window.start;
@@ -121,34 +131,112 @@ impl Splitter {
     }
 }
 
-/// The length of the longest prefix of `span` that some stretch spells, or `best` if that is greater.
+/// The length and the stretches of the longest prefix of `span` that has any. It has `known` bases at
+/// least.
+fn seed_from(
+    query: Query,
+    counter: &mut StretchCounter,
+    walk: &mut SeedWalk,
+    span: Range<u64>,
+    known: u64,
+) -> (u64, Stretches) {
+    // Mostly the graph seed's own walk goes furthest, and then one search for positions is enough.
+    let own = walk.position(query, span.start);
+    let own_len = own.map(|own| spelled_len(query, &mut counter.follower, own, span.clone(), 1));
+    let (mut len, before) = (
+        own_len.map_or(known, |it| it.max(known)),
+        counter.table.size(),
+    );
+    loop {
+        let prefix = locate(query, walk, span.start..span.start + len);
+        let stretches = prefix.map(|prefix| counter.count(query, prefix, span.start + len));
+        let stretches = stretches.unwrap_or_default();
+        let longer =
+            if counter.has_given_up(stretches) || needs_shortcuts(len, stretches.count as u64) {
+                longest(query, counter, walk, span.clone(), len)
+            } else {
+                let starts = counter.table.starts[stretches.starts()].iter();
+                let others = starts.filter(|start| Some(start.position) != own);
+                let follower = &mut counter.follower;
+                let lens =
+                    others.map(|it| spelled_len(query, follower, it.position, span.clone(), len));
+                lens.fold(len, u64::max)
+            };
+        if longer == len {
+            return (len, stretches);
+        }
+        counter.table.truncate(before);
+        len = longer;
+    }
+}
+
+/// How many bases of `span` some stretch spells from `position`. A walk spells the first `known`.
+#[inline(never)]
+fn spelled_len(
+    query: Query,
+    follower: &mut Follower,
+    position: Position,
+    span: Range<u64>,
+    known: u64,
+) -> u64 {
+    let pattern = query.strands.pattern(span.clone());
+    cpu::run!(query.cpu, || follower.follow(
+        pattern,
+        position,
+        known,
+        |_, _| {}
+    )) - span.start
+}
+
+/// The length of the longest prefix of `span` that some stretch spells, if that is more than `best` and
+/// enough for a seed. Else it is a bound on that length, which is `best` or too short for a seed.
 ///
-/// A match that beats `best` starts where the graph spells one base more. So it follows the paths from
-/// those positions. If they are many, it stops after a few that do better, since the new best prefix has
-/// fewer positions. So a repeat costs all its positions only where no path takes any of them.
-fn longest(query: Query, counter: &mut StretchCounter, span: Range<u64>, mut best: u64) -> u64 {
-    let (pattern, len) = (query.strands.pattern(span.clone()), span.end - span.start);
+/// It first follows the paths from the graph seed's own `walk`. A match that beats the best so far starts
+/// where the graph spells one base more, so it then follows them from those positions. If they are many,
+/// it stops after a few that do better, since the new best prefix has fewer positions. So a repeat costs
+/// all its positions only where no path takes any of them.
+#[inline(never)]
+fn longest(
+    query: Query,
+    counter: &mut StretchCounter,
+    walk: &mut SeedWalk,
+    span: Range<u64>,
+    mut best: u64,
+) -> u64 {
+    let (len, own) = (span.end - span.start, walk.position(query, span.start));
+    if let Some(own) = own {
+        best = best.max(spelled_len(
+            query,
+            &mut counter.follower,
+            own,
+            span.clone(),
+            1,
+        ));
+    }
+    // A match that is too short for a seed does not matter, so the prefix may grow to a unique k-mer.
+    let unique = walk.unique_kmer(query, span.start..span.start + query.min_length);
+    best = unique.map_or(best, |(kmer, _)| best.max(kmer.end - span.start - 1));
     let mut enough = FEW;
     while best < len
-        && let known = best + 1
-        && let Some(prefix) = LocatedPrefix::search(query, span.start..span.start + known)
+        && let wanted = best + 1
+        && let Some(prefix) = locate(query, walk, span.start..span.start + wanted)
     {
-        let mut followed = 0;
-        let outcome = cpu::run!(query.cpu, || counter.candidates.try_each(
-            query,
-            prefix,
-            len,
-            &mut counter.follower,
-            #[inline(always)]
-            |follower, position| {
-                let reached = follower.follow(pattern, position, known, |_, _| {});
-                (best, followed) = (best.max(reached - span.start), followed + 1);
-                if best == len || (best >= known && followed > enough) {
-                    return ControlFlow::Break(());
-                }
-                ControlFlow::Continue(())
+        let (known, mut followed) = (prefix.span.end - span.start, 0);
+        let visit = |follower: &mut Follower, position| {
+            if Some(position) != own {
+                (best, followed) = (
+                    best.max(spelled_len(query, follower, position, span.clone(), known)),
+                    followed + 1,
+                );
             }
-        ));
+            if best == len || (best >= wanted && followed > enough) {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        };
+        let (candidates, follower) = (&mut counter.candidates, &mut counter.follower);
+        let outcome = cpu::run!(query.cpu, || candidates
+            .try_each(query, prefix, len, follower, visit));
         if outcome.is_continue() {
             break;
         }
@@ -157,15 +245,28 @@ fn longest(query: Query, counter: &mut StretchCounter, span: Range<u64>, mut bes
     best
 }
 
-/// The stretches that spell `span`, from the positions of a prefix that has few, or else of all of it.
-fn count(query: Query, counter: &mut StretchCounter, span: Range<u64>) -> Stretches {
-    let has_few = |prefix: &LocatedPrefix| match prefix.occurs {
-        Occurrences::Nodes(nodes) => query.view.counts.count(nodes) <= FEW,
-        _ => false,
+/// Some positions among which are all starts of `span`: from the `walk`, or else from the index.
+fn locate<'w>(query: Query, walk: &'w mut SeedWalk, span: Range<u64>) -> Option<LocatedPrefix<'w>> {
+    let (at, site) = if let Some((kmer, site)) = walk.unique_kmer(query, span.clone()) {
+        (kmer.start, site)
+    } else {
+        // Counting is cheaper than locating, and the only position of what the walk spells is its own.
+        let prefix = LocatedPrefix::search(query, span.clone())?;
+        let own = walk
+            .site(query, span.end - 1)
+            .and(walk.site(query, span.start));
+        match (own, prefix.occurs) {
+            (Some(site), Occurrences::Nodes(nodes)) if query.view.counts.count(nodes) == 1 => {
+                (span.start, site)
+            }
+            _ => return Some(prefix),
+        }
     };
-    let shortest = LocatedPrefix::search(query, span.start..span.start + query.min_length);
-    let chosen = shortest
-        .filter(has_few)
-        .or_else(|| LocatedPrefix::search(query, span.clone()));
-    chosen.map_or_else(Stretches::default, |it| counter.count(query, it, span.end))
+    let kept = cpu::run!(query.cpu, || walk.starts(query, span.start..at, site));
+    let (first, end) = (0, kept.len());
+    Some(LocatedPrefix {
+        span: span.start..at + 1,
+        occurs: Occurrences::Sites { first, end },
+        kept,
+    })
 }

@@ -10,16 +10,15 @@ use super::chunks::{Budgets, chunks};
 use super::filtering::{FilterLookups, Verdict};
 use super::hint::{Hint, UniqueMatch, offset_for};
 use super::lane::{Lane, Window};
-use super::locate::Locations;
+use super::locate::{FEW_NODES, Leaving, Locations};
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::rare::RareSearches;
-use super::searches::{FEW_VALUES, Searches};
+use super::searches::Searches;
 use super::walks::{LaneWalk, LaneWalks};
 use crate::cpu;
 use crate::index::NodeRange;
 use crate::index::filter::Filter;
 use crate::index::repeats::{self, Repeats};
-use crate::index::samples::NodeValues;
 use crate::position::Site;
 use crate::seed::matches::Matches;
 use crate::seed::occurrences::SiteFinder;
@@ -27,10 +26,12 @@ use crate::seed::strands::{Fragment, Query};
 use crate::store::text::{Head, Narrowed};
 
 /// After a seed, a hint is tried past this many mismatches. With one, noisy reads take 6% longer.
-const HINT_TRIES: u32 = 5;
+const HINT_TRIES: u32 = 8;
 /// Searching from a read's end is wasted on reads from elsewhere, and costs them 23%. So a lane begins with
 /// the filter once a batch has had more than this many chunks for each seed.
 const CHUNKS_PER_SEED: usize = 8;
+/// Locating a few nodes takes about as long as searching anew for a probe of this length.
+const LONG_PROBE: u64 = 40;
 /// Seeds count as short up to this mean length.
 const SHORT_SEED: u64 = 128;
 /// How far ahead the reads are prefetched, in bases.
@@ -306,15 +307,25 @@ impl Driver<'_> {
         let query @ Query { view, .. } = self.query;
         cpu::run!(query.cpu, || {
             while let Some((id, at, values)) = self.state.searches.sampled.pop() {
-                self.to_text_at_values(id, at, values, |site| view.text.flip(site));
-            }
-            while let Some((id, values)) = self.state.locations.found.pop() {
-                // A probe's sites are of the other strand already.
-                let end = self.state.lanes[id].origin;
-                match values.filter(|&values| view.samples.len(values) <= FEW_VALUES) {
-                    Some(values) => self.to_text_at_values(id, end - 1, values, |site| site),
-                    None => self.to_search(id, end),
+                if let Some(site) = values.only() {
+                    self.to_text(id, at, view.text.flip(site));
+                } else {
+                    self.state.finder.sites.clear();
+                    view.samples.append(values, &mut self.state.finder.sites);
+                    self.to_text_at_starts(id, at);
                 }
+            }
+            while let Some((id, at, nodes)) = self.state.searches.narrowed.pop() {
+                let turns = false;
+                (self.state.locations).begin(Leaving {
+                    id,
+                    at,
+                    nodes,
+                    turns,
+                });
+            }
+            while let Some((leaving, sites)) = self.state.locations.found.pop() {
+                self.after_locate(leaving, sites);
             }
             while let Some((id, at, nodes)) = self.state.searches.ended.pop() {
                 let lane = &self.state.lanes[id];
@@ -331,6 +342,32 @@ impl Driver<'_> {
         });
     }
 
+    /// Takes a lane that has been located at these entries of the located sites.
+    #[inline(always)]
+    fn after_locate(&mut self, leaving: Leaving, sites: Range<usize>) {
+        let Leaving {
+            id,
+            at,
+            nodes,
+            turns,
+        } = leaving;
+        match self.state.locations.sites[sites] {
+            [] if turns => self.to_search(id, self.state.lanes[id].origin),
+            [] => self
+                .state
+                .searches
+                .resume(self.query.strands, id, at, nodes),
+            [site] => self.to_text(id, at, site),
+            ref several => {
+                let sites = &mut self.state.finder.sites;
+                several.clone_into(sites);
+                sites.sort_unstable();
+                sites.dedup();
+                self.narrow(self.walk_left(id, at, Site(0)));
+            }
+        }
+    }
+
     /// The index is exact no further, so the search goes on in the text, from every occurrence of its
     /// rarest k-mer.
     #[inline(always)]
@@ -340,16 +377,15 @@ impl Driver<'_> {
         if !self.spend(id, rarest.count.saturating_add(steps)) {
             return;
         }
-        let (finder, mut at) = (&mut self.state.finder, rarest.start);
+        let (finder, at) = (&mut self.state.finder, rarest.start);
         finder.locate(query, rarest.nodes);
         if at + query.view.reach() < origin {
-            finder.go_to_end(query, at..origin);
+            finder.verify(query, at..origin);
             if finder.sites.is_empty() {
                 return self.state.rare.retry(query.view, id);
             }
-            at = origin - 1;
         }
-        self.to_text_at_sites(id, at, |site| query.view.text.flip(site));
+        self.to_text_at_starts(id, at);
     }
 
     fn after_text(&mut self) {
@@ -425,7 +461,17 @@ impl Driver<'_> {
         match starts {
             Starts::Site(site) => self.to_text(id, end - 1, site),
             Starts::Sites => self.walk_back(id, end),
-            Starts::Nodes(nodes) if nodes.len() == 1 => self.state.locations.begin(id, nodes.start),
+            Starts::Nodes(nodes)
+                if nodes.len() == 1 || (nodes.len() <= FEW_NODES && len > LONG_PROBE) =>
+            {
+                let (at, turns) = (end - 1, true);
+                (self.state.locations).begin(Leaving {
+                    id,
+                    at,
+                    nodes,
+                    turns,
+                });
+            }
             Starts::Nodes(_) => self.to_search(id, end),
         }
     }
@@ -433,11 +479,11 @@ impl Driver<'_> {
     /// Goes left from the several sites at which a probe has stopped.
     #[inline(never)]
     fn walk_back(&mut self, id: LaneId, end: u64) {
-        cpu::run!(self.query.cpu, || self.to_text_at_sites(
+        cpu::run!(self.query.cpu, || self.narrow(self.walk_left(
             id,
             end - 1,
-            |site| site
-        ));
+            Site(0)
+        )));
     }
 
     /// Charges a lane for `steps`. If it cannot pay, it is freed and the answer is false.
@@ -517,29 +563,13 @@ impl Driver<'_> {
         (self.marks.iter()).for_each(|marks| marks.prefetch(site));
     }
 
-    /// The same at all `values` of a node. `orient` puts each on the strand of the walk.
+    /// The same for a match that starts at all of the finder's sites.
     #[inline(always)]
-    fn to_text_at_values(
-        &mut self,
-        id: LaneId,
-        at: u64,
-        values: NodeValues,
-        orient: impl Fn(Site) -> Site,
-    ) {
-        if let Some(site) = values.only() {
-            return self.to_text(id, at, orient(site));
-        }
-        self.state.finder.sites.clear();
-        (self.query.view.samples).append(values, &mut self.state.finder.sites);
-        self.to_text_at_sites(id, at, orient);
-    }
-
-    /// The same at the finder's sites.
-    #[inline(always)]
-    fn to_text_at_sites(&mut self, id: LaneId, at: u64, orient: impl Fn(Site) -> Site) {
+    fn to_text_at_starts(&mut self, id: LaneId, at: u64) {
+        let text = &self.query.view.text;
         for site in &mut self.state.finder.sites {
-            *site = orient(*site);
-            self.query.view.text.prefetch_branch(*site);
+            *site = text.flip(*site);
+            text.prefetch_start(*site);
         }
         self.narrow(self.walk_left(id, at, Site(0)));
     }

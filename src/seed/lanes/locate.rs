@@ -1,47 +1,83 @@
-//! Taking the node at which a probe has stopped back to its sample.
-//!
-//! Unlike the [`Locator`](crate::index::samples::Locator), this takes one step in a round, since few lanes
-//! are here at a time and could not hide each other's cache misses.
+//! Locating the few nodes at which searches leave the index.
 
-use super::queue::{LaneId, LaneQueue};
-use crate::index::View;
-use crate::index::samples::NodeValues;
-use crate::position::Node;
+use std::ops::Range;
+
+use super::queue::LaneId;
+use crate::index::samples::Locator;
+use crate::index::{NodeRange, View};
+use crate::position::{Node, Site};
+
+/// A range of up to so many nodes is located, and left for the text if it has up to so many values.
+/// That gains about a fifth on reads from a duplication.
+pub const FEW_NODES: u64 = 16;
+const FEW_SITES: u64 = 48;
+/// Lanes wait until they are enough to hide each other's cache misses, but only for so many rounds.
+const ENOUGH_LANES: usize = 48;
+const MOST_ROUNDS: usize = 16;
+
+/// A lane whose search matches from `at` on, at `nodes`.
+#[derive(Clone, Copy)]
+pub struct Leaving {
+    pub id: LaneId,
+    pub at: u64,
+    pub nodes: NodeRange,
+    /// Whether the search is a probe that has stopped, and is to walk back.
+    pub turns: bool,
+}
 
 #[derive(Default)]
 pub struct Locations {
-    /// Lanes, each with its node and the steps that it has taken back.
-    walking: LaneQueue<(LaneId, Node, u64)>,
-    /// The same with the rank of a sample, which is loading.
-    sampling: LaneQueue<(LaneId, u64, u64)>,
-    /// Lanes with the values of the node that they began with, unless the index is damaged.
-    pub found: LaneQueue<(LaneId, Option<NodeValues>)>,
+    waiting: Vec<Leaving>,
+    rounds: usize,
+    locator: Locator,
+    /// Lanes with their entries of `sites`, which are on the strand that they are to walk. A lane with too
+    /// many values has none.
+    pub found: Vec<(Leaving, Range<usize>)>,
+    pub sites: Vec<Site>,
 }
 
 impl Locations {
     #[inline(always)]
-    pub fn begin(&mut self, lane: LaneId, node: Node) {
-        self.walking.push((lane, node, 0));
+    pub fn begin(&mut self, leaving: Leaving) {
+        self.waiting.push(leaving);
     }
 
-    /// Takes every lane one step on, and starts to load the next.
+    /// Locates all lanes that wait, if it is time, and starts to load the text at their sites.
     #[inline(always)]
-    pub fn step(&mut self, View { lf, samples, .. }: &View) {
-        while let Some((lane, rank, steps)) = self.sampling.pop() {
-            self.found
-                .push((lane, Some(samples.get(rank).after(steps))));
+    pub fn step(
+        &mut self,
+        View {
+            lf, samples, text, ..
+        }: &View,
+    ) {
+        self.rounds += 1;
+        if self.waiting.len() < ENOUGH_LANES && self.rounds < MOST_ROUNDS {
+            return;
         }
-        for place in self.walking.take() {
-            let (lane, node, steps) = self.walking[place];
-            if lf.is_sampled(node) {
-                self.sampling.push((lane, lf.sample_rank(node), steps));
-            } else if steps < samples.period {
-                self.walking.push((lane, lf.step_back(node), steps + 1));
-            } else {
-                self.found.push((lane, None));
+        self.rounds = 0;
+        let nodes = self.waiting.iter().flat_map(|it| it.nodes.ranks());
+        let mut values = self.locator.locate(lf, samples, nodes.map(Node));
+        self.sites.clear();
+        for leaving in self.waiting.drain(..) {
+            let (own, first);
+            ((own, values), first) = (
+                values.split_at(leaving.nodes.len() as usize),
+                self.sites.len(),
+            );
+            if own.iter().map(|&it| samples.len(it)).sum::<u64>() <= FEW_SITES {
+                own.iter()
+                    .for_each(|&it| samples.append(it, &mut self.sites));
             }
+            for site in &mut self.sites[first..] {
+                // Going left on one strand is going right on the other.
+                *site = if leaving.turns {
+                    *site
+                } else {
+                    text.flip(*site)
+                };
+                text.prefetch_branch(*site);
+            }
+            self.found.push((leaving, first..self.sites.len()));
         }
-        (self.walking.iter()).for_each(|&(_, node, _)| lf.prefetch(node));
-        (self.sampling.iter()).for_each(|&(_, rank, _)| samples.entries.prefetch(rank));
     }
 }

@@ -26,12 +26,13 @@
 //! | | | All pass, and the window is open | search, as a probe |
 //! | | | All pass, and it is not | search |
 //! | search | take a step of backward search: the table, then LF | One sampled node with few sites | text |
+//! | | | A few nodes, with far to go | locate |
 //! | | | The match is as long as the reach | rarest |
 //! | | | A mismatch | *stopped* |
 //! | rarest | take LF steps past the reach, to a [rare k-mer](super::rarest) | Its sites are located | text |
 //! | text | compare words of the read with the text, or take a jump | A mismatch, or the read's end | *stopped* |
-//! | locate | take a single node back to its sample | It has few sites | text |
-//! | | | It has many | search |
+//! | locate | take a few nodes back to their samples | They have few sites | text |
+//! | | | They have many | search |
 //!
 //! A *search* goes left from where a seed is known to end. A *probe* is the same on the other strand: it
 //! goes right from a window's start, to find where a seed ends (T. Gagie, *How to find long maximal exact
@@ -41,7 +42,7 @@
 //! |---|---|
 //! | A probe, before its window's end. No window over the mismatch can match. | filter |
 //! | A probe, at a seed's end. The seed's start is found from the probe's sites if it has them, | text |
-//! | or from its single node, | locate |
+//! | or from its nodes if they are few, | locate |
 //! | or else anew. | search |
 //! | A search or a walk, at the only site of a seed, with windows to spare | hint |
 //! | Any other | filter |

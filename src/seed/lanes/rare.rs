@@ -64,7 +64,7 @@ impl RareSearches {
     #[inline(always)]
     pub fn begin(&mut self, view: &View, id: LaneId, rest: Range<u64>, nodes: NodeRange) {
         self.searches[id] = RareSearch::new(rest, nodes);
-        view.counts.prefetch_directory(nodes.start);
+        Rarest::prefetch(view, nodes);
         self.counting.push(id);
     }
 
@@ -85,15 +85,11 @@ impl RareSearches {
 
     /// Counts each lane's k-mer, and takes the lane on to its next.
     pub fn step(&mut self, query: Query) {
-        let View { lf, counts, .. } = query.view;
+        let lf = &query.view.lf;
         if self.counting.is_empty() {
             return;
         }
         cpu::run!(query.cpu, || {
-            for &id in self.counting.iter() {
-                counts.prefetch_tokens(self.searches[id].nodes.start);
-                lf.prefetch(self.searches[id].nodes.start);
-            }
             while let Some(id) = self.counting.pop() {
                 let search = &mut self.searches[id];
                 (search.rarest).compare(Rarest::new(query, search.at, search.nodes));
@@ -121,7 +117,7 @@ impl RareSearches {
                 self.counting.push(id);
             }
             for &id in self.counting.iter() {
-                counts.prefetch_directory(self.searches[id].nodes.start);
+                Rarest::prefetch(query.view, self.searches[id].nodes);
             }
         });
     }

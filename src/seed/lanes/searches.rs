@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::locate::FEW_NODES;
 use super::queue::{LaneId, LaneQueue, PerLane};
 use super::steps::{Search, Stepper};
 use crate::cpu;
@@ -11,11 +12,14 @@ use crate::index::{NodeRange, View};
 use crate::seed::strands::{Query, Strands};
 
 /// A sample with more values than this is no reason to leave the index.
-pub const FEW_VALUES: u64 = 8;
+const FEW_VALUES: u64 = 8;
 /// The bases that a search is given at a time, in one word.
 const BASES: u64 = 31;
 /// A probe's first bases. Most probes stop within those, so a probe leaves the index only after them.
 const PROBE_BASES: u64 = 18;
+/// A search with a few nodes leaves the index if it may go on for so many bases. In a duplication it
+/// would otherwise stay until the copies differ.
+const WORTH_LEAVING: u64 = 32;
 
 /// A lane's search goes left from `origin`, no further than `floor`, and has been given the bases
 /// from `given` on.
@@ -24,6 +28,8 @@ struct Extent {
     origin: u64,
     floor: u64,
     given: u64,
+    /// Whether it has had a few nodes with too many values.
+    stays: bool,
 }
 
 #[derive(Default)]
@@ -39,6 +45,8 @@ pub struct Searches {
     pub ended: LaneQueue<(LaneId, u64, Option<NodeRange>)>,
     /// Searches that have matched from an offset on at a few known sites.
     pub sampled: LaneQueue<(LaneId, u64, NodeValues)>,
+    /// Searches that have matched from an offset on at a few nodes, which are to be located.
+    pub narrowed: Vec<(LaneId, u64, NodeRange)>,
 }
 
 impl Searches {
@@ -47,7 +55,7 @@ impl Searches {
     pub fn begin(&mut self, query: Query, lane: LaneId, span: Range<u64>) {
         let Query { view, strands, .. } = query;
         let (table, extent) = (&view.table, &mut self.extents[lane]);
-        extent.origin = span.end;
+        (extent.origin, extent.stays) = (span.end, false);
         extent.floor = span.start.max(span.end.saturating_sub(view.reach()));
         if table.k <= query.min_length {
             let slot = table.slot(strands.window(span.end - table.k));
@@ -116,6 +124,13 @@ impl Searches {
         self.give_bases(strands, search, origin - len, most);
     }
 
+    /// Takes back a search that was narrowed to `nodes`, since those have too many values.
+    #[inline(always)]
+    pub fn resume(&mut self, strands: &Strands, lane: LaneId, at: u64, nodes: NodeRange) {
+        self.extents[lane].stays = true;
+        self.enter(strands, lane, nodes, self.extents[lane].origin - at);
+    }
+
     /// Sends a search on from `at`, with up to `most` bases.
     #[inline(always)]
     fn give_bases(&mut self, strands: &Strands, search: Search, at: u64, most: u64) {
@@ -142,6 +157,11 @@ impl Searches {
         if (search.may_leave > 0) & (first == search.last) & lf.is_sampled(first) {
             self.sampling.push((search, lf.sample_rank(first)));
         } else if search.bases == 1 && at > self.extents[search.lane].floor {
+            let Extent { floor, stays, .. } = self.extents[search.lane];
+            let has_few = (1..FEW_NODES).contains(&search.last.0.wrapping_sub(first.0));
+            if has_few && !stays && at - floor >= WORTH_LEAVING {
+                return (self.narrowed).push((search.lane, at, lf.range(first, search.last)));
+            }
             search.may_leave = 1;
             self.give_bases(strands, search, at, BASES);
         } else {

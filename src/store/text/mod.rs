@@ -13,6 +13,6 @@ pub mod pieces;
 pub mod sites;
 mod walk;
 
-pub use pieces::Pieces;
+pub use pieces::{Located, Pieces};
 pub use sites::{BLOCK, Jump, JumpBlock, MAX_LEN, Text};
 pub use walk::{Head, Narrowed, Pattern, Walker};

@@ -29,6 +29,14 @@ pub struct Pieces<'a> {
     pub directory: Ints<'a>,
 }
 
+/// A site, with the position that it stands for.
+#[derive(Clone, Copy)]
+pub struct Located {
+    pub position: Position,
+    pub site: Site,
+    pub segment_len: u64,
+}
+
 impl<'a> Pieces<'a> {
     pub fn open(file: &SectionReader<'a, '_>, text_len: u64) -> Result<Self, String> {
         let pieces = Self {
@@ -85,37 +93,42 @@ impl<'a> Pieces<'a> {
     /// The position of the input that `site` stands for.
     #[inline(always)]
     pub fn position(&self, site: Site) -> Position {
-        self.position_in(self.piece_at(self.fold(site).0), site)
+        self.locate(site).position
     }
 
     #[inline(always)]
-    fn position_in(&self, piece: u64, site: Site) -> Position {
+    pub fn locate(&self, site: Site) -> Located {
+        self.locate_in(self.piece_at(self.fold(site).0), site)
+    }
+
+    #[inline(always)]
+    fn locate_in(&self, piece: u64, site: Site) -> Located {
         let (forward, reverse) = self.fold(site);
         let span = self.span(piece);
         let from_start = forward.saturating_sub(span.start);
         let from_end = span.end.saturating_sub(forward + 1);
         let offset = std::hint::select_unpredictable(reverse, from_end, from_start);
-        Position::on(self.handle(piece, reverse), offset)
+        Located {
+            position: Position::on(self.handle(piece, reverse), offset),
+            site,
+            segment_len: span.end.saturating_sub(span.start),
+        }
     }
 
-    /// Appends the position of each of `sites`. While one burst of them is worked on, the pieces of
-    /// a later one load, and the directory entries of one later still.
+    /// Appends the position of each of `sites`. The directory entries of a few dozen load side by side,
+    /// and then their pieces.
     #[inline(always)]
-    pub fn append_positions(&self, sites: &[Site], positions: &mut Vec<Position>) {
-        const SIZE: usize = crate::cpu::BURST;
-        let burst = |turn: usize, behind: usize| {
-            let rest = sites.get(turn.wrapping_sub(behind).wrapping_mul(SIZE)..);
-            rest.unwrap_or_default().iter().take(SIZE)
-        };
-        let mut pieces = [[0; SIZE]; 2];
-        for turn in 0..sites.len().div_ceil(SIZE) + 2 {
-            burst(turn, 0).for_each(|&site| self.prefetch_directory(site));
-            for (&site, piece) in burst(turn, 1).zip(&mut pieces[(turn + 1) % 2]) {
+    pub fn locate_all(self, sites: &[Site], located: &mut Vec<Located>) {
+        const WIDTH: usize = 64;
+        for sites in sites.chunks(WIDTH) {
+            let mut pieces = [0; WIDTH];
+            sites.iter().for_each(|&site| self.prefetch_directory(site));
+            for (&site, piece) in sites.iter().zip(&mut pieces) {
                 *piece = self.piece_at(self.fold(site).0);
+                self.prefetch_entries(*piece);
             }
-            (pieces[(turn + 1) % 2].iter()).for_each(|&piece| self.prefetch_entries(piece));
-            for (&site, &piece) in burst(turn, 2).zip(&pieces[turn % 2]) {
-                positions.push(self.position_in(piece, site));
+            for (&site, &piece) in sites.iter().zip(&pieces) {
+                located.push(self.locate_in(piece, site));
             }
         }
     }

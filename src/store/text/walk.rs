@@ -7,11 +7,12 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::sites::Text;
+use crate::cpu::{self, Cpu};
 use crate::position::Site;
 use crate::{bits, dna};
 
-/// More walks than this are in a repeat, where they seldom jump.
-const FEW_WALKS: usize = 8;
+/// So few walks cannot hide each other's cache misses, unless their jumps are asked for early.
+const FEW_WALKS: usize = 4;
 
 /// The packed bases `words[at..end]`, which remain to be matched.
 #[derive(Clone, Copy)]
@@ -121,9 +122,9 @@ pub enum Narrowed {
 /// Reusable memory for walking.
 #[derive(Default)]
 pub struct Walker {
-    heads: BinaryHeap<Reverse<Head>>,
-    /// Heads on their way to the heap.
-    jumped: Vec<Head>,
+    /// Heads that have just jumped, and heads that have slid as far as they can.
+    jumped: BinaryHeap<Reverse<Head>>,
+    halted: Vec<Head>,
     /// Untried branches, each with the number of runs that lead to it.
     branches: Vec<(Head, usize)>,
     tried: FxHashSet<Head>,
@@ -158,63 +159,58 @@ impl Walker {
         }
     }
 
-    /// Like [`Self::extend`], but stops early if one walk is left. It takes the heads in order of
-    /// their offset, so that walks which meet go on as one.
+    /// Like [`Self::extend`], but stops early if one walk is left. It takes the walks that have jumped in
+    /// order of their offset, so that those which meet go on as one.
     #[inline(never)]
     pub fn narrow(&mut self, text: &Text, pattern: Pattern, sites: &mut Vec<Site>) -> Narrowed {
-        let mut reached = pattern.at;
-        if sites.len() <= FEW_WALKS {
-            sites.iter().for_each(|&site| text.prefetch_jumps(site));
-        }
-        for site in sites.drain(..) {
-            let head = pattern.slide(
-                text,
-                Head {
-                    at: pattern.at,
-                    site,
-                },
-            );
-            reached = reached.max(head.at);
-            self.jumped.push(head);
-        }
-        // In a repeat most walks end where they first halt, and need no place in the heap.
-        for head in self.jumped.drain(..) {
-            if head.at < pattern.end && text.may_jump(head.site) {
-                self.heads.push(Reverse(head));
-            } else if head.at == reached {
-                sites.push(head.site);
+        cpu::run!(Cpu::best(), || {
+            // The offset at which the longest walks have ended so far. They end at `sites`.
+            let (at, mut reached) = (pattern.at, pattern.at);
+            if sites.len() <= FEW_WALKS {
+                sites.iter().for_each(|&site| text.prefetch_jumps(site));
             }
-        }
-        let mut last = None;
-        while let Some(Reverse(head @ Head { at, site })) = self.heads.pop() {
-            if last.replace(head) == Some(head) {
-                continue;
+            for site in sites.drain(..) {
+                let head = pattern.slide(text, Head { at, site });
+                text.prefetch_jumps(head.site);
+                self.halted.push(head);
             }
-            if at > reached {
-                reached = at;
-                sites.clear();
-            }
-            if at == reached {
-                if sites.is_empty() && self.heads.is_empty() {
-                    return Narrowed::Alone(head);
+            loop {
+                for head in self.halted.drain(..) {
+                    let waiting = self.jumped.len();
+                    if head.at < pattern.end {
+                        for head in pattern.jump(text, head) {
+                            text.prefetch_branch(head.site);
+                            self.jumped.push(Reverse(head));
+                        }
+                    }
+                    if self.jumped.len() == waiting && head.at >= reached {
+                        if std::mem::replace(&mut reached, head.at) < head.at {
+                            sites.clear();
+                        }
+                        sites.push(head.site);
+                    }
                 }
-                sites.push(site);
-            }
-            if at < pattern.end {
-                self.jumped.extend(pattern.jump(text, head));
-                (self.jumped.iter()).for_each(|head| text.prefetch_branch(head.site));
-                (self.jumped.iter()).for_each(|head| text.prefetch_jumps(head.site));
-                for head in self.jumped.drain(..) {
-                    self.heads.push(Reverse(pattern.slide(text, head)));
+                if (2..=FEW_WALKS).contains(&self.jumped.len()) {
+                    (self.jumped.iter()).for_each(|head| text.prefetch_jumps(head.0.site));
                 }
+                let Some(Reverse(first)) = self.jumped.pop() else {
+                    break;
+                };
+                while self.jumped.peek() == Some(&Reverse(first)) {
+                    self.jumped.pop();
+                }
+                if self.jumped.is_empty() && first.at > reached {
+                    return Narrowed::Alone(first);
+                }
+                self.halted.push(pattern.slide(text, first));
             }
-        }
-        sites.sort_unstable();
-        sites.dedup();
-        match sites[..] {
-            [site] => Narrowed::Alone(Head { at: reached, site }),
-            _ => Narrowed::Ended(reached),
-        }
+            sites.sort_unstable();
+            sites.dedup();
+            match sites[..] {
+                [site] => Narrowed::Alone(Head { at: reached, site }),
+                _ => Narrowed::Ended(reached),
+            }
+        })
     }
 
     /// One walk that starts at `site` and goes on to spell `pattern`, as runs of consecutive sites.
