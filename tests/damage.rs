@@ -8,10 +8,11 @@ use common::Folder;
 use common::random::{Graph, Rng, fastq, sequence};
 
 /// Every command that opens an index, here `bad.gsi`, and that can skip its checksums.
-const READERS: [&str; 7] = [
+const READERS: [&str; 8] = [
     "seed bad.gsi reads.fq --reseed -l 12 -t 1",
     "seed bad.gsi reads.fq --format tsv --max-hits 2 -t 2",
     "seed bad.gsi reads.fq --format jsonl --report /dev/null -t 1",
+    "coverage bad.gsi reads.fq -l 12 -t 1",
     "find bad.gsi A GATT --patterns patterns.txt",
     "stats bad.gsi --json",
     "export bad.gsi",

@@ -111,6 +111,7 @@ fn a_full_device_is_an_error() {
     for args in [
         "index example.gfa -o /dev/full",
         "seed example.gsi example.fq -o /dev/full",
+        "coverage example.gsi example.fq -o /dev/full",
         "export example.gsi -o /dev/full",
     ] {
         folder.run(args).failure(&["/dev/full", "No space left"]);

@@ -18,7 +18,8 @@ impl Preset {
         let usual = SeedOptions::default();
         let (min_length, max_seeds) = match self {
             Self::Short => (15, 5),
-            Self::Hifi | Self::Noisy => (usual.min_length, 60),
+            Self::Hifi => (usual.min_length, 60),
+            Self::Noisy => (usual.min_length, 150),
         };
         SeedOptions {
             min_length,
