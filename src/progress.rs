@@ -43,6 +43,17 @@ impl<'a> Progress<'a> {
         Self { shown, warn }
     }
 
+    /// A line that stays, wherever stages show.
+    pub fn note(&self, line: &str) {
+        if self.shown == Shown::AsLines || self.is_drawn() {
+            say(line);
+        }
+    }
+
+    fn is_drawn(&self) -> bool {
+        self.shown == Shown::OnTerminal && std::io::stderr().is_terminal()
+    }
+
     /// A stage with `total` units of work.
     pub fn bar(&self, what: &'static str, total: u64) -> Meter {
         self.follow(what, Some(total), Arc::default())
@@ -57,7 +68,7 @@ impl<'a> Progress<'a> {
     pub fn follow(&self, what: &'static str, total: Option<u64>, done: Arc<AtomicU64>) -> Meter {
         let show = match self.shown {
             Shown::AsLines => log,
-            Shown::OnTerminal if std::io::stderr().is_terminal() => draw,
+            _ if self.is_drawn() => draw,
             _ => return Meter { done, shower: None },
         };
         let (began, counter, (channel, closed)) =
@@ -74,6 +85,11 @@ impl Meter {
     /// Notes that `units` more are done.
     pub fn inc(&self, units: u64) {
         self.done.fetch_add(units, Relaxed);
+    }
+
+    /// Notes that `units` are done in all.
+    pub fn set(&self, units: u64) {
+        self.done.store(units, Relaxed);
     }
 }
 
@@ -99,15 +115,18 @@ fn draw(what: &str, state: &dyn Fn() -> String, goes_on: &dyn Fn(Duration) -> bo
 
 /// Writes a line as a stage starts, more at pauses that grow with its age, and one at its end.
 fn log(what: &str, state: &dyn Fn() -> String, goes_on: &dyn Fn(Duration) -> bool) {
-    let say = |state: &str| {
-        drop(std::io::stderr().write_all(format!("graphseed: {what}: {state}\n").as_bytes()))
-    };
+    let say = |state: &str| say(&format!("{what}: {state}"));
     let began = Instant::now();
     say("started");
     while goes_on((began.elapsed() / 4).clamp(PAUSES[0], PAUSES[1])) {
         say(&state());
     }
     say(&format!("ended after {}", clock(began.elapsed())));
+}
+
+/// Writes a line in one piece. If standard error is closed, there is nobody to tell.
+fn say(line: &str) {
+    let _ = std::io::stderr().write_all(format!("graphseed: {line}\n").as_bytes());
 }
 
 /// The state of a stage. The time left assumes that it goes on at its average pace.

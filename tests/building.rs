@@ -2,8 +2,11 @@
 
 mod common;
 
-use common::random::{Graph, Rng, fastq};
-use common::{Folder, testdata};
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use common::random::{Graph, Rng, fastq, sequence};
+use common::{Folder, Run, testdata};
 
 #[test]
 fn the_example_of_thinning_holds() {
@@ -71,4 +74,134 @@ fn flags_win_over_compact() {
     }
     let run = folder.run("seed example.gsi example.fq --compact");
     run.usage_error(&["--compact"]);
+}
+
+/// Writes `r.fa`, with `copies` of one `unit`, and `r.vcf`, in which each copy has about half of the
+/// same SNPs, one every `gap` bases. `samples` have those at random.
+fn write_satellite(
+    folder: &Folder,
+    unit: usize,
+    copies: usize,
+    gap: usize,
+    samples: usize,
+) -> String {
+    let rng = &mut Rng::with_seed(1);
+    let bases = sequence(rng, unit).repeat(copies);
+    let mut vcf =
+        String::from("##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT");
+    vcf.extend((0..samples).map(|sample| format!("\ts{sample}")));
+    for (offset, base) in bases
+        .char_indices()
+        .filter(|(offset, _)| offset % unit % gap == 0)
+    {
+        if rng.bool() {
+            let alt = if base == 'A' { 'C' } else { 'A' };
+            vcf += &format!("\nr\t{}\t.\t{base}\t{alt}\t.\t.\t.\tGT", offset + 1);
+            vcf.extend((0..samples).map(|_| format!("\t{}|{}", rng.u8(..2), rng.u8(..2))));
+        }
+    }
+    folder.write("r.fa", format!(">r\n{bases}\n"));
+    folder.write("r.vcf", vcf + "\n");
+    bases
+}
+
+fn stat(folder: &Folder, index: &str, key: &str) -> u64 {
+    let stats = folder.run(&format!("stats {index} --json")).success();
+    let stats: serde_json::Value = serde_json::from_str(&stats).unwrap();
+    stats[key].as_u64().unwrap()
+}
+
+/// The number after `phrase` in a run's messages.
+#[track_caller]
+fn number_after(run: &Run, phrase: &str) -> u64 {
+    let (_, rest) = run.stderr.split_once(phrase).expect(&run.stderr);
+    let digits = rest.split(|letter: char| !letter.is_ascii_digit()).next();
+    digits.unwrap().parse().unwrap()
+}
+
+/// With so high a limit nothing is thinned, and the index at order 256 would take gigabytes.
+const HUGE: &str = "index r.fa --vcf r.vcf --max-walks 100000000";
+
+#[test]
+fn a_huge_index_gets_a_lower_order_in_every_shard() {
+    let folder = Folder::new();
+    let bases = write_satellite(&folder, 160, 200, 10, 1);
+    let run = folder.run(&format!("{HUGE} -o low.gsi -t 1"));
+    run.success();
+    assert_eq!(number_after(&run, "lowered from 256 to "), 32);
+    assert!(number_after(&run, "in place of ") > 1000);
+    assert!(run.stderr.contains("give --order 256\n"), "{}", run.stderr);
+    assert_eq!(stat(&folder, "low.gsi", "order"), 32);
+    folder.write("read.fa", format!(">read\n{}\n", &bases[100..1100]));
+    let seeds = folder.run("seed low.gsi read.fa --format tsv").success();
+    assert!(seeds.contains("\nread\t0\t1000\t"), "{seeds}");
+
+    let mut options = graphseed::BuildOptions::default();
+    options.vcfs = vec![folder.path("r.vcf")];
+    (options.max_walks, options.lower_order) = (100_000_000, true);
+    let summary = graphseed::build(folder.path("r.fa"), folder.path("own.gsi"), &options).unwrap();
+    assert!(summary.warnings.concat().contains("`lower_order`"));
+    assert!(folder.read("own.gsi") == folder.read("low.gsi"));
+
+    // The order that was chosen is the same as one that is given.
+    let shard = |flags| folder.run(&format!("{HUGE} {flags}")).success();
+    shard("--shard 1/2 -o 1.part --order 32");
+    shard("--shard 2/2 -o 2.part -t 3 --max-memory 100M");
+    folder.run("merge 1.part 2.part -o merged.gsi").success();
+    assert!(folder.read("merged.gsi") == folder.read("low.gsi"));
+}
+
+#[test]
+fn an_order_that_is_given_stays_with_a_warning_before_the_long_work() {
+    let folder = Folder::new();
+    write_satellite(&folder, 160, 200, 10, 1);
+    let mut command = folder.command(&format!("{HUGE} -o high.gsi --order 256"));
+    let mut build = command.stderr(Stdio::piped()).spawn().unwrap();
+    let warning = BufReader::new(build.stderr.take().unwrap()).lines().next();
+    build.kill().unwrap();
+    build.wait().unwrap();
+    let warning = warning.unwrap().unwrap();
+    assert!(
+        warning.contains("at order 256 the index will take"),
+        "{warning}"
+    );
+    assert!(
+        warning.contains("with --order 32 it would take"),
+        "{warning}"
+    );
+}
+
+#[test]
+fn the_forecast_is_within_a_quarter_and_a_small_index_keeps_its_order() {
+    let folder = Folder::new();
+    write_satellite(&folder, 2001, 100, 30, 1);
+    for (flags, order) in [("", 256), ("--compact", 64)] {
+        let run = folder.run(&format!(
+            "index r.fa --vcf r.vcf -o r.gsi --progress {flags}"
+        ));
+        run.success();
+        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        assert_eq!(stat(&folder, "r.gsi", "order"), order);
+        // The forecast is rounded up to a megabyte.
+        let forecast = number_after(&run, "forecast: about ") as f64;
+        let size = stat(&folder, "r.gsi", "bytes") as f64 / 1e6;
+        assert!(
+            (0.75 * size..1.25 * size + 1.0).contains(&forecast),
+            "{forecast}, {size}"
+        );
+    }
+}
+
+#[test]
+fn thinning_is_the_same_on_any_threads() {
+    let folder = Folder::new();
+    write_satellite(&folder, 160, 20, 16, 2);
+    let [one, many] = [1, 5].map(|threads| {
+        let flags = format!("--order 128 --max-walks 64 -t {threads}");
+        folder
+            .run(&format!("index r.fa --vcf r.vcf -o r.gsi {flags}"))
+            .success();
+        folder.read("r.gsi")
+    });
+    assert!(one == many && stat(&folder, "r.gsi", "thinned_regions") > 0);
 }

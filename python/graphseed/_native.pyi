@@ -20,6 +20,7 @@ class _BuildOptions(TypedDict, total=False):
     node_ids: bool
     no_haplotypes: bool
     order: int
+    lower_order: bool
     max_walks: int
     exact: bool
     sample_period: int

@@ -69,6 +69,7 @@ pub fn build(given: Option<&Bound<'_, PyDict>>) -> PyResult<BuildOptions> {
             "node_ids" => options.node_ids = keyword.get()?,
             "no_haplotypes" => options.no_haplotypes = keyword.get()?,
             "order" => options.order = keyword.get()?,
+            "lower_order" => options.lower_order = keyword.get()?,
             "max_walks" => options.max_walks = keyword.get()?,
             "exact" => options.exact = keyword.get()?,
             "sample_period" => options.sample_period = keyword.get()?,

@@ -29,6 +29,11 @@ def test_an_index_is_that_of_the_command(tmp_path: Path, options: dict[str, Any]
     assert Index(ours).order == options.get("order", 256)
 
 
+def test_a_small_index_keeps_its_order_when_asked_to_lower_it(tmp_path: Path) -> None:
+    summary = graphseed.build(TESTDATA / "example.gfa", tmp_path / "a.gsi", lower_order=True)
+    assert (Index(tmp_path / "a.gsi").order, summary.warnings) == (256, [])
+
+
 def test_the_graph_has_the_segments_of_the_gfa(index: Index) -> None:
     graph = index.graph()
     lines = [line.split("\t") for line in GFA.read_text().splitlines()]

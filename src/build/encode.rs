@@ -24,7 +24,7 @@ pub fn encode(
     trie: &Trie,
     filter: impl FnOnce() -> Result<(u64, Blob)> + Send,
 ) -> Result<Sections> {
-    let coding = lcp_coding(graph);
+    let coding = lcp_coding(graph.compact != 0, graph.order, graph.text_len);
     let filter = || match graph.compact {
         0 => filter(),
         _ => Ok((0, Blob::of::<u64>(&job.scratch, &[])?)),
@@ -61,15 +61,18 @@ pub fn encode(
     .concat())
 }
 
-fn lcp_coding(graph: &GraphFacts) -> Coding {
-    let sparse = graph.compact != 0;
-    let floor = match sparse {
+pub fn lcp_coding(compact: bool, order: u64, text_len: u64) -> Coding {
+    let floor = if compact {
         // What seeds of the default length need stays, and so does the reach.
-        true => (graph.order - 2).min(18),
+        (order - 2).min(18)
+    } else {
         // Codes then go from a few bases below the typical key to ten above it.
-        false => log4(graph.text_len).saturating_sub(3),
+        log4(text_len).saturating_sub(3)
     } as u8;
-    Coding { floor, sparse }
+    Coding {
+        floor,
+        sparse: compact,
+    }
 }
 
 fn inconsistent(source: &str) -> Error {

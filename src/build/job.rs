@@ -9,6 +9,8 @@ use crate::progress::Progress;
 /// A build, with its options and its means.
 pub struct Job<'a> {
     pub(super) options: &'a BuildOptions,
+    /// That of the options, until the forecast lowers it.
+    pub(super) order: u64,
     pub(super) progress: Progress<'a>,
     pub(super) scratch: Scratch,
     pub(super) memory: Budget,
@@ -19,6 +21,7 @@ impl<'a> Job<'a> {
         options.validate()?;
         Ok(Self {
             options,
+            order: options.order as u64,
             progress,
             scratch: Scratch::new(options.temp_dir.as_deref())?,
             memory: Budget::new(options.max_memory),
@@ -27,9 +30,5 @@ impl<'a> Job<'a> {
 
     pub(super) fn threads(&self) -> usize {
         self.memory.threads(self.options.threads)
-    }
-
-    pub(super) fn order(&self) -> u64 {
-        self.options.order as u64
     }
 }

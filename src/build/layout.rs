@@ -121,6 +121,20 @@ impl Layout {
             .collect()
     }
 
+    /// What the text and its pieces take in an index.
+    pub fn stored_bytes(&self) -> u64 {
+        let text = &self.arrays;
+        let words = text.bases.len() + text.stops.len() + self.piece_marks.len();
+        let packed = [
+            &text.jump_directory,
+            &text.jumps,
+            &self.piece_starts,
+            &self.piece_handles,
+            &self.piece_directory,
+        ];
+        (8 * words + packed.map(Vec::len).iter().sum::<usize>()) as u64
+    }
+
     /// Lets go of the pieces, unless [`Self::origin`] needs them.
     pub fn shrink(&mut self) {
         if self.families.is_empty() {

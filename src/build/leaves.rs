@@ -90,6 +90,8 @@ pub struct Leaves<'a> {
     values: Vec<Start>,
     origins: Vec<u64>,
     columns: NodeColumns,
+    /// The nodes of this subtree that are written, in `columns` or taken from there.
+    written: usize,
     marker: Option<Marker<'a>>,
 }
 
@@ -109,6 +111,7 @@ impl<'a> Leaves<'a> {
             values: Vec::new(),
             origins: Vec::new(),
             columns: NodeColumns::default(),
+            written: 0,
             marker: marks.map(Marker::new),
         }
     }
@@ -132,13 +135,19 @@ impl<'a> Leaves<'a> {
     /// Ends a subtree. Returns its nodes and, if it is a single leaf, a hash of its values, so that
     /// joining can merge it with equal siblings from other buckets.
     pub fn finish(&mut self) -> (NodeColumns, Option<u128>) {
-        let single = (self.columns.lcp.is_empty() && self.pending.len() == 1).then(|| {
+        let single = (self.written == 0 && self.pending.len() == 1).then(|| {
             let sites: Vec<u64> = self.values.iter().map(|start| start.site().0).collect();
             xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(&sites))
         });
         self.flush(0);
         self.marker.iter_mut().for_each(Marker::flush);
+        self.written = 0;
         (std::mem::take(&mut self.columns), single)
+    }
+
+    /// Takes the nodes that are written so far, if there are more than `count`.
+    pub fn take_over(&mut self, count: usize) -> Option<NodeColumns> {
+        (self.columns.lcp.len() > count).then(|| std::mem::take(&mut self.columns))
     }
 
     /// Writes the pending leaves. The last `full` of them have keys as long as the order.
@@ -147,6 +156,7 @@ impl<'a> Leaves<'a> {
         for i in 0..self.pending.len() {
             self.write(self.pending[i], i + full >= self.pending.len());
         }
+        self.written += self.pending.len();
         self.pending.clear();
         self.values.clear();
     }
@@ -215,7 +225,7 @@ impl Visitor for Leaves<'_> {
 
     #[inline(always)]
     fn open(&mut self) -> usize {
-        self.columns.lcp.len() + self.pending.len()
+        self.written + self.pending.len()
     }
 
     #[inline(always)]
@@ -229,7 +239,7 @@ impl Visitor for Leaves<'_> {
     #[inline(always)]
     fn close(&mut self, mark: usize, children: usize, depth: u64) {
         // A child that is no leaf has been written, and all before it with it.
-        if let Some(first) = mark.checked_sub(self.columns.lcp.len()) {
+        if let Some(first) = mark.checked_sub(self.written) {
             let values = |leaf: &Pending| &self.values[leaf.values.0..leaf.values.1];
             let eldest = self.pending[first];
             if self.pending[first + 1..]

@@ -1,7 +1,8 @@
 //! From a graph to its index. [`stages`] runs these steps, and `docs/architecture.md` draws them:
 //!
-//! 1. [`thin`] drops walks where there are too many, and [`layout`] makes the text.
-//!    The graph's [`haplotypes`] are compressed beside it.
+//! 1. [`layout`] makes the text, from which [`forecast`] tells the index's size and chooses the
+//!    order. [`thin`] then drops walks where there are too many. The graph's [`haplotypes`] are
+//!    compressed beside it.
 //! 2. [`buckets`] sorts all sites by the first bases of their walks, their [`words`].
 //! 3. [`subtrees`] turns each bucket into nodes, with [`refine`] and [`leaves`].
 //! 4. [`join`] puts the subtrees of all shards into one trie, and [`encode`] writes its sections.
@@ -11,6 +12,7 @@ mod buckets;
 mod encode;
 mod filter;
 mod footprint;
+mod forecast;
 mod haplotypes;
 mod job;
 mod join;

@@ -26,6 +26,11 @@ pub struct BuildOptions {
     /// The longest key, from 16 to 256 (the default). Outside thinned regions it changes size and
     /// speed, never the seeds.
     pub order: usize,
+    /// Whether to halve the order, down to 32, if the index is forecast to pass 10^9 bytes and to
+    /// be more than 1.5 times as large as at order 32. The command does this unless it is given an
+    /// order. It is off by default, because [`Index::find`](crate::Index::find) and
+    /// [`Index::lf`](crate::Index::lf) are exact only up to the order.
+    pub lower_order: bool,
     /// The most walks from one position that construction follows while other positions still
     /// spell the same. Beyond that the graph is thinned. The default is 16,384.
     pub max_walks: u64,
@@ -55,6 +60,7 @@ impl Default for BuildOptions {
             node_ids: false,
             no_haplotypes: false,
             order: *ORDERS.end(),
+            lower_order: false,
             max_walks: 16_384,
             exact: false,
             sample_period: 8,

@@ -1,8 +1,8 @@
 //! The stages of a build, in their order.
 //!
-//! A shard loads the graph, thins it and lays it out, and then refines its share of the prefix buckets
-//! into a *part*. Joining the parts finishes the trie, and encoding streams it into sections. A build
-//! in one piece is one shard whose part never becomes a file.
+//! A shard loads the graph, chooses the order, thins the graph, and then refines its share of the
+//! prefix buckets into a *part*. Joining the parts finishes the trie, and encoding streams it into
+//! sections. A build in one piece is one shard whose part never becomes a file.
 
 use std::mem::take;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,8 @@ use super::join::Trie;
 use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
-use super::{encode, filter, footprint, haplotypes, shortcuts, store, subtrees, thin};
+use super::thin::Unfolding;
+use super::{encode, filter, footprint, forecast, haplotypes, shortcuts, store, subtrees, thin};
 use crate::container::sections::misfit;
 use crate::container::{self, Kind, Sections, mapping};
 use crate::graph::Graph;
@@ -32,7 +33,8 @@ use crate::{Error, Result, threads};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct BuildSummary {
-    /// What was odd about the input, such as VCF records that could not be used.
+    /// What was odd about the input, such as VCF records that could not be used, and what the
+    /// forecast of the size found, such as that the order was lowered.
     pub warnings: Vec<String>,
     /// The regions where walks had to be dropped. With none, all seeds are exact.
     pub thinned_regions: u64,
@@ -83,7 +85,7 @@ impl Job<'_> {
     /// Writes the index of `graph` to `path`, or the part of one `shard`: its number from 0, and
     /// the number of shards.
     pub fn index(
-        &self,
+        mut self,
         graph: &Path,
         path: &Path,
         shard: Option<(usize, usize)>,
@@ -99,7 +101,8 @@ impl Job<'_> {
         let output = Output::create(Some(path), &inputs)?;
         let input = io::open(graph)?;
         threads::install(self.threads(), || {
-            let part = self.part(self.load(input)?, shard.unwrap_or((0, 1)))?;
+            let graph = self.load(input)?;
+            let part = self.part(graph, shard.unwrap_or((0, 1)))?;
             let summary = summarize(&part.graph)?;
             match shard {
                 Some(_) => self.write(
@@ -129,17 +132,18 @@ impl Job<'_> {
     /// Indexes a graph into a temporary file, which lasts as long as the index is open.
     /// `accept` may refuse the graph before the long work starts.
     pub fn index_for_now(
-        &self,
+        mut self,
         input: Input,
         accept: impl FnOnce(&Graph) -> Result<()> + Send,
     ) -> Result<Index> {
-        let (name, failed) = (input.name.clone(), |error| self.scratch.error(error));
+        let name = input.name.clone();
         let sections = threads::install(self.threads(), || {
             let graph = self.load(input)?;
             accept(&graph)?;
-            self.join(vec![self.part(graph, (0, 1))?])
+            let part = self.part(graph, (0, 1))?;
+            self.join(vec![part])
         })?;
-        let mut file = self.scratch.file()?;
+        let (mut file, failed) = (self.scratch.file()?, |error| self.scratch.error(error));
         container::write_container(Kind::Index, sections, &mut file, failed)?;
         memory::release();
         let options = OpenOptions {
@@ -167,8 +171,10 @@ impl Job<'_> {
         Ok(graph)
     }
 
-    fn part(&self, mut graph: Graph, shard: (usize, usize)) -> Result<Part> {
-        let laid_out = thin::lay_out(self, &graph)?;
+    fn part(&mut self, mut graph: Graph, shard: (usize, usize)) -> Result<Part> {
+        let whole = thin::lay_out(self, &graph, &Unfolding::default())?;
+        self.order = forecast::choose_order(self, &graph, &whole, shard.1)?;
+        let laid_out = thin::thin(self, &graph, whole)?;
         let kept = if self.options.no_haplotypes {
             keep_declared(&mut graph.paths);
             Kept::Reference

@@ -29,7 +29,7 @@ pub fn write(
     };
     let (scratch, text) = (&job.scratch, &layout.arrays);
     let facts = GraphFacts {
-        order: job.order(),
+        order: job.order,
         max_walks: job.options.max_walks,
         sample_period: job.options.sample_period as u64,
         table_k: super::words::table_k(text.len),

@@ -4,11 +4,9 @@
 //! Where several starts have the same word, the [`Refiner`] follows them further through the text.
 
 use std::ops::Range;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use super::Job;
 use super::buckets::{Buckets, Item, MAX_PREFIX, Pass};
@@ -21,7 +19,7 @@ use super::refine::{Boundary, Refiner, Visitor};
 use super::words::Word;
 use crate::container::{Blob, Stage};
 use crate::index::repeats::{self, RepeatMarks};
-use crate::{Error, Result};
+use crate::{Error, Result, threads};
 
 /// The nodes under one bucket's prefix, or under a shorter word that ends at a tip.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -225,12 +223,7 @@ pub fn refine(
     let junctions = Junctions::new(layout.text());
     junctions.use_huge_pages();
     let counting = job.progress.step("counting walks");
-    let buckets = Buckets::new(
-        layout,
-        &junctions,
-        job.order(),
-        rayon::current_num_threads(),
-    );
+    let buckets = Buckets::new(layout, &junctions, job.order, rayon::current_num_threads());
     drop(counting);
     let share = buckets.share(index, shards);
     let sizes = || share.clone().map(|bucket| buckets.size(bucket));
@@ -248,46 +241,42 @@ pub fn refine(
 
     let bar = job.progress.bar("refining", total);
     let output = Mutex::new((Vec::new(), Stage::new(&job.scratch)?));
-    let poisoned = || Error::Internal("a thread failed while refining".into());
     let keep = |(mut subtree, columns): (Subtree, NodeColumns)| {
-        let (subtrees, stage) = &mut *output.lock().map_err(|_| poisoned())?;
+        let (subtrees, stage) = &mut *threads::lock(&output);
         subtree.offset = stage.len();
         subtrees.push(subtree);
         let columns = [columns.lcp, columns.flags, columns.extras, columns.samples];
         columns.iter().try_for_each(|column| stage.put(column))
+    };
+    let worker = || BucketRefiner {
+        layout,
+        junctions: &junctions,
+        buckets: &buckets,
+        refiner: Refiner::new(&junctions, job.order, &job.memory),
+        leaves: Leaves::new(
+            layout,
+            job.order,
+            job.options.sample_period as u64,
+            marks.as_ref(),
+        ),
     };
     let mut pass = Pass::default();
     for range in buckets.passes(share.clone(), plan.items) {
         buckets.fill(&mut pass, range.clone(), plan.items);
         // Largest first, so that the threads finish together.
         let queue = by_size(&buckets, range);
-        let next = AtomicUsize::new(0);
-        (0..plan.workers).into_par_iter().try_for_each(|_| {
-            let mut items = Vec::new();
-            let mut worker = BucketRefiner {
-                layout,
-                junctions: &junctions,
-                buckets: &buckets,
-                refiner: Refiner::new(&junctions, job.order(), &job.memory),
-                leaves: Leaves::new(
-                    layout,
-                    job.order(),
-                    job.options.sample_period as u64,
-                    marks.as_ref(),
-                ),
-            };
-            while let Some(&bucket) = queue.get(next.fetch_add(1, Relaxed)) {
-                worker.sort(&pass, bucket, &mut items);
-                let len = |item: &Item| item.word().len().min(buckets.prefix_len);
-                items
-                    .chunk_by(|a, b| len(a) == len(b))
-                    .try_for_each(|items| keep(worker.subtree(items)?))?;
-                bar.inc(items.len() as u64);
-            }
-            Ok::<_, Error>(())
-        })?;
+        let refine = |(worker, items): &mut (BucketRefiner, Vec<Item>), &bucket: &usize| {
+            worker.sort(&pass, bucket, items);
+            let len = |item: &Item| item.word().len().min(buckets.prefix_len);
+            items
+                .chunk_by(|a, b| len(a) == len(b))
+                .try_for_each(|items| keep(worker.subtree(items)?))?;
+            bar.inc(items.len() as u64);
+            Ok(())
+        };
+        threads::share_out(plan.workers, &queue, || (worker(), Vec::new()), refine)?;
     }
-    let (mut subtrees, stage) = output.into_inner().map_err(|_| poisoned())?;
+    let (mut subtrees, stage) = output.into_inner().unwrap_or_else(PoisonError::into_inner);
     subtrees.sort_unstable_by_key(|subtree| subtree.prefix);
     let columns = stage.finish()?;
     let marks = marks
@@ -326,7 +315,8 @@ mod tests {
                 ..BuildOptions::default()
             };
             let job = Job::new(&options, SILENT).unwrap();
-            let (layout, regions) = thin::lay_out(&job, &graph).unwrap();
+            let whole = thin::lay_out(&job, &graph, &Default::default()).unwrap();
+            let (layout, regions) = thin::thin(&job, &graph, whole).unwrap();
             assert_eq!(regions.is_empty(), max_walks > 2);
             let bytes = |passes: u64, workers| {
                 let plan = |total, largest: u64| {

@@ -24,16 +24,16 @@ pub const OPTIONS: &[&str] = &[
 
 /// A message of the library, with flags in place of its options.
 pub fn with_flags(message: impl Display) -> String {
-    OPTIONS
-        .iter()
-        .fold(message.to_string(), |message, &option| {
-            let flag = match option {
-                "vcfs" => "--vcf".into(),
-                "reference_paths" => "--reference-path".into(),
-                _ => format!("--{}", option.replace('_', "-")),
-            };
-            message.replace(&format!("`{option}`"), &flag)
-        })
+    // The command sets that option itself, unless it is given an order.
+    let message = message.to_string().replace(" without `lower_order`", "");
+    OPTIONS.iter().fold(message, |message, &option| {
+        let flag = match option {
+            "vcfs" => "--vcf".into(),
+            "reference_paths" => "--reference-path".into(),
+            _ => format!("--{}", option.replace('_', "-")),
+        };
+        message.replace(&format!("`{option}`"), &flag)
+    })
 }
 
 pub const PROGRESS: Progress = Progress {

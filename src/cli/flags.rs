@@ -101,7 +101,7 @@ pub struct Building {
     /// Store only the reference's paths. The index is smaller, but cannot say which haplotypes carry a seed
     #[arg(long, help_heading = "Building")]
     no_haplotypes: bool,
-    /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256]
+    /// The longest key, from 16 to 256. Outside thinned regions it changes size and speed, never the seeds [default: 256, or as low as 32 if that makes an index of over 1 GB much smaller]
     #[arg(long, value_name = "K", value_parser = between(*ORDERS.start(), *ORDERS.end()), help_heading = "Building")]
     order: Option<usize>,
     /// Thin the graph where more walks than this, from one position, spell what other positions do [default: 16384]
@@ -113,7 +113,7 @@ pub struct Building {
     /// Store one position in N, a power of two. Less is faster and larger [default: 8]
     #[arg(long, value_name = "N", value_parser = sample_period, help_heading = "Building")]
     sample_period: Option<usize>,
-    /// Make a smaller index, which seeds more slowly. The order is then 64 and the sample period 32, unless they are given
+    /// Make a smaller index, which seeds more slowly. The order then starts from 64 and the sample period is 32, unless they are given
     #[arg(long, help_heading = "Building")]
     compact: bool,
     #[command(flatten)]
@@ -132,6 +132,7 @@ impl Building {
             node_ids: self.node_ids,
             no_haplotypes: self.no_haplotypes,
             order: self.order.unwrap_or(defaults.order),
+            lower_order: self.order.is_none(),
             max_walks: self.max_walks.unwrap_or(defaults.max_walks),
             exact: self.exact,
             sample_period: self.sample_period.unwrap_or(defaults.sample_period),

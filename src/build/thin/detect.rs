@@ -11,6 +11,9 @@
 //! tangle nearly every start is costly, and the first limit alone would let a build spend that much
 //! on each of them.
 
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
 use rayon::prelude::*;
 
 use super::growth::{Growth, Seen};
@@ -21,15 +24,19 @@ use crate::build::refine::{Boundary, Refiner, Visitor};
 use crate::build::words::{Speller, Word, log4};
 use crate::build::{Job, footprint};
 use crate::position::Site;
-use crate::{Result, bits};
+use crate::{Result, bits, threads};
 
 /// The suspects are refined in groups that spell a common prefix. The prefix is made long enough
 /// for a group to have up to about 4^8 suspects.
 const GROUP_SCALE: u64 = 8;
+/// With a prefix of up to this many bases, a turn has at most 16 groups, and all suspects are few.
+const FEW_GROUPS: u64 = 3;
 /// The number of sites in a stretch.
 const STRETCH: u64 = 256;
 /// The starts of a stretch may fork into `max_walks` divided by this, on average.
-const AVERAGE_BELOW: u64 = 4;
+pub const AVERAGE_BELOW: u64 = 4;
+/// The units of progress in each of the four turns.
+const TURN: u64 = 1 << 24;
 
 /// Returns exploding starts, in order. A start may be left out if `growth` from the others thins
 /// its segment anyway. The result depends on the layout, the order and `max_walks`, and not on the
@@ -41,9 +48,9 @@ const AVERAGE_BELOW: u64 = 4;
 /// walks.
 pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result<Vec<Site>> {
     let junctions = Junctions::new(growth.layout.text());
-    let order = job.order();
+    let order = job.order;
     let max_walks = job.options.max_walks.max(2 * AVERAGE_BELOW * widest_entry);
-    let suspects = suspects(&junctions, order, max_walks / AVERAGE_BELOW);
+    let suspects = suspects(&junctions, order, max_walks / AVERAGE_BELOW, job.progress);
     let count: u64 = suspects
         .iter()
         .map(|word| u64::from(word.count_ones()))
@@ -51,44 +58,50 @@ pub fn exploding_starts(job: &Job, growth: &Growth, widest_entry: u64) -> Result
     let prefix_len = (log4(count) + 1)
         .saturating_sub(GROUP_SCALE)
         .clamp(1, MAX_PREFIX as u64);
-    let mut exploding = Vec::new();
+    let bar = job.progress.bar("measuring complex regions", 4 * TURN);
     // The suspects are taken in four turns, by their first base, so that only a part of them is
     // listed at a time. A site is *condemned*, and skipped, if an earlier turn gets it thinned
     // anyway.
-    for base in 0..4 {
+    let (mut exploding, mut turn) = (Vec::new(), 0);
+    while turn < 4 {
+        // A turn with few groups would leave threads idle, so they go on with the later turns. That
+        // work holds unless an earlier turn finds an exploding start, which condemns some of theirs.
+        let turns = turn..if prefix_len <= FEW_GROUPS {
+            4
+        } else {
+            turn + 1
+        };
+        let last_turn = AtomicU8::new(turns.end - 1);
         let condemned = growth.new_sites(&exploding);
-        let sites = bits::all_ones(&suspects)
-            .map(Site)
-            .filter(|&site| junctions.text.base(site) == base && !bits::get(&condemned, site.0));
-        let listed = with_prefixes(
-            job,
-            Speller::new(&junctions, prefix_len),
-            sites,
-            count as usize / 4,
-        )?;
-        let groups: Vec<&[Suspect]> = listed.chunk_by(|a, b| a.bases() == b.bases()).collect();
+        let sites = bits::all_ones(&suspects).map(Site).filter(|&site| {
+            turns.contains(&junctions.text.base(site)) && !bits::get(&condemned, site.0)
+        });
+        let speller = Speller::new(&junctions, prefix_len);
+        let listed = with_prefixes(job, speller, sites, count as usize / 4)?;
+        let mut groups: Vec<&[Suspect]> = listed.chunk_by(|a, b| a.bases() == b.bases()).collect();
+        groups.sort_by_key(|group| (group[0].turn(), Reverse(group.len())));
         let largest = groups
             .iter()
             .map(|group| group.len() as u64)
             .max()
             .unwrap_or(0);
         let workers = footprint::plan_workers(&job.memory, largest, rayon::current_num_threads())?;
-        let refine = |worker: usize| {
-            let (mut refiner, mut found) =
-                (Refiner::new(&junctions, order, &job.memory), Vec::new());
-            for &group in groups.iter().skip(worker).step_by(workers) {
-                let mut trial = Trial::new(growth, group, max_walks, prefix_len);
-                refiner.begin(
-                    Word::new(group[0].bases(), prefix_len),
-                    group.iter().map(|suspect| suspect.site()),
-                )?;
-                refiner.refine(prefix_len, Boundary::default(), &mut trial)?;
-                found.extend(trial.exploded);
+        let tools = || Refiner::new(&junctions, order, &job.memory);
+        let refine = |refiner: &mut Refiner, &group: &&[Suspect]| {
+            let mut trial = Trial::new(growth, group, max_walks, prefix_len, &last_turn);
+            let starts = group.iter().map(|suspect| suspect.site());
+            refiner.begin(Word::new(group[0].bases(), prefix_len), starts)?;
+            refiner.refine(prefix_len, Boundary::default(), &mut trial)?;
+            if !trial.is_void() {
+                bar.inc(TURN * turns.len() as u64 * group.len() as u64 / listed.len() as u64);
             }
-            Ok(found)
+            Ok(trial.exploded)
         };
-        let found: Result<Vec<_>> = (0..workers).into_par_iter().map(refine).collect();
-        exploding.extend(found?.concat());
+        let found = threads::share_out(workers, &groups, tools, refine)?;
+        turn = last_turn.into_inner() + 1;
+        let valid = groups.partition_point(|group| group[0].turn() < turn);
+        exploding.extend(found[..valid].concat());
+        bar.set(TURN * u64::from(turn));
     }
     exploding.sort_unstable();
     exploding.dedup();
@@ -132,6 +145,11 @@ impl Suspect {
         self.0 >> 48 << 48
     }
 
+    /// The first base of the prefix.
+    fn turn(self) -> u8 {
+        (self.0 >> 62) as u8
+    }
+
     fn site(self) -> Site {
         Site(self.0 << 16 >> 24)
     }
@@ -155,6 +173,8 @@ struct Trial<'a> {
     stretches: Vec<u64>,
     exploded: Vec<Site>,
     seen: Seen,
+    /// The last turn whose trials count: the earliest in which a start has exploded.
+    last_turn: &'a AtomicU8,
 }
 
 impl<'a> Trial<'a> {
@@ -164,7 +184,13 @@ impl<'a> Trial<'a> {
     /// start that spells two prefixes is in two groups, and gets half of `max_walks` in each. A
     /// stretch is taken to be in all groups, of which there are 16 if a prefix has two bases. It
     /// then gets a sixteenth of its budget in each, but never less than `max_walks`.
-    fn new(growth: &'a Growth, group: &'a [Suspect], max_walks: u64, prefix_len: u64) -> Self {
+    fn new(
+        growth: &'a Growth,
+        group: &'a [Suspect],
+        max_walks: u64,
+        prefix_len: u64,
+        last_turn: &'a AtomicU8,
+    ) -> Self {
         let stretches = group.chunk_by(|a, b| a.site().0 / STRETCH == b.site().0 / STRETCH);
         let accounts = stretches.enumerate().flat_map(|(stretch, listed)| {
             listed
@@ -180,7 +206,14 @@ impl<'a> Trial<'a> {
             starts,
             exploded: Vec::new(),
             seen: Seen::default(),
+            last_turn,
         }
+    }
+
+    /// Whether this trial was begun too early, and will be made again.
+    #[inline]
+    fn is_void(&self) -> bool {
+        self.last_turn.load(Relaxed) < self.group[0].turn()
     }
 
     /// Records that `start` has exploded, and drops it. The starts within its margin are dropped
@@ -190,6 +223,7 @@ impl<'a> Trial<'a> {
     fn explode(&mut self, start: usize) {
         let site = self.group[start].site();
         self.exploded.push(site);
+        self.last_turn.fetch_min(self.group[0].turn(), Relaxed);
         self.starts[start].0 = None;
         self.growth.further_sites(site, &mut self.seen, |site| {
             if let Ok(other) = self
@@ -222,7 +256,7 @@ impl Visitor for Trial<'_> {
     }
 
     fn follows(&self, start: u32) -> bool {
-        self.starts[start as usize].0.is_some()
+        self.starts[start as usize].0.is_some() && !self.is_void()
     }
 
     fn open(&mut self) {}

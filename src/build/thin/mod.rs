@@ -25,5 +25,7 @@ mod rounds;
 mod suspects;
 mod unfold;
 
-pub use rounds::lay_out;
+pub use detect::AVERAGE_BELOW;
+pub use growth::Growth;
+pub use rounds::{lay_out, thin};
 pub use unfold::Unfolding;

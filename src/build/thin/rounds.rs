@@ -17,29 +17,37 @@ use crate::{Error, Result, bits};
 /// The margin of each round: how many bases from an exploding start on are thinned. The last holds
 /// for all later rounds. The first is small, so that little is thinned where little is enough.
 const MARGINS: [u64; 3] = [32, 96, 256];
+/// Copies of up to this many bases are worth no warning, however small the graph.
+const FEW_COPIED_BASES: u64 = 1 << 20;
 
-/// Lays out the graph, thinned as far as it has to be. Returns the layout and the thinned regions.
-pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
-    let _step = job.progress.step("looking for complex regions");
+/// Lays out the graph with the copies of `unfolding`, if the whole build is then likely to fit.
+pub fn lay_out(job: &Job, graph: &Graph, unfolding: &Unfolding) -> Result<Layout> {
+    let _step = job.progress.step("laying out the graph");
+    let held = GraphSize::of(graph).bytes();
+    footprint::check_layout(&job.memory, &unfolding.size(graph), held)?;
+    Ok(Layout::new(graph, unfolding, arrange(graph)?))
+}
+
+/// Thins the graph as far as it has to be, starting from its `layout` with nothing thinned. Returns
+/// the last layout and the thinned regions.
+pub fn thin(job: &Job, graph: &Graph, mut layout: Layout) -> Result<(Layout, Vec<Region>)> {
     let mut unfolding = Unfolding::default();
     // For each segment, whether it is thinned.
     let mut inside = vec![false; graph.segment_count()];
-    let (mut round, held) = (0, GraphSize::of(graph).bytes());
+    let (mut round, mut warned) = (0, false);
     loop {
-        footprint::check_layout(&job.memory, &unfolding.size(graph), held)?;
-        let layout = Layout::new(graph, &unfolding, arrange(graph)?);
         let mut growth = Growth {
             graph,
             layout: &layout,
             inside: &inside,
-            order: job.order(),
-            margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order()),
+            order: job.order,
+            margin: MARGINS[round.min(MARGINS.len() - 1)].min(job.order),
         };
         let starts = detect::exploding_starts(job, &growth, unfolding.widest_entry())?;
         let mut new = growth.new_sites(&starts);
         if bits::all_ones(&new).next().is_none() {
             // This margin thins nothing new, so try as far as a walk is ever followed.
-            growth.margin = job.order();
+            growth.margin = job.order;
             new = growth.new_sites(&starts);
         }
         if bits::all_ones(&new).next().is_none() {
@@ -51,10 +59,23 @@ pub fn lay_out(job: &Job, graph: &Graph) -> Result<(Layout, Vec<Region>)> {
             .map(Site)
             .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
         drop((layout, new));
+        let thinning = job.progress.step("thinning");
         unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
+        drop(thinning);
         if job.options.exact {
             return Err(too_complex(graph, &unfolding.regions(graph)));
         }
+        let copied = unfolding.size(graph).bases - graph.bases.len();
+        if !warned && copied > graph.bases.len().max(FEW_COPIED_BASES) {
+            warned = true;
+            (job.progress.warn)(&format!(
+                "thinning copies its regions for each haplotype, which adds {copied} bases or more \
+                 to the graph's {}; a lower `order` or a higher `max_walks` thins less, and may \
+                 build much faster",
+                graph.bases.len()
+            ));
+        }
+        layout = lay_out(job, graph, &unfolding)?;
         round += 1;
     }
 }

@@ -17,19 +17,27 @@ use rayon::prelude::*;
 
 use crate::build::junctions::Junctions;
 use crate::position::Site;
+use crate::progress::Progress;
 use crate::store::text::BLOCK;
+
+/// Progress is reported once for so many blocks.
+const REPORTED: u64 = 1 << 10;
 
 /// Returns a bit for each site, which is set if it has more than `limit` walks of `order` bases. A
 /// walk that ends sooner counts too.
-pub fn suspects(junctions: &Junctions, order: u64, limit: u64) -> Vec<u64> {
+pub fn suspects(junctions: &Junctions, order: u64, limit: u64, progress: Progress) -> Vec<u64> {
     let text = &junctions.text;
     let blocks = text.len.div_ceil(BLOCK);
     let marks: Vec<AtomicU64> = (0..blocks).map(|_| AtomicU64::new(0)).collect();
     let is_fork = |site| junctions.contains(site) && text.successors(site).nth(1).is_some();
+    let bar = progress.bar("looking for complex regions", blocks);
     let tools = || (BinaryHeap::new(), Vec::new());
     (0..blocks)
         .into_par_iter()
         .for_each_init(tools, |(heads, upstream), block| {
+            if block % REPORTED == 0 {
+                bar.inc(REPORTED);
+            }
             for fork in junctions.in_block(block).filter(|&site| is_fork(site)) {
                 // If the fork bursts, mark it, and go back from it for as many steps as its slack.
                 // Stop at other forks, which are counted on their own.
