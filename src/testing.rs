@@ -1,7 +1,11 @@
 //! What both the tests and the fuzzers need, and the product does not.
 
+use std::ops::Range;
+
+use crate::graph::{Graph, Link};
 use crate::io::Scratch;
 use crate::load::LoadOptions;
+use crate::output::GfaSource;
 use crate::progress::{Progress, Shown};
 
 /// Shows nothing, and drops warnings.
@@ -18,5 +22,33 @@ pub fn load_options(scratch: &Scratch) -> LoadOptions<'_> {
         node_ids: false,
         scratch,
         progress: SILENT,
+    }
+}
+
+/// The loaders' tests compare graphs as text.
+impl GfaSource for Graph {
+    fn segment_count(&self) -> usize {
+        self.segment_count()
+    }
+
+    fn segment_len(&self, segment: usize) -> u64 {
+        self.segment_len(segment)
+    }
+
+    fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
+        self.names.push_to(segment, out);
+    }
+
+    fn has_segment(&self, name: &[u8]) -> bool {
+        (0..self.segment_count()).any(|segment| self.names.get(segment).as_bytes() == name)
+    }
+
+    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
+        let start = self.bounds[segment];
+        self.push_letters(start + bases.start..start + bases.end, out);
+    }
+
+    fn links(&self) -> impl Iterator<Item = Link> {
+        self.links.iter().copied()
     }
 }

@@ -19,8 +19,8 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How to write the coverage
-    #[arg(long, value_enum, default_value_t = FormatName::Tsv)]
-    format: FormatName,
+    #[arg(long, value_enum, default_value_t = CoverageFormatName::Tsv)]
+    format: CoverageFormatName,
     /// The name of the row of --format gafpack [default: the first read file's, without its folder]
     #[arg(long, value_name = "NAME")]
     sample: Option<OsString>,
@@ -39,7 +39,7 @@ pub struct Args {
 
 /// The values of `--format`.
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum FormatName {
+enum CoverageFormatName {
     /// A line for each segment, with its length and coverage
     Tsv,
     /// A column for each segment, as gafpack writes and cosigt reads
@@ -67,7 +67,7 @@ impl Args {
     }
 
     fn format<'a>(&'a self, reads: &'a [PathBuf]) -> Result<CoverageFormat<'a>> {
-        if self.format == FormatName::Tsv {
+        if self.format == CoverageFormatName::Tsv {
             if self.sample.is_some() {
                 (PROGRESS.warn)("--sample has no effect without --format gafpack");
             }

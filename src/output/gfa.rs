@@ -59,35 +59,6 @@ impl GfaSource for (&StoredGraph<'_>, Links<'_>) {
     }
 }
 
-/// The loaders' tests compare graphs as text.
-#[cfg(any(test, fuzzing))]
-impl GfaSource for crate::graph::Graph {
-    fn segment_count(&self) -> usize {
-        self.segment_count()
-    }
-
-    fn segment_len(&self, segment: usize) -> u64 {
-        self.segment_len(segment)
-    }
-
-    fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
-        self.names.push_to(segment, out);
-    }
-
-    fn has_segment(&self, name: &[u8]) -> bool {
-        (0..self.segment_count()).any(|segment| self.names.get(segment).as_bytes() == name)
-    }
-
-    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
-        let start = self.bounds[segment];
-        self.push_letters(start + bases.start..start + bases.end, out);
-    }
-
-    fn links(&self) -> impl Iterator<Item = Link> {
-        self.links.iter().copied()
-    }
-}
-
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
 /// graph, but for names that GFA does not allow. Returns the number of links.
 pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {

@@ -19,6 +19,8 @@ mod writer;
 pub use coverage::{CoverageFormat, CoverageTable};
 pub use fields::{push_column, push_positions};
 pub use files::Outputs;
+#[cfg(any(test, fuzzing))]
+pub use gfa::GfaSource;
 pub use gfa::write_gfa;
 pub use gfa_names::escape_segment_name;
 pub use report::Report;

@@ -16,7 +16,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sources::Sources;
+use super::sources::VisitSources;
 use crate::graph::gbwt::Run;
 use crate::varint;
 
@@ -54,7 +54,7 @@ impl Block {
 /// those of handles, and one more number for walks that start or end.
 #[derive(Default)]
 pub struct Draft {
-    sources: Sources,
+    sources: VisitSources,
     /// The target of each edge with the number of its visits, in the order in which they were first
     /// taken.
     pub edges: Vec<(u32, u64)>,

@@ -12,14 +12,14 @@ struct SourceBlock {
 /// Each source with the number of its visits, sorted by source: those of `blocks`, and then those
 /// of `last`. Only a handle with hundreds of links has blocks.
 #[derive(Default)]
-pub struct Sources {
+pub struct VisitSources {
     blocks: Vec<SourceBlock>,
     last: Vec<(u32, u64)>,
     len: usize,
     visits: u64,
 }
 
-impl Sources {
+impl VisitSources {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn sums_equal_those_of_a_plain_map() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut sources, mut plain) = (Sources::default(), BTreeMap::new());
+        let (mut sources, mut plain) = (VisitSources::default(), BTreeMap::new());
         for round in 0..3000 {
             let source = if rng.bool() { round } else { rng.u32(..=round) };
             let before: u64 = plain.range(..source).map(|(_, count)| count).sum();
