@@ -13,7 +13,6 @@ use super::join::Trie;
 use super::layout::Layout;
 use super::options::BuildOptions;
 use super::part::{self, Part, PartFacts};
-use super::thin::Unfolding;
 use super::{encode, filter, footprint, forecast, haplotypes, shortcuts, store, subtrees, thin};
 use crate::container::sections::misfit;
 use crate::container::{self, Kind, Sections, mapping};
@@ -172,7 +171,7 @@ impl Job<'_> {
     }
 
     fn part(&mut self, mut graph: Graph, shard: (usize, usize)) -> Result<Part> {
-        let whole = thin::lay_out(self, &graph, &Unfolding::default())?;
+        let whole = thin::lay_out(self, &graph)?;
         self.order = forecast::choose_order(self, &graph, &whole, shard.1)?;
         let laid_out = thin::thin(self, &graph, whole)?;
         let kept = if self.options.no_haplotypes {

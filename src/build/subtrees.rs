@@ -315,7 +315,7 @@ mod tests {
                 ..BuildOptions::default()
             };
             let job = Job::new(&options, SILENT).unwrap();
-            let whole = thin::lay_out(&job, &graph, &Default::default()).unwrap();
+            let whole = thin::lay_out(&job, &graph).unwrap();
             let (layout, regions) = thin::thin(&job, &graph, whole).unwrap();
             assert_eq!(regions.is_empty(), max_walks > 2);
             let bytes = |passes: u64, workers| {

@@ -71,11 +71,7 @@ pub fn upgrade(
         let laid_out = if regions.is_empty() || graph.paths.implied.is_empty() {
             (Layout::restore(&graph, handles, text), regions)
         } else {
-            thin::thin(
-                &job,
-                &graph,
-                thin::lay_out(&job, &graph, &Default::default())?,
-            )?
+            thin::thin(&job, &graph, thin::lay_out(&job, &graph)?)?
         };
         let part = job.refine(graph, laid_out, kept, (0, 1))?;
         let summary = summarize(&part.graph)?;

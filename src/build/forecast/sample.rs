@@ -46,42 +46,44 @@ pub fn draw(job: &Job, layout: &Layout, junctions: &Junctions) -> Result<Vec<Sam
         junctions,
         prefix_len,
     };
-    let rough = scan.sizes(SORTED_BY, |_, _| {});
+    let rough = scan.count(SORTED_BY, 1 << (2 * prefix_len), |bucket, _| bucket);
     let mut by_size = Vec::from_iter(0..rough.len());
     by_size.sort_by_key(|&bucket| Reverse(rough[bucket]));
     let strata = by_size.chunks(LEAST_STRATUM.max(rough.len() / STRATA));
-    let middle = |stratum: &[usize]| stratum[stratum.len() / 2];
-    let expected: u64 = strata
-        .clone()
-        .map(|stratum| SORTED_BY * rough[middle(stratum)])
-        .sum();
+    let chosen = Vec::from_iter(strata.clone().map(|stratum| stratum[stratum.len() / 2]));
+    let expected: u64 = chosen.iter().map(|&bucket| SORTED_BY * rough[bucket]).sum();
     // A vector may have room for twice what it holds.
     job.memory
         .check(2 * expected * size_of::<(Site, u64)>() as u64)?;
 
-    let mut places = vec![None; rough.len()];
-    for (stratum, place) in strata.clone().zip(0u16..) {
-        places[middle(stratum)] = Some(place);
+    // A byte for each bucket stays in the cache, where a count for each would not.
+    let mut stratum_of = vec![0; rough.len()];
+    for (stratum, number) in strata.zip(0..=u8::MAX) {
+        stratum
+            .iter()
+            .for_each(|&bucket| stratum_of[bucket] = number);
     }
-    let lists = Vec::from_iter(strata.clone().map(|_| Mutex::new(Vec::new())));
-    let sizes = scan.sizes(1, |bucket, start| {
-        if let Some(place) = places[bucket] {
-            threads::lock(&lists[usize::from(place)]).push(start);
+    let lists = Vec::from_iter(chosen.iter().map(|_| Mutex::new(Vec::new())));
+    let sizes = scan.count(1, chosen.len(), |bucket, start| {
+        let stratum = usize::from(stratum_of[bucket]);
+        if bucket == chosen[stratum] {
+            threads::lock(&lists[stratum]).push(start);
         }
+        stratum
     });
-    let sampled = |(stratum, list): (&[usize], &Mutex<Vec<_>>)| {
-        let mut starts = std::mem::take(&mut *threads::lock(list));
+    let sampled = |stratum: usize| {
+        let mut starts = std::mem::take(&mut *threads::lock(&lists[stratum]));
         starts.sort_unstable();
         SampledBucket {
             prefix: Word::new(
-                (middle(stratum) as u64) << (64 - 2 * prefix_len),
+                (chosen[stratum] as u64) << (64 - 2 * prefix_len),
                 prefix_len,
             ),
             starts,
-            stands_for: stratum.iter().map(|&bucket| sizes[bucket]).sum(),
+            stands_for: sizes[stratum],
         }
     };
-    let mut sample = Vec::from_iter(strata.zip(&lists).map(sampled));
+    let mut sample = Vec::from_iter((0..chosen.len()).map(sampled));
     sample.sort_by_key(|bucket| Reverse(bucket.starts.len()));
     Ok(sample)
 }
@@ -94,11 +96,16 @@ struct PrefixScan<'a> {
 }
 
 impl PrefixScan<'_> {
-    /// The number of starts in each bucket, from one run of sites in `every`. Each of those starts
-    /// is visited once for each of its buckets, and with the number of those.
-    fn sizes(&self, every: u64, visit: impl Fn(usize, (Site, u64)) + Sync) -> Vec<u64> {
+    /// Counts the starts in one run of sites out of `every`, in some `classes`. A start counts once
+    /// for each of its buckets. `class` gets the bucket, and the start with its number of buckets.
+    fn count(
+        &self,
+        every: u64,
+        classes: usize,
+        class: impl Fn(usize, (Site, u64)) -> usize + Sync,
+    ) -> Vec<u64> {
         let (len, stripes) = (self.junctions.text.len, rayon::current_num_threads() as u64);
-        let zeros = || vec![0; 1 << (2 * self.prefix_len)];
+        let zeros = || vec![0; classes];
         let count = |stripe: u64| {
             let (mut sizes, mut speller) = (zeros(), Speller::new(self.junctions, self.prefix_len));
             for first in (stripe * every * RUN..len).step_by((stripes * every * RUN) as usize) {
@@ -111,8 +118,7 @@ impl PrefixScan<'_> {
                                 && !bits::get(&self.layout.barren, site.0)
                             {
                                 let bucket = word.rank(self.prefix_len);
-                                sizes[bucket] += 1;
-                                visit(bucket, (site, words.len() as u64));
+                                sizes[class(bucket, (site, words.len() as u64))] += 1;
                             }
                         }
                     }

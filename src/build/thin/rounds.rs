@@ -10,7 +10,7 @@ use super::unfold::Unfolding;
 use crate::build::layout::{Layout, arrange};
 use crate::build::{Job, footprint};
 use crate::graph::{Graph, GraphSize};
-use crate::position::Site;
+use crate::position::{Handle, Site};
 use crate::store::facts::Region;
 use crate::{Error, Result, bits};
 
@@ -20,12 +20,22 @@ const MARGINS: [u64; 3] = [32, 96, 256];
 /// Copies of up to this many bases are worth no warning, however small the graph.
 const FEW_COPIED_BASES: u64 = 1 << 20;
 
-/// Lays out the graph with the copies of `unfolding`, if the whole build is then likely to fit.
-pub fn lay_out(job: &Job, graph: &Graph, unfolding: &Unfolding) -> Result<Layout> {
+/// Lays out the graph with nothing thinned, if the whole build is likely to fit.
+pub fn lay_out(job: &Job, graph: &Graph) -> Result<Layout> {
+    lay_out_copies(job, graph, &Unfolding::default(), || arrange(graph))
+}
+
+/// The same with the copies of `unfolding`. `arranged` gives the order of the segments.
+fn lay_out_copies(
+    job: &Job,
+    graph: &Graph,
+    unfolding: &Unfolding,
+    arranged: impl FnOnce() -> Result<Vec<Handle>>,
+) -> Result<Layout> {
     let _step = job.progress.step("laying out the graph");
     let held = GraphSize::of(graph).bytes();
     footprint::check_layout(&job.memory, &unfolding.size(graph), held)?;
-    Ok(Layout::new(graph, unfolding, arrange(graph)?))
+    Ok(Layout::new(graph, unfolding, arranged()?))
 }
 
 /// Thins the graph as far as it has to be, starting from its `layout` with nothing thinned. Returns
@@ -58,6 +68,8 @@ pub fn thin(job: &Job, graph: &Graph, mut layout: Layout) -> Result<(Layout, Vec
         bits::all_ones(&new)
             .map(Site)
             .for_each(|site| inside[pieces.position(site).segment().rank()] = true);
+        // Arranging the segments afresh would go through all paths again.
+        let arranged = layout.arranged(graph.segment_count() as u64);
         drop((layout, new));
         let thinning = job.progress.step("thinning");
         unfolding = Unfolding::new(graph, inside.clone(), &job.memory)?;
@@ -75,7 +87,7 @@ pub fn thin(job: &Job, graph: &Graph, mut layout: Layout) -> Result<(Layout, Vec
                 graph.bases.len()
             ));
         }
-        layout = lay_out(job, graph, &unfolding)?;
+        layout = lay_out_copies(job, graph, &unfolding, || Ok(arranged))?;
         round += 1;
     }
 }
