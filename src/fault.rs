@@ -107,6 +107,7 @@ struct Warning {
     cause: &'static str,
     count: u64,
     first: String,
+    advice: Option<String>,
 }
 
 impl Warnings {
@@ -118,21 +119,30 @@ impl Warnings {
                 cause,
                 count: 1,
                 first: case.to_string(),
+                advice: None,
             }),
+        }
+    }
+
+    /// Says what to do about `cause`, if it has arisen.
+    pub fn advise(&mut self, cause: &'static str, advice: String) {
+        if let Some(warning) = self.0.iter_mut().find(|warning| warning.cause == cause) {
+            warning.advice = Some(advice);
         }
     }
 
     /// One message per cause, in the order in which they arose.
     pub fn into_messages(self, file: &str) -> impl Iterator<Item = String> {
-        self.0.into_iter().map(
-            move |Warning {
-                      cause,
-                      count,
-                      first,
-                  }| match count {
-                1 => format!("{file}: {cause}: 1 ({first})"),
-                _ => format!("{file}: {cause}: {count} (first: {first})"),
-            },
-        )
+        self.0.into_iter().map(move |warning| {
+            let Warning {
+                cause,
+                count,
+                first,
+                advice,
+            } = warning;
+            let label = if count == 1 { "" } else { "first: " };
+            let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
+            format!("{file}: {cause}: {count} ({label}{first}){advice}")
+        })
     }
 }

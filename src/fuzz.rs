@@ -77,9 +77,9 @@ fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
 /// The first byte chooses a valid index, and the rest are [`Damage`] to it. Raw files would seldom
 /// get past the header.
 pub fn index(bytes: &[u8]) -> bool {
-    static SUBJECTS: LazyLock<[Sections; 3]> = LazyLock::new(subjects);
+    static SUBJECTS: LazyLock<[Sections; 4]> = LazyLock::new(subjects);
     let (&choice, edits) = bytes.split_first().unwrap_or((&0, &[]));
-    let mut sections = SUBJECTS[usize::from(choice % 3)].clone();
+    let mut sections = SUBJECTS[usize::from(choice % 4)].clone();
     for &edit in edits.as_chunks().0 {
         Damage(edit).apply(&mut sections);
     }
@@ -103,20 +103,23 @@ pub fn index(bytes: &[u8]) -> bool {
     true
 }
 
-/// The example at the least order, so that matches go past it; the example in a compact index; and a
-/// thinned graph: the example beside a twin, which has names that are no numbers and some unknown bases.
-fn subjects() -> [Sections; 3] {
+/// The example at the least order, so that matches go past it; the example in a compact index; a thinned
+/// graph: the example beside a twin, which has names that are no numbers and some unknown bases; and the
+/// example with overlaps.
+fn subjects() -> [Sections; 4] {
     let twin = |line: &str| match Vec::from_iter(line.split('\t'))[..] {
         ["S", name, bases] => format!("S\tt{name}\t{}\n", bases.replace("AAAA", "ANNA")),
         ["L", from, out, to, into, _] => format!("L\tt{from}\t{out}\tt{to}\t{into}\t0M\n"),
         _ => String::new(),
     };
     let twins = GFA.to_owned() + &String::from_iter(GFA.lines().map(twin));
+    let overlapping = with_overlaps();
     let (usual, compact) = (BuildOptions::default, BuildOptions::compact);
     let subjects = [
         (GFA, 16, 4096, usual(), false),
         (GFA, 64, 4096, compact(), false),
         (&twins, 256, 1, usual(), true),
+        (&overlapping, 32, 4096, usual(), false),
     ];
     subjects.map(|(gfa, order, max_walks, others, thinned)| {
         let folder = tempfile::tempdir().unwrap();
@@ -137,6 +140,11 @@ fn subjects() -> [Sections; 3] {
         let blob = |span| Blob::of::<u8>(&SCRATCH, &file[span]).unwrap();
         Vec::from_iter(entries.iter().map(|entry| (entry.tag, blob(entry.span()))))
     })
+}
+
+/// The example, with an overlap for each link whose segments are long enough.
+fn with_overlaps() -> String {
+    GFA.replace("\t0M", "\t3M1I2M")
 }
 
 /// A change to an index: its kind, a section, two bytes of offset, and eight of value.
@@ -304,7 +312,9 @@ mod tests {
 
     #[test]
     fn mutated_gfa() {
-        run(gfa, 2000, |rng| mutated(GFA, rng));
+        for sample in [GFA, &with_overlaps()] {
+            run(gfa, 1500, |rng| mutated(sample, rng));
+        }
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::graph::tiling::Tiling;
 use crate::graph::{Graph, Link};
 use crate::io::Scratch;
 use crate::load::LoadOptions;
@@ -40,7 +41,10 @@ impl GfaSource for Graph {
     }
 
     fn has_segment(&self, name: &[u8]) -> bool {
-        (0..self.segment_count()).any(|segment| self.names.get(segment).as_bytes() == name)
+        let count = self
+            .tiling()
+            .map_or(self.segment_count(), |it| it.segment_count());
+        (0..count).any(|segment| self.names.get(segment).as_bytes() == name)
     }
 
     fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
@@ -48,7 +52,11 @@ impl GfaSource for Graph {
         self.push_letters(start + bases.start..start + bases.end, out);
     }
 
-    fn links(&self) -> impl Iterator<Item = Link> {
-        self.links.iter().copied()
+    fn links(&self) -> impl Iterator<Item = (Link, &[u8])> {
+        self.links.iter().map(|&link| (link, &b"0M"[..]))
+    }
+
+    fn tiling(&self) -> Option<Tiling<'_>> {
+        self.tiling()
     }
 }

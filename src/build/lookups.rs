@@ -34,7 +34,8 @@ pub fn write(
     keep(&[(names::TABLE, &names.table())])?;
     let arrays = SegmentArrays::new(&pieces, count, &graph.unknown).map_err(Error::Internal)?;
     keep(&arrays.sections())?;
-    let segments = arrays.view(text, pieces);
+    let tiling = graph.tiling();
+    let segments = arrays.view(text, pieces, tiling.as_ref());
     keep(&LinkArrays::new(&segments, &graph.links).sections())?;
     let trace = |(): &mut ()| trace_declared(&segments, &graph.paths);
     let declared = (job.memory).load(trace, |()| footprint::peak(&GraphSize::of(graph)))?;

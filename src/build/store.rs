@@ -14,6 +14,7 @@ use crate::store::graph::NODE_IDS;
 use crate::store::names;
 use crate::store::names::StoredNames;
 use crate::store::text::{pieces, sites};
+use crate::store::tiling;
 use crate::{Error, Result};
 
 /// Writes everything that does not depend on refinement.
@@ -58,6 +59,9 @@ pub fn write(
     ];
     let mut sections = Sections::new();
     for (tag, bytes) in arrays {
+        sections.push((tag, Blob::of(scratch, bytes)?));
+    }
+    for (tag, bytes) in tiling::TAGS.into_iter().zip(graph.tiling.iter().flatten()) {
         sections.push((tag, Blob::of(scratch, bytes)?));
     }
     if job.options.node_ids {

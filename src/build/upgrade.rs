@@ -12,7 +12,7 @@ use super::layout::{Layout, TextArrays};
 use super::options::BuildOptions;
 use super::stages::{BuildSummary, summarize};
 use super::{footprint, thin};
-use crate::container::{self, Kind};
+use crate::container::Kind;
 use crate::graph::GraphSize;
 use crate::index::{Index, OpenOptions};
 use crate::io::{self, Output};
@@ -40,7 +40,7 @@ pub fn upgrade(
     };
     let index = Index::from_input(old, io::open(old)?, &opening, means.temp_dir.as_deref())?;
     let stored = &index.view().graph;
-    if index.version() == container::VERSION {
+    if index.version() > 1 {
         let copied = output.write_all(index.as_bytes());
         copied.map_err(|error| output.error(error))?;
         output.finish()?;

@@ -42,7 +42,7 @@ impl Args {
             } else if self.no_paths {
                 paths.list.clear();
             }
-            sizes = (graph.facts.segments, graph.facts.links);
+            sizes = (graph.input_segments(), graph.input_links());
             let mut count = 0;
             let mut write = |out: &mut dyn Write| {
                 write_gfa(&(graph, links), &paths, out).map(|links| count = links)

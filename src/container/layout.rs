@@ -13,8 +13,11 @@ use crate::{Error, Result};
 #[cfg(target_endian = "big")]
 compile_error!("index files are mapped as they are, and they are little-endian");
 
-/// The version of the format that this release writes, and the newest that it reads.
-pub const VERSION: u32 = 2;
+/// The newest version of the format that this release reads.
+pub const VERSION: u32 = 3;
+/// A file is of that version only if it has sections whose tags begin so. A reader of version 2
+/// would ignore them, and misread the rest.
+const VERSION_3_PREFIX: &[u8] = b"overlaps.";
 /// Every section starts at a multiple of this.
 pub(super) const ALIGNMENT: u64 = 64;
 /// A section's checksum is the hash of the hashes of its chunks, which threads can share out.
@@ -114,9 +117,10 @@ fn front(mut header: FileHeader, entries: &[SectionEntry]) -> Vec<u8> {
 
 /// The header and the table of contents of a new file.
 pub(super) fn new_front(kind: Kind, entries: &[SectionEntry]) -> Vec<u8> {
+    let needs_3 = |entry: &SectionEntry| entry.tag.0.starts_with(VERSION_3_PREFIX);
     let header = FileHeader {
         magic: kind.magic(),
-        version: VERSION,
+        version: if entries.iter().any(needs_3) { 3 } else { 2 },
         sections: entries.len() as u32,
         checksum: 0,
     };

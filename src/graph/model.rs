@@ -2,25 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Names, Paths};
+use super::tiling::{Tiling, TilingArrays};
+use super::{Link, Names, Paths};
 use crate::dna::Packed;
-use crate::position::Handle;
 
-/// A link from the end of one handle to the start of another, in the lesser of its two directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Link {
-    pub from: Handle,
-    pub to: Handle,
-}
-
-impl Link {
-    pub fn new(from: Handle, to: Handle) -> Self {
-        let (from, to) = (from, to).min((to.flip(), from.flip()));
-        Self { from, to }
-    }
-}
-
-/// A bidirected graph with sequences on its segments.
+/// A bidirected graph with sequences on its segments, and blunt links.
+///
+/// If the input's links overlap, the segments here are [tiles](super::tiling) of the input's. Only
+/// `names` and the paths' rGFA tags still go by those.
 pub struct Graph {
     pub names: Names,
     /// All segments end to end, with A in place of each unknown base.
@@ -32,6 +21,7 @@ pub struct Graph {
     /// Sorted and distinct.
     pub links: Vec<Link>,
     pub paths: Paths,
+    pub tiling: Option<TilingArrays<Vec<u8>>>,
 }
 
 impl Graph {
@@ -43,11 +33,16 @@ impl Graph {
             unknown: Vec::new(),
             links: Vec::new(),
             paths: Default::default(),
+            tiling: None,
         }
     }
 
     pub fn segment_count(&self) -> usize {
         self.bounds.len() - 1
+    }
+
+    pub fn tiling(&self) -> Option<Tiling<'_>> {
+        self.tiling.as_ref().map(Tiling::of)
     }
 
     /// Where a segment lies in `bases`.

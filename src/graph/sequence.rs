@@ -123,6 +123,13 @@ pub fn is_nucleotide(letter: u8) -> bool {
     dna::code(letter).is_some() || b"NRYSWKMBDHV".contains(&letter.to_ascii_uppercase())
 }
 
+/// The other strand of some letters, in upper case and with N for each unknown one.
+pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
+    let complement =
+        |&letter| dna::code(letter).map_or(b'N', |code| dna::LETTERS[usize::from(3 - code)]);
+    letters.iter().rev().map(complement).collect()
+}
+
 /// The parts of sorted `runs` that lie in `range`, counted from its start.
 pub fn runs_within(
     runs: &[Range<u64>],

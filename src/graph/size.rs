@@ -25,13 +25,22 @@ impl GraphSize {
         let paths = &graph.paths;
         let arrays =
             names + size_of_val(&graph.unknown[..]) + paths.origins.len() * size_of::<Origin>();
+        let tiling: usize = graph.tiling.iter().flatten().map(Vec::len).sum();
         let labels = (paths.all().count() + paths.stable_names.len()) as u64;
         Self {
             bases: graph.bases.len(),
             segments: graph.segment_count() as u64,
             links: graph.links.len() as u64,
-            other_bytes: arrays as u64 + labels * Self::LABEL_BYTES,
+            other_bytes: (arrays + tiling) as u64 + labels * Self::LABEL_BYTES,
         }
+    }
+
+    /// Adds the most that so many links bring with their overlaps: two tiles with a link to each, a
+    /// second pass, and their part of the tiling.
+    pub fn add_overlaps(&mut self, links: u64) {
+        self.segments += 2 * links;
+        self.links += 3 * links;
+        self.other_bytes += 48 * links;
     }
 
     /// The memory that the graph holds.

@@ -1,8 +1,9 @@
 //! The paths that rGFA's tags imply. A FASTA's records are tagged in the same way.
 
-use super::model::{Graph, Link};
+use super::link::Link;
+use super::model::Graph;
 use super::path_log::PathLog;
-use super::paths::Label;
+use super::paths::{Label, Origin};
 use crate::fault::Parsed;
 use crate::memory::Grow;
 use crate::position::Handle;
@@ -17,13 +18,28 @@ impl Graph {
         origins.try_extend(&self.paths.origins)?;
         origins.sort_unstable_by_key(|origin| (origin.name, origin.offset, origin.segment));
         let handle = |segment: u32| Handle::new(segment as usize, false);
-        for part in origins.chunk_by(|a, b| {
-            let link = Link::new(handle(a.segment), handle(b.segment));
-            (a.name, a.offset + self.segment_len(a.segment as usize)) == (b.name, b.offset)
-                && self.links.binary_search(&link).is_ok()
-        }) {
-            part.iter()
-                .try_for_each(|origin| log.push(handle(origin.segment)))?;
+        let tiling = self.tiling();
+        let goes_on = |a: &Origin, b: &Origin| {
+            let (from, to) = (handle(a.segment), handle(b.segment));
+            // The bases of `a` that come before the start of `b`, if a link joins them.
+            let lead = match &tiling {
+                Some(tiling) => (tiling.overlap(from, to))
+                    .and_then(|overlap| tiling.segment_len(from.segment()).checked_sub(overlap.to)),
+                None => (self.links.binary_search(&Link::new(from, to)).ok())
+                    .map(|_| self.segment_len(from.segment())),
+            };
+            a.name == b.name && lead.is_some_and(|lead| a.offset + lead == b.offset)
+        };
+        for part in origins.chunk_by(goes_on) {
+            let mut last = None;
+            for step in part.iter().map(|origin| handle(origin.segment)) {
+                match &tiling {
+                    Some(tiling) => (tiling
+                        .tiles_from(tiling.path_entry(last.replace(step), step)))
+                    .try_for_each(|tile| log.push(tile))?,
+                    None => log.push(step)?,
+                }
+            }
             log.end(Label::plain(
                 self.paths.stable_names[part[0].name as usize].clone(),
             ))?;

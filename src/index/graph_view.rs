@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::file::{Index, Mapped};
 use crate::graph::Paths;
-use crate::position::{Handle, Position, Segment};
+use crate::position::{Position, Segment};
 use crate::store::links::Links;
 use crate::store::reference::{Reference, trace_chosen};
 use crate::{Result, dna};
@@ -60,7 +60,7 @@ impl GraphView {
 
     /// All segments, in the order of the input.
     pub fn segments(&self) -> impl ExactSizeIterator<Item = Segment> + use<> {
-        (0..self.links().segments.count() as u32).map(Segment)
+        (0..self.links().segments.input_count() as u32).map(Segment)
     }
 
     /// The segment called `name`.
@@ -71,13 +71,7 @@ impl GraphView {
 
     /// The number of bases in `segment`.
     pub fn segment_len(&self, segment: Segment) -> u64 {
-        let segments = &self.links().segments;
-        let (_, len) = segments.sites(Handle::new(segment.rank(), false));
-        if segment.rank() < segments.count() {
-            len
-        } else {
-            0
-        }
+        self.links().segments.input_len(segment.rank())
     }
 
     /// The same base on the other strand.
@@ -101,16 +95,11 @@ impl GraphView {
         })
     }
 
-    /// The positions that a walk can step to from `position`.
+    /// The positions that a walk can step to from `position`. A link with an overlap can be taken at
+    /// either end of that, so a position inside a segment may have several too.
     pub fn successors(&self, position: Position) -> impl Iterator<Item = Position> {
-        let (handle, left) = (position.handle, self.flip(position).map(Position::offset));
-        let within = (left > Some(0)).then(|| Position::on(handle, position.offset() + 1));
-        let linked = (left == Some(0)).then(|| self.links().successors(handle));
-        let firsts = linked
-            .unwrap_or_default()
-            .into_iter()
-            .map(|next| Position::on(next, 0));
-        within.into_iter().chain(firsts)
+        let (within, linked) = self.links().next_positions(position);
+        within.into_iter().chain(linked)
     }
 
     /// The positions from which a walk can step to `position`.

@@ -37,7 +37,7 @@ impl View<'_> {
 
     /// The distinct positions that `sites` stand for, in order.
     pub fn positions(&self, sites: &[Site]) -> Vec<Position> {
-        let mut positions = Vec::from_iter(sites.iter().map(|&site| self.pieces.position(site)));
+        let mut positions = Vec::from_iter(sites.iter().map(|&site| self.graph.position(site)));
         positions.sort_unstable();
         positions.dedup();
         positions

@@ -49,8 +49,8 @@ impl Stats {
                 ("order", graph.order),
                 ("max_walks", graph.max_walks),
                 ("sample_period", graph.sample_period),
-                ("segments", graph.segments),
-                ("links", graph.links),
+                ("segments", view.graph.input_segments()),
+                ("links", view.graph.input_links()),
                 ("paths", graph.paths),
                 ("positions", 2 * graph.bases),
                 ("nodes", view.facts.nodes),
@@ -60,6 +60,7 @@ impl Stats {
                 ("bytes", index.bytes()),
             ]
             .into_iter()
+            .chain((view.graph.tiling).map(|it| ("overlapping_links", it.overlapping_links())))
             .chain((graph.compact != 0).then_some(("compact", 1)))
             .collect(),
             components,

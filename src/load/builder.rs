@@ -135,6 +135,7 @@ impl Builder {
             unknown: self.sequence.unknown,
             links: self.links,
             paths: self.paths,
+            tiling: None,
         };
         (graph, self.warnings)
     }

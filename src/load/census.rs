@@ -67,7 +67,18 @@ impl Census {
                     self.size.other_bytes += u64::from(is_origin) * size_of::<Origin>() as u64;
                 }
             }
-            b'L' => self.size.links += 1,
+            b'L' => {
+                self.size.links += 1;
+                for _ in 0..5 {
+                    self.fields.field()?;
+                }
+                let has_overlap = self
+                    .fields
+                    .field()?
+                    .iter()
+                    .any(|it| (b'1'..=b'9').contains(it));
+                self.size.add_overlaps(has_overlap.into());
+            }
             b'P' | b'W' | b'Z' => {
                 self.size.other_bytes += GraphSize::LABEL_BYTES;
                 self.steps()?;

@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::census::Census;
 use super::fields::Fields;
+use super::header_links::HeaderLinks;
 use super::name_table::NameTable;
 use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::paths::Origin;
@@ -12,11 +13,13 @@ use crate::memory::Grow;
 
 /// Reads a FASTA file. Each record is tagged as a reference sequence of its own name.
 pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
+    let file = input.name.clone();
     let mut parser = FastaParser {
         fields: Fields::new(input),
         builder: Builder::new(),
         seen: NameTable::default(),
         record: None,
+        links: HeaderLinks::default(),
     };
     if let Err(fault) = parser.lines() {
         let fault = parser.fields.locate(fault);
@@ -25,7 +28,9 @@ pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fau
         }
         return Err(fault);
     }
-    parser.builder.finish()
+    let (graph, mut warnings) = parser.builder.finish()?;
+    parser.links.advise(&file, &graph, &mut warnings);
+    Ok((graph, warnings))
 }
 
 struct FastaParser {
@@ -34,6 +39,7 @@ struct FastaParser {
     seen: NameTable,
     /// The name of the current record.
     record: Option<Vec<u8>>,
+    links: HeaderLinks,
 }
 
 impl FastaParser {
@@ -60,18 +66,12 @@ impl FastaParser {
         }
         let mut has_links = false;
         while !self.fields.line_ended() {
-            let mut words = self.fields.chunk()?.0.split(|&byte| byte == b' ');
-            has_links |= words.any(|word| matches!(word, [b'L', b':', b'+' | b'-', b':', ..]));
+            for word in self.fields.chunk()?.0.split(|&byte| byte == b' ') {
+                has_links |= self.links.note_word(&name, word);
+            }
         }
-        if has_links {
-            let cause = "BCALM records, read as plain FASTA: the links in their headers are lost, \
-                         and no seed crosses one";
-            self.builder.warnings.note(cause, Quoted(&name));
-        } else if is_fastg(&name) {
-            let cause = "FASTG records, read as plain FASTA: the links in their headers are lost, \
-                         no seed crosses one, and each strand is a segment of its own";
-            self.builder.warnings.note(cause, Quoted(&name));
-        }
+        self.links
+            .end_header(&name, has_links, &mut self.builder.warnings);
         self.record = Some(name);
         Ok(())
     }
@@ -120,14 +120,6 @@ impl FastaParser {
         }
         Ok(())
     }
-}
-
-/// FASTG names a record `edge:successor,successor;`, with `'` after a reversed edge. Amplicon tools
-/// end names with `;` too, but after `key=value`.
-fn is_fastg(name: &[u8]) -> bool {
-    let is_edge = name.starts_with(b"EDGE_") || name.starts_with(b"NODE_");
-    matches!(name, [edges @ .., b';'] if !edges.iter().any(|byte| b";=".contains(byte))
-        && (is_edge || edges.contains(&b':') || edges.ends_with(b"'")))
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod fasta;
 mod fields;
 mod gbz;
 mod gfa;
+mod header_links;
 mod kind;
 mod name_table;
 mod options;

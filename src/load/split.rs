@@ -7,6 +7,7 @@ use crate::fault::{Fault, Parsed, Quoted, Warnings};
 use crate::graph::label::Label;
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Path;
+use crate::graph::tiling::Tiling;
 use crate::graph::{Graph, Link};
 use crate::io::Scratch;
 use crate::io::spool::Spool;
@@ -32,10 +33,11 @@ pub struct Jumps {
 }
 
 /// Reads the subranges in the paths' names. Then replaces each path that has gaps by its parts,
-/// labelled with the bases that they cover.
+/// labelled with the bases that they cover. `tiling` has the links' overlaps, if there are any.
 pub fn at_gaps(
     graph: &mut Graph,
     jumps: &Jumps,
+    tiling: Option<Tiling>,
     scratch: &Scratch,
     warnings: &mut Warnings,
 ) -> Result<(), Fault> {
@@ -43,14 +45,14 @@ pub fn at_gaps(
         return Ok(());
     }
     let mut list = std::mem::take(&mut graph.paths.list);
-    let gaps = Gaps::new(graph, jumps)?;
+    let gaps = Gaps::new(graph, jumps, tiling)?;
     let survey = |path: &mut Path| {
         let (mut length, mut is_whole) = (0, true);
-        gaps.visit(path, |gap, step| {
+        gaps.visit(path, |gap, _, bases| {
             if let Some(gap) = gap {
                 (length, is_whole) = (after_gap(length, gap.distance), false);
             }
-            length += graph.segment_len(step.segment());
+            length += bases;
             Ok(())
         })?;
         path.label.read_subrange(|| length);
@@ -69,7 +71,7 @@ pub fn at_gaps(
     for path in &list {
         let first_part = new.list.len();
         let (mut bases, mut is_whole) = (0..0, true);
-        gaps.visit(path, |gap, step| {
+        gaps.visit(path, |gap, step, spelled| {
             if let Some(Gap { cause, distance }) = gap {
                 let (name, _) = path.label.locus();
                 let case = format_args!("{} after {} bases", Quoted(name.as_bytes()), bases.end);
@@ -78,7 +80,7 @@ pub fn at_gaps(
                 let start = after_gap(bases.end, distance);
                 (bases, is_whole) = (start..start, false);
             }
-            bases.end += graph.segment_len(step.segment());
+            bases.end += spelled;
             new.push(step)
         })?;
         new.end(if is_whole {
@@ -110,13 +112,14 @@ struct Gap {
 struct Gaps<'a> {
     graph: &'a Graph,
     jumps: &'a Jumps,
+    tiling: Option<Tiling<'a>>,
     /// The links from segment `i` are `graph.links[first[i]..first[i + 1]]`, so that checking a
     /// step does not search all of them.
     first: Vec<u32>,
 }
 
 impl<'a> Gaps<'a> {
-    fn new(graph: &'a Graph, jumps: &'a Jumps) -> Result<Self, Fault> {
+    fn new(graph: &'a Graph, jumps: &'a Jumps, tiling: Option<Tiling<'a>>) -> Result<Self, Fault> {
         let mut first = filled(0, graph.segment_count() + 1)?;
         for link in &graph.links {
             first[link.from.segment() + 1] += 1;
@@ -127,13 +130,18 @@ impl<'a> Gaps<'a> {
         Ok(Self {
             graph,
             jumps,
+            tiling,
             first,
         })
     }
 
-    /// Visits the steps of `path`, each with the gap before it.
+    /// Visits the steps of `path`, each with the gap before it and the bases that it adds.
     #[inline]
-    fn visit(&self, path: &Path, mut visit: impl FnMut(Option<Gap>, Handle) -> Parsed) -> Parsed {
+    fn visit(
+        &self,
+        path: &Path,
+        mut visit: impl FnMut(Option<Gap>, Handle, u64) -> Parsed,
+    ) -> Parsed {
         let taken = &self.jumps.taken;
         let mut taken = &taken[taken.partition_point(|jump| jump.path < path.number)..];
         let (mut last, can_jump) = (None, matches!(path.label, Label::Named(..)));
@@ -145,7 +153,8 @@ impl<'a> Gaps<'a> {
             {
                 (jumped, taken) = (Some(jump.distance), rest);
             }
-            let gap = last.replace(step).and_then(|last| {
+            let before = last.replace(step);
+            let gap = before.and_then(|last| {
                 let link = Link::new(last, step);
                 let cause = match jumped {
                     Some(_) => "jumps in paths, where they are split",
@@ -156,7 +165,9 @@ impl<'a> Gaps<'a> {
                 let distance = jumped.flatten().or(stated.copied()).unwrap_or(0);
                 Some(Gap { cause, distance })
             });
-            visit(gap, step)?;
+            let before = before.filter(|_| gap.is_none());
+            let entry = (self.tiling.as_ref()).map_or(0, |it| it.path_entry(before, step).offset());
+            visit(gap, step, self.graph.segment_len(step.segment()) - entry)?;
         }
         Ok(())
     }

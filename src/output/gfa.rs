@@ -1,67 +1,33 @@
 //! Writes a graph as GFA.
 
 use std::io::{self, Write};
-use std::ops::Range;
 
-use super::fields::push_number;
 use super::gfa_names::{PathNames, escape_name, escape_segment_name, escape_value};
+use super::gfa_source::{GfaSource, Untiled};
 use crate::graph::paths::{Label, Origin, Path};
 use crate::graph::{Link, Paths};
 use crate::position::Handle;
-use crate::store::StoredGraph;
-use crate::store::links::Links;
-use crate::store::names::Name;
 
 /// How much text is gathered before it is written.
 const BATCH: usize = 1 << 16;
 
-/// Segments and links to write.
-pub trait GfaSource {
-    fn segment_count(&self) -> usize;
-    fn segment_len(&self, segment: usize) -> u64;
-    fn push_name(&self, segment: usize, out: &mut Vec<u8>);
-    fn has_segment(&self, name: &[u8]) -> bool;
-    /// Appends some bases of a segment in upper case, with N for each unknown one.
-    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>);
-    fn links(&self) -> impl Iterator<Item = Link>;
-}
-
-impl GfaSource for (&StoredGraph<'_>, Links<'_>) {
-    fn segment_count(&self) -> usize {
-        self.1.segments.count()
-    }
-
-    fn segment_len(&self, segment: usize) -> u64 {
-        self.1.segments.sites(Handle::new(segment, false)).1
-    }
-
-    #[inline]
-    fn push_name(&self, segment: usize, out: &mut Vec<u8>) {
-        match self.0.names.get(segment) {
-            Name::Number(number) => push_number(out, number),
-            Name::Text(text) => out.extend_from_slice(text),
-        }
-    }
-
-    fn has_segment(&self, name: &[u8]) -> bool {
-        self.0.segment(name).is_some()
-    }
-
-    fn push_letters(&self, segment: usize, bases: Range<u64>, out: &mut Vec<u8>) {
-        let (first, _) = self.1.segments.sites(Handle::new(segment, false));
-        self.1
-            .segments
-            .push_letters(first + bases.start, bases.end - bases.start, out);
-    }
-
-    fn links(&self) -> impl Iterator<Item = Link> {
-        self.1.iter()
-    }
-}
-
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
 /// graph, but for names that GFA does not allow. Returns the number of links.
 pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
+    match graph.tiling() {
+        Some(tiling) => write_lines(
+            &Untiled {
+                tiles: graph,
+                tiling,
+            },
+            paths,
+            out,
+        ),
+        None => write_lines(graph, paths, out),
+    }
+}
+
+fn write_lines(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
     let mut writer = Writer {
         graph,
         paths,
@@ -78,9 +44,9 @@ pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::
         )?;
     }
     let mut links = 0;
-    for link in graph.links() {
+    for (link, cigar) in graph.links() {
         links += 1;
-        writer.link(link.from, link.to)?;
+        writer.link(link, cigar)?;
     }
     for (rank, path) in paths.list.iter().enumerate() {
         writer.path(rank, path)?;
@@ -136,13 +102,14 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
         writeln!(self.text)
     }
 
-    fn link(&mut self, from: Handle, to: Handle) -> io::Result<()> {
+    fn link(&mut self, Link { from, to }: Link, cigar: &[u8]) -> io::Result<()> {
         self.text.extend(b"L\t");
         for end in [from, to] {
             self.segment_name(end);
             self.text.extend([b'\t', sign(end), b'\t']);
         }
-        self.text.extend(b"0M\n");
+        self.text.extend(cigar);
+        self.text.push(b'\n');
         self.write_if_full()
     }
 
@@ -151,21 +118,29 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
         let length = || {
             // Damage that cuts this short is reported when the steps are written.
             let mut bases = 0;
-            let mut add = |step: &Handle| bases += graph.segment_len(step.segment());
+            let mut add = |step: &Handle| bases += graph.step_len(*step);
             paths
                 .steps(path)
                 .blocks(|steps| steps.iter().for_each(&mut add))
                 .ok();
             bases
         };
-        let mut steps = paths.steps(path);
+        let (mut steps, mut last) = (paths.steps(path), None);
+        let mut next_step = || {
+            while let Some(stored) = steps.next().map_err(io::Error::other)? {
+                if let Some(step) = graph.step(last.replace(stored), stored) {
+                    return io::Result::Ok(Some(step));
+                }
+            }
+            Ok(None)
+        };
         match &self.path_names.distinct(&path.label, rank, length) {
             Label::Named(name, subrange) => {
                 self.text.push(b'P');
                 self.name(name);
-                while let Some(step) = steps.next().map_err(io::Error::other)? {
-                    self.text
-                        .push(if steps.taken() == 1 { b'\t' } else { b',' });
+                let mut separator = b'\t';
+                while let Some(step) = next_step()? {
+                    self.text.push(std::mem::replace(&mut separator, b','));
                     self.segment_name(step);
                     self.text.push(sign(step));
                     self.write_if_full()?;
@@ -189,7 +164,7 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
                 write!(self.text, "\t{haplotype}")?;
                 self.name(contig);
                 write!(self.text, "\t{start}\t{end}\t")?;
-                while let Some(step) = steps.next().map_err(io::Error::other)? {
+                while let Some(step) = next_step()? {
                     self.text.push(if step.is_reverse() { b'<' } else { b'>' });
                     self.segment_name(step);
                     self.write_if_full()?;

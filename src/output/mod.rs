@@ -7,6 +7,7 @@ mod files;
 mod gaf;
 mod gfa;
 mod gfa_names;
+mod gfa_source;
 mod jsonl;
 mod paf;
 mod report;
@@ -19,10 +20,10 @@ mod writer;
 pub use coverage::{CoverageFormat, CoverageTable};
 pub use fields::{push_column, push_positions};
 pub use files::Outputs;
-#[cfg(any(test, fuzzing))]
-pub use gfa::GfaSource;
 pub use gfa::write_gfa;
 pub use gfa_names::escape_segment_name;
+#[cfg(any(test, fuzzing))]
+pub use gfa_source::GfaSource;
 pub use report::Report;
 pub use summary::{Inputs, Summary, Tally};
 pub use support::SupportFields;

@@ -10,6 +10,8 @@ use super::needs;
 use super::pipeline::{self, Sink};
 use super::sources::Sources;
 use crate::cpu::{self, Cpu};
+use crate::graph::Graph;
+use crate::graph::tiling::Tiling;
 use crate::index::Index;
 use crate::io::{Compression, Output};
 use crate::output::{CoverageFormat, CoverageTable, Totals};
@@ -97,7 +99,8 @@ pub struct Coverage {
 ///
 /// # Errors
 ///
-/// Those of a bad read file, and [`Error::Options`] for `haplotypes` if the index has none.
+/// Those of a bad read file, and [`Error::Options`] for `haplotypes` if the index has none, and
+/// for a graph whose links overlap.
 pub fn coverage(
     index: &Index,
     files: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -168,7 +171,8 @@ impl CoverageJob<'_> {
         let sources = &self.sources;
         let mut reader = sources.open_reads()?;
         let mut output = Output::create(self.output, &sources.files())?;
-        let index = sources.open_index(|_| Ok(()), inspect)?;
+        let check = |graph: &Graph| check_blunt(sources.index.display(), graph.tiling());
+        let index = sources.open_index(check, inspect)?;
         let counting = Counting {
             index: &index,
             seeding: &sources.seeding,
@@ -192,6 +196,17 @@ impl CoverageJob<'_> {
             counted_bases: coverage.counted_bases,
             median: table.median(),
         })
+    }
+}
+
+/// Refuses the graph of `file` if it has a `tiling`.
+fn check_blunt(file: impl fmt::Display, tiling: Option<Tiling>) -> Result<()> {
+    match tiling {
+        None => Ok(()),
+        Some(_) => Err(Error::Options(format!(
+            "coverage needs blunt links, but those of {file} overlap, so a base there belongs to \
+             several segments"
+        ))),
     }
 }
 
@@ -244,6 +259,7 @@ impl Counting<'_> {
     /// a seeding run writes its lines, so that rounding cannot depend on the threads.
     fn run(&self, reader: &mut BatchReader) -> Result<(Coverage, Totals)> {
         let index = self.index;
+        check_blunt(index.name(), index.view().graph.tiling)?;
         let segments = index.view().graph.segments();
         let segments = segments.map_err(|cause| index.error(cause))?;
         let mut sums = vec![0.0; segments.count()];

@@ -83,7 +83,7 @@ impl Positions {
     ) {
         self.find_sites(query, group, kept, &wanted);
         self.list.clear();
-        query.view.pieces.locate_all(&self.sites, &mut self.list);
+        query.view.graph.locate_all(&self.sites, &mut self.list);
         for (rank, entries) in self.entries.iter_mut().enumerate() {
             if entries.len() > 1 {
                 entries.end = entries.start + choose(&mut self.list[entries.clone()], wanted(rank));

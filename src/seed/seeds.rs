@@ -120,7 +120,7 @@ pub(super) struct StoredSeed {
 #[derive(Clone, Copy, Default)]
 pub(super) struct StoredWalk {
     pub steps: (usize, usize),
-    /// The total length of its segments.
+    /// The total length of its segments, less their overlaps.
     pub len: u64,
 }
 

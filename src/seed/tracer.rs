@@ -8,7 +8,9 @@ use std::ops::Range;
 use super::seeds::{SeedWalks, StoredWalk};
 use super::strands::Query;
 use crate::cpu;
+use crate::graph::tiling::Tiling;
 use crate::position::{Position, Site};
+use crate::store::passes::PassTracer;
 use crate::store::text::{Head, Located, Walker};
 
 /// The walks that are traced side by side: few enough for their lines to stay in the cache.
@@ -60,6 +62,7 @@ pub struct Tracer {
     /// Walks as they would be just after a jump that they have not taken.
     untried: Vec<Trace>,
     walker: Walker,
+    passes: PassTracer,
 }
 
 impl Tracer {
@@ -84,6 +87,9 @@ impl Tracer {
 
     /// Puts all walks that were requested into `walks`, which has a place for each.
     pub fn trace(&mut self, query: Query, walks: &mut SeedWalks) {
+        if let Some(tiling) = &query.view.graph.tiling {
+            return self.trace_over_overlaps(query, tiling, walks);
+        }
         let mut requests = std::mem::take(&mut self.requests);
         for requests in requests.chunks(WIDTH) {
             cpu::run!(query.cpu, || {
@@ -97,6 +103,33 @@ impl Tracer {
         }
         requests.clear();
         self.requests = requests;
+    }
+
+    /// Where links overlap, a walk has to choose between the two passes of each.
+    fn trace_over_overlaps(&mut self, query: Query, tiling: &Tiling, walks: &mut SeedWalks) {
+        let requests = self.requests.drain(..);
+        let Ok(segments) = query.view.graph.segments() else {
+            return;
+        };
+        for Request {
+            hit,
+            site,
+            offset,
+            span,
+        } in requests
+        {
+            let (start, pattern) = (
+                query.view.graph.position(site),
+                query.strands.pattern(span.clone()),
+            );
+            let (entries, unspelled) = self.passes.trace(&segments, tiling, pattern, start);
+            let first = walks.steps.len();
+            walks.steps.extend(entries);
+            walks.of_positions[hit] = StoredWalk {
+                steps: (first, walks.steps.len()),
+                len: offset + (span.end - span.start) + unspelled,
+            };
+        }
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::container::Tag;
 use crate::container::sections::{SectionReader, ensure};
 use crate::graph::Link;
 use crate::monotone::Bytes;
-use crate::position::Handle;
+use crate::position::{Handle, Position};
 
 pub const SOURCES: Tag = Tag::new("graph.link_from");
 pub const TARGETS: Tag = Tag::new("graph.link_to");
@@ -89,7 +89,30 @@ impl Links<'_> {
         self.successors_with(handle, self.listed(handle))
     }
 
-    /// The same, given the places of its `listed` links.
+    /// The positions that a walk can step to from `position` of the input: the next of its segment,
+    /// and in order those that links lead to.
+    pub fn next_positions(&self, position: Position) -> (Option<Position>, Vec<Position>) {
+        let (handle, end) = (position.handle, position.offset().saturating_add(1));
+        let len = self.segments.input_len(handle.segment());
+        let mut next = match self.segments.tiling {
+            _ if end > len => Vec::new(),
+            Some(tiling) => {
+                let passes = tiling.passes(handle).filter(|pass| pass.leaves_at == end);
+                passes.map(|pass| pass.enters).collect()
+            }
+            None if end < len => Vec::new(),
+            None => Vec::from_iter(
+                self.successors(handle)
+                    .into_iter()
+                    .map(|it| Position::on(it, 0)),
+            ),
+        };
+        next.sort_unstable();
+        next.dedup();
+        ((end < len).then(|| Position::on(handle, end)), next)
+    }
+
+    /// The successors of `handle`, given the places of its `listed` links.
     fn successors_with(&self, handle: Handle, listed: Range<u64>) -> Vec<Handle> {
         let Segments { text, pieces, .. } = &self.segments;
         let (first, len) = self.segments.sites(handle);

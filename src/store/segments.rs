@@ -8,6 +8,7 @@ use crate::container::Tag;
 use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::dna;
 use crate::graph::sequence::runs_within;
+use crate::graph::tiling::Tiling;
 use crate::monotone::{Bytes, Monotone};
 use crate::position::{Handle, Position, Site};
 
@@ -73,11 +74,17 @@ impl SegmentArrays {
         [(PIECE_OF, &self.piece_of), (UNKNOWN, self.unknown.bytes())]
     }
 
-    pub fn view<'a>(&'a self, text: Text<'a>, pieces: Pieces<'a>) -> Segments<'a> {
+    pub fn view<'a>(
+        &'a self,
+        text: Text<'a>,
+        pieces: Pieces<'a>,
+        tiling: Option<&'a Tiling<'a>>,
+    ) -> Segments<'a> {
         let piece_of = Ints::parse(&self.piece_of).expect("they were parsed or packed before");
         Segments {
             text,
             pieces,
+            tiling,
             piece_of,
             unknown: &self.unknown,
         }
@@ -89,6 +96,8 @@ impl SegmentArrays {
 pub struct Segments<'a> {
     pub text: Text<'a>,
     pub pieces: Pieces<'a>,
+    /// It is there if these segments are tiles of the input's.
+    pub tiling: Option<&'a Tiling<'a>>,
     piece_of: Ints<'a>,
     unknown: &'a Monotone,
 }
@@ -96,6 +105,20 @@ pub struct Segments<'a> {
 impl Segments<'_> {
     pub fn count(&self) -> usize {
         self.piece_of.len() as usize
+    }
+
+    /// The number of the input's segments. Without overlaps it is [`Self::count`].
+    pub fn input_count(&self) -> usize {
+        (self.tiling).map_or(self.count(), Tiling::segment_count)
+    }
+
+    /// The bases of one of the input's segments, or 0 if there is none such.
+    pub fn input_len(&self, segment: usize) -> u64 {
+        match self.tiling {
+            _ if segment >= self.input_count() => 0,
+            Some(tiling) => tiling.segment_len(segment),
+            None => self.sites(Handle::new(segment, false)).1,
+        }
     }
 
     /// The first site of `handle` and its length. For a handle that the graph lacks, they are some
@@ -111,9 +134,16 @@ impl Segments<'_> {
         (Site(first), end - start)
     }
 
+    /// A position of the input, as one on its tile. Without overlaps the two are the same.
+    #[inline(always)]
+    pub fn on_tile(&self, position: Position) -> Option<Position> {
+        (self.tiling).map_or(Some(position), |tiling| tiling.tile(position))
+    }
+
     /// The site of `position`, if the graph has it.
     #[inline(always)]
     pub fn site(&self, position: Position) -> Option<Site> {
+        let position = self.on_tile(position)?;
         let (first, len) = self.sites(position.handle);
         let exists = position.handle.segment() < self.count() && position.offset() < len;
         exists.then(|| first + position.offset())

@@ -142,18 +142,21 @@ impl Unfolding {
                 .or_default()
                 .push(link.from.segment());
         }
+        // A region is told in the input's segments, of which several tiles may be thinned.
+        let tiling = graph.tiling();
+        let owner = |tile| tiling.as_ref().map_or(tile, |it| it.owner(tile)) as u64;
         let (mut regions, mut region_of) = (Vec::new(), FxHashMap::default());
         for first in (0..self.inside.len()).filter(|&segment| self.inside[segment]) {
             let mut region = Region {
-                first_segment: first as u64,
+                first_segment: owner(first),
                 ..Region::default()
             };
-            let mut open = vec![first];
+            let (mut open, mut owners) = (vec![first], FxHashSet::default());
             while let Some(segment) = open.pop() {
                 if let std::collections::hash_map::Entry::Vacant(entry) = region_of.entry(segment) {
                     entry.insert(regions.len());
-                    region.last_segment = region.last_segment.max(segment as u64);
-                    region.segments += 1;
+                    region.last_segment = region.last_segment.max(owner(segment));
+                    region.segments += u64::from(owners.insert(owner(segment)));
                     region.bases += graph.segment_len(segment);
                     open.extend(neighbours.remove(&segment).unwrap_or_default());
                 }

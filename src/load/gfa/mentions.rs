@@ -4,6 +4,7 @@
 //! the file ends, they are translated to segment numbers, if those differ.
 
 use super::meanings::{Meaning, Meanings};
+use super::overlaps::Overlaps;
 use super::syntax::distance;
 use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::Link;
@@ -83,8 +84,13 @@ impl Mentions {
         }
     }
 
-    /// Puts the final handles in the builder's links and paths, and in `jumps`.
-    pub fn resolve(self, builder: &mut Builder, jumps: &mut Jumps) -> Result<(), Fault> {
+    /// Puts the final handles in the builder's links and paths, and in `jumps` and `overlaps`.
+    pub fn resolve(
+        self,
+        builder: &mut Builder,
+        jumps: &mut Jumps,
+        overlaps: &mut Overlaps,
+    ) -> Result<(), Fault> {
         if let Some((line, name)) = self.first_undefined() {
             refuse!("line {line}: there is no segment named {}", Quoted(name));
         }
@@ -103,7 +109,9 @@ impl Mentions {
             });
         jumps.distances.extend(stated);
         drop((self.ids, self.early, self.jump_lines));
+        overlaps.take_from(&mut builder.links, &mut builder.warnings)?;
         if !self.meanings.are_final() {
+            overlaps.translate(&self.meanings, &mut builder.warnings);
             self.meanings.translate_links(&mut builder.links)?;
             (self.meanings).translate_paths(&mut builder.log, &mut jumps.taken)?;
         }

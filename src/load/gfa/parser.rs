@@ -2,7 +2,9 @@
 
 use super::meanings::Meaning;
 use super::mentions::Mentions;
-use super::syntax::{check_slip, is_blunt, printable, split_tag, tag};
+use super::overlaps::Overlaps;
+use super::syntax::{is_blunt, is_slip, printable, split_tag, tag};
+use super::tiles::Cuts;
 use super::walks::WalkLine;
 use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::label::brackets;
@@ -21,8 +23,8 @@ use crate::load::split::{self, Jumps};
 use crate::memory::{self, Grow};
 use crate::position::Handle;
 
-const NO_SEQUENCE: &str = "the segment has no sequence; write the graph again with its sequences \
-    (from hifiasm, take the file without `noseq`), or make such segments unknown bases with \
+const NO_SEQUENCE: &str = "the segment has no sequence, as in an assembler's .noseq.gfa file; take \
+    the graph with its sequences (miniasm needs -f), or make such segments unknown bases with \
     `awk -F'\\t' -v OFS='\\t' '$1==\"S\" && $3!~/[A-Za-z]/ {$3=\"N\"} 1' graph.gfa > filled.gfa`";
 const GFA_2: &str =
     "this is GFA 2; convert it to GFA 1 with `gfapy-convert graph.gfa2 > graph.gfa`";
@@ -38,6 +40,7 @@ pub fn read(
         mentions: Mentions::default(),
         stable_names: NameTable::default(),
         jumps: Jumps::default(),
+        overlaps: Overlaps::default(),
         name: Vec::new(),
     };
     parser.builder.log = PathLog::new(Spool::new(scratch));
@@ -45,16 +48,27 @@ pub fn read(
     if let Err(fault) = read.and_then(|()| {
         parser
             .mentions
-            .resolve(&mut parser.builder, &mut parser.jumps)
+            .resolve(&mut parser.builder, &mut parser.jumps, &mut parser.overlaps)
     }) {
         if fault.is_shortage() {
             *size = Census::take(parser.fields, parser.builder, Census::gfa_line);
+            size.add_overlaps(parser.overlaps.links.len() as u64);
         }
         return Err(fault);
     }
     let (mut graph, mut warnings) = parser.builder.finish()?;
     *size = GraphSize::of(&graph);
-    split::at_gaps(&mut graph, &parser.jumps, scratch, &mut warnings)?;
+    let mut overlaps = parser.overlaps;
+    overlaps.add_to(&mut graph, &mut warnings)?;
+    size.add_overlaps(overlaps.links.len() as u64);
+    let cuts = Cuts::new(&graph, &mut overlaps)?;
+    let tiling = cuts.as_ref().map(Cuts::tiling);
+    overlaps.check_paths(&graph, tiling, &mut warnings)?;
+    split::at_gaps(&mut graph, &parser.jumps, tiling, scratch, &mut warnings)?;
+    if let Some(cuts) = cuts {
+        cuts.apply(&mut graph, scratch)?;
+    }
+    *size = GraphSize::of(&graph);
     Ok((graph, warnings))
 }
 
@@ -65,6 +79,7 @@ struct GfaParser {
     mentions: Mentions,
     stable_names: NameTable,
     jumps: Jumps,
+    overlaps: Overlaps,
     /// That of the current segment.
     name: Vec<u8>,
 }
@@ -101,6 +116,7 @@ impl GfaParser {
             builder: &mut self.builder,
             mentions: &mut self.mentions,
             jumps: &mut self.jumps.taken,
+            overlaps: &mut self.overlaps.of_paths,
         }
     }
 
@@ -226,10 +242,13 @@ impl GfaParser {
 
     fn link(&mut self) -> Result<(), Fault> {
         let (from, to) = (self.link_end()?, self.link_end()?);
-        let overlap = self.fields.field()?;
-        if !is_blunt(overlap) {
-            check_slip(overlap)?;
-            self.warn("overlaps that are a slip for 0M, read as that");
+        let (rank, line) = (self.builder.links.len(), self.fields.line());
+        match self.fields.field()? {
+            overlap if is_blunt(overlap) => {}
+            overlap if is_slip(overlap) => {
+                self.warn("overlaps that are a slip for 0M, read as that")
+            }
+            overlap => self.overlaps.note([from, to], overlap, rank, line)?,
         }
         let most = max_link_lines(self.mentions.count());
         if self.builder.links.len() >= most {

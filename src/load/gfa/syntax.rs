@@ -53,25 +53,9 @@ pub fn is_blunt(overlap: &[u8]) -> bool {
     overlap.iter().all(|byte| b"0M*IDNSHPX=".contains(byte))
 }
 
-/// Passes an overlap that can only be a slip for `0M`, and refuses any other.
-pub fn check_slip(overlap: &[u8]) -> Result<(), Fault> {
-    let quoted = Quoted(overlap);
-    if overlap.iter().all(|byte| b"0OoMm.".contains(byte)) {
-        Ok(())
-    } else if overlap[0].is_ascii_digit() && overlap.last().is_some_and(u8::is_ascii_uppercase) {
-        refuse!(
-            "the link has the overlap {quoted}, and only 0M and * are supported; remove the \
-             overlaps with GetBlunted: `get_blunted -i graph.gfa > blunt.gfa`"
-        )
-    } else {
-        refuse!("the link has {quoted} where 0M or * should be")
-    }
-}
-
-/// Whether an overlap in a P line adds nothing to what its links and jumps say.
-pub fn is_blunt_or_jump(overlap: &[u8]) -> bool {
-    let overlap = overlap.trim_ascii();
-    is_blunt(overlap) || overlap == b"." || overlap.ends_with(b"J")
+/// Whether an overlap can only be a slip for `0M`.
+pub fn is_slip(overlap: &[u8]) -> bool {
+    overlap.iter().all(|byte| b"0OoMm.".contains(byte))
 }
 
 /// The distance of a jump, which may be negative.

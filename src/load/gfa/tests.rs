@@ -60,6 +60,68 @@ fn paths_are_split_at_missing_links_and_jumps() {
 }
 
 #[test]
+fn the_first_overlap_of_a_link_counts_unless_it_is_too_long() {
+    for (lines, links, warning) in [
+        ("L b - a - 1M1I2M", "L a + b + 2M1D1M\n", ""),
+        ("L a + b + 2M1D\nL b - a - 1I2=", "L a + b + 2M1D\n", ""),
+        ("L a + a - 2M1D\nL a + a - 1I2M", "L a + a - 2M1D\n", ""),
+        (
+            "L a + b + 2M\nL a + b + 3M",
+            "L a + b + 2M\n",
+            "another overlap",
+        ),
+        (
+            "L a + b + 2M\nL b - a - *",
+            "L a + b + 2M\n",
+            "another overlap",
+        ),
+        (
+            "L a + b + *\nL a + b + 2M",
+            "L a + b + 0M\n",
+            "another overlap",
+        ),
+        ("L a + b + 4M", "", "as long as"),
+        ("L a + b + 3M2D", "", "as long as"),
+        (
+            "L a + b + 99999999999999999999999M\nL b + b + 3M",
+            "L b + b + 3M\n",
+            "as long as",
+        ),
+    ] {
+        // With the links first, the segments' ids are not their ranks.
+        for text in [
+            format!("S a ACGTA\nS b GTAC\n{lines}\n"),
+            format!("{lines}\nS a ACGTA\nS b GTAC\n"),
+        ] {
+            let (text, warnings) = reread(&text);
+            assert_eq!(
+                text,
+                format!("H VN:Z:1.0\nS a ACGTA\nS b GTAC\n{links}"),
+                "{lines}"
+            );
+            assert_eq!(warnings.len(), usize::from(!warning.is_empty()), "{lines}");
+            assert!(
+                warnings.iter().all(|found| found.contains(warning)),
+                "{lines}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_path_spells_each_overlap_once_and_splits_where_a_link_is_left_out() {
+    let graph = "S a ACGTA\nS b GTAC\nS c AC\nL a + b + 3M\nL b + c + 2M\n";
+    let (text, warnings) = reread(&format!("{graph}P p:10-16 a+,b+ 3M\nW s 1 c 0 8 >a>b>c\n"));
+    assert!(
+        text.ends_with("P p:10-16 a+,b+ *\nW s 1 c 0 6 >a>b\nW s 1 c 6 8 >c\n"),
+        "{text}"
+    );
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
+    let (_, warnings) = reread(&format!("{graph}P p a+,b+ 2M\n"));
+    assert!(warnings[1].contains("overlaps that their links do not have"));
+}
+
+#[test]
 fn awkward_names_work_with_a_warning() {
     let (text, warnings) = reread("S a,b A\nS c:1-2 C\nL a,b + c:1-2 + *\nP p a,b+,c:1-2+ *\n");
     assert!(text.ends_with("P p a,b+,c:1-2+ *\n"));
@@ -86,8 +148,15 @@ fn errors_name_the_line_and_the_cause() {
             "line 2: there is no segment named \"x\"",
         ),
         (
-            "S 1 A\nL 1 + 1 + 10M",
-            "line 2: the link has the overlap \"10M\"",
+            "S 1 A\nL 1 + 1 + 2S8M",
+            "line 2: the link's CIGAR \"2S8M\" has S, which means nothing",
+        ),
+        ("S 1 A\nL 1 + 1 + 5M3", "line 2: the link has \"5M3\" where"),
+        ("S 1 A\nL 1 + 1 + 5MM", "line 2: the link has \"5MM\" where"),
+        ("S 1 A\nL 1 + 1 + -5M", "line 2: the link has \"-5M\" where"),
+        (
+            "L 1 + 1 + 5M\nS 1 * LN:i:9",
+            "line 2: the segment has no sequence, as in",
         ),
         (
             "S 1 A\nL 1 + 1",

@@ -1,7 +1,9 @@
 //! Reads the lines of a GFA that have steps: paths (P), walks (W and Z) and rules (Q).
 
+use super::cigar;
 use super::mentions::Mentions;
-use super::syntax::{distance, is_blunt_or_jump, number, tag, text};
+use super::overlaps::PathOverlaps;
+use super::syntax::{distance, is_blunt, number, tag, text};
 use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::label::Label;
 use crate::graph::limits::MAX_NAME_LEN;
@@ -17,6 +19,7 @@ pub struct WalkLine<'a> {
     pub builder: &'a mut Builder,
     pub mentions: &'a mut Mentions,
     pub jumps: &'a mut Vec<PathJump>,
+    pub overlaps: &'a mut Vec<PathOverlaps>,
 }
 
 impl WalkLine<'_> {
@@ -66,27 +69,30 @@ impl WalkLine<'_> {
         self.end(label)
     }
 
-    /// Takes the distances of the jumps from `first` on from the path's overlaps.
+    /// Reads the path's overlaps, which have the distances of its jumps from `first` on.
     fn overlaps(&mut self, first: usize) -> Result<(), Fault> {
-        let mut are_blunt = true;
-        let (mut step, mut goes_on) = (0, true);
-        for jump in &mut self.jumps[first..] {
-            while goes_on && step < jump.step {
-                let (overlap, comma) = self.fields.until(|byte| byte == b',')?;
-                are_blunt &= is_blunt_or_jump(overlap);
-                (step, goes_on) = (step + 1, comma.is_some());
-                if step == jump.step {
-                    jump.distance = overlap.trim_ascii().strip_suffix(b"J").and_then(distance);
-                }
+        let mut jumps = self.jumps[first..].iter_mut().peekable();
+        let (mut are_blunt, mut bases) = (true, Some(0u64));
+        for step in 1.. {
+            let (overlap, comma) = self.fields.until(|byte| byte == b',')?;
+            let (overlap, jump) = (overlap.trim_ascii(), jumps.next_if(|it| it.step == step));
+            if let Some(stated) = overlap.strip_suffix(b"J") {
+                jump.into_iter()
+                    .for_each(|jump| jump.distance = distance(stated));
+            } else if !is_blunt(overlap) && overlap != b"." {
+                are_blunt = false;
+                let taken = cigar::overlap(overlap).ok();
+                bases = bases.zip(taken).map(|(sum, it)| sum.saturating_add(it.to));
+            } else if overlap == b"*" {
+                bases = None;
+            }
+            if comma.is_none() {
+                break;
             }
         }
-        while goes_on {
-            let overlaps;
-            (overlaps, goes_on) = self.fields.chunk()?;
-            are_blunt &= overlaps.split(|&byte| byte == b',').all(is_blunt_or_jump);
-        }
-        if !are_blunt {
-            self.warn("paths with overlaps that their links do not have, read without them");
+        if !are_blunt && self.builder.log.open_steps() > 0 {
+            let (path, line) = (self.builder.log.list.len(), self.fields.line());
+            self.overlaps.try_push(PathOverlaps { path, bases, line })?;
         }
         Ok(())
     }

@@ -99,9 +99,3 @@ pub fn replace(range: Range<u32>, letters: Letters<'_>) -> Option<Edit<Letters<'
 pub fn normalized(letter: u8) -> u8 {
     dna::code(letter).map_or(b'N', |code| dna::LETTERS[usize::from(code)])
 }
-
-pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
-    let complement =
-        |&letter| dna::code(letter).map_or(b'N', |code| dna::LETTERS[usize::from(3 - code)]);
-    letters.iter().rev().map(complement).collect()
-}

@@ -15,7 +15,8 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::call::{AlleleCall, Letters, SvType, normalized, reverse_complement};
+use super::call::{AlleleCall, Letters, SvType, normalized};
+use crate::graph::sequence::reverse_complement;
 
 /// The bases of a flank. Two of these do not match by chance.
 const FLANK: u32 = 12;

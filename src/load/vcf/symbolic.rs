@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::call::{AlleleCall, Letters, Outcome, SvType, replace, reverse_complement};
+use super::call::{AlleleCall, Letters, Outcome, SvType, replace};
 use super::edit::{Edit, Replacement};
 use super::junction::{self, Breakpoints, Side};
 use super::record::are_bases;
+use crate::graph::sequence::reverse_complement;
 
 pub const BREAKENDS: &str = "breakends, skipped";
 const UNSUPPORTED: &str = "symbolic alleles of an unsupported kind, skipped";

@@ -94,7 +94,7 @@ impl Candidates {
             }
             for sites in sites.chunks(PREFETCHED) {
                 self.positions.clear();
-                query.view.pieces.locate_all(sites, &mut self.positions);
+                query.view.graph.locate_all(sites, &mut self.positions);
                 if sites.len() > 1 {
                     follower.prefetch(&self.positions);
                 }

@@ -131,6 +131,7 @@ impl<'a> Follower<'a> {
     /// yet, since going on from them takes no count.
     #[inline(always)]
     fn first_branch(&self, pattern: Pattern, position: Position, known: u64) -> Branch {
+        let position = self.segments.on_tile(position).unwrap_or(position);
         let (first, len) = self.segments.sites(position.handle);
         let rest = len.saturating_sub(position.offset());
         let (mut spelled, step_end) = (known.min(rest), first + len);

@@ -188,23 +188,30 @@ impl<'a> PathSearch<'a> {
         let table = &mut self.counter.table;
         let steps = |route: &Route| &table.steps[route.steps.clone()];
         let routes = table.starts.get(start).map_or(0..0, |it| it.routes.clone());
+        // Returns the steps, and the bases of the last that come after the seed.
         let mut store = |route: &Route| {
-            let (first, mut offset) = (walks.steps.len(), position.offset());
-            let enter = |&step| Position::on(step, std::mem::take(&mut offset));
-            walks.steps.extend(steps(route).iter().map(enter));
-            (first, walks.steps.len())
+            let (first, mut unspelled) = (walks.steps.len(), route.unspelled);
+            if let Some(tiling) = &query.view.graph.tiling {
+                unspelled = tiling.untile_walk(position, steps(route), unspelled, &mut walks.steps);
+            } else {
+                let mut offset = position.offset();
+                let enter = |&step| Position::on(step, std::mem::take(&mut offset));
+                walks.steps.extend(steps(route).iter().map(enter));
+            }
+            ((first, walks.steps.len()), unspelled)
         };
         let routes = table.routes[routes].iter();
         if self.wants_routes {
             walks.routes.extend(routes.map(|route| StoredRoute {
                 hit,
-                steps: store(route),
+                steps: store(route).0,
                 stretches: route.visits.count(),
             }));
         } else if let Some(route) = routes.min_by_key(|route| steps(route)) {
+            let (steps, unspelled) = store(route);
             walks.of_positions[hit] = StoredWalk {
-                steps: store(route),
-                len: position.offset() + seed.len() + route.unspelled,
+                steps,
+                len: position.offset() + seed.len() + unspelled,
             };
         }
         table.truncate(before);

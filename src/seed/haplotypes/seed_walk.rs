@@ -63,7 +63,7 @@ impl SeedWalk {
 
     #[inline(always)]
     pub fn position(&self, query: Query, at: u64) -> Option<Position> {
-        (self.site(query, at)).map(|site| query.view.pieces.position(site))
+        (self.site(query, at)).map(|site| query.view.graph.position(site))
     }
 
     /// The site for offset `at`, and for how many bases the walk goes on from there without a jump.

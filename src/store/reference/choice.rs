@@ -9,7 +9,8 @@ use crate::graph::haplotypes::ALLELE_PREFIX;
 use crate::graph::label::{split_brackets, split_colon};
 use crate::graph::pansn::PanSn;
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Origin, Path, Paths};
-use crate::position::Handle;
+use crate::graph::tiling::Tiling;
+use crate::position::{Handle, Position};
 use crate::{Error, Result};
 
 /// The chosen legs of sequence, sorted along their contigs.
@@ -30,10 +31,31 @@ enum Route<'a> {
 }
 
 impl ReferenceLeg<'_> {
-    /// Visits its steps for as long as `visit` says to go on.
-    pub fn visit(&self, paths: &Paths, mut visit: impl FnMut(Handle) -> Parsed<bool>) -> Parsed {
+    /// The bases at its start that the leg `before` has spelled: the overlap of two rGFA segments.
+    pub fn overlap_with(&self, before: &Self, tiling: &Tiling) -> Option<u64> {
+        let (&Route::Segment(from), &Route::Segment(to)) = (&before.route, &self.route) else {
+            return None;
+        };
+        let bases = tiling.overlap(from, to)?.to;
+        let end = before.offset + tiling.segment_len(from.segment());
+        ((before.contig, end) == (self.contig, self.offset + bases)).then_some(bases)
+    }
+
+    /// Visits its steps for as long as `visit` says to go on. If the graph has a `tiling`, those are
+    /// its tiles from the offset `start` on.
+    pub fn visit(
+        &self,
+        paths: &Paths,
+        tiling: Option<&Tiling>,
+        start: u64,
+        mut visit: impl FnMut(Handle) -> Parsed<bool>,
+    ) -> Parsed {
         match self.route {
-            Route::Segment(segment) => visit(segment).map(drop),
+            Route::Segment(segment) => match tiling {
+                Some(tiling) => (tiling.tiles_from(Position::on(segment, start)))
+                    .try_for_each(|tile| visit(tile).map(drop)),
+                None => visit(segment).map(drop),
+            },
             Route::Path(path) => {
                 let mut steps = paths.steps(path);
                 while let Some(step) = steps.next()?

@@ -55,9 +55,13 @@ fn trace(
     most: usize,
 ) -> Result<Option<Coordinates<'static>>, Fault> {
     let mut runs: Vec<ReferenceRun> = Vec::new();
+    let (tiling, mut before) = (segments.tiling, None);
     for leg in &choice.legs {
-        let (contig, mut offset) = (leg.contig as u32, leg.offset);
-        leg.visit(paths, |step| {
+        let overlap = (before.replace(leg).zip(tiling))
+            .and_then(|(before, tiling)| leg.overlap_with(before, tiling));
+        let start = overlap.unwrap_or(0);
+        let (contig, mut offset) = (leg.contig as u32, leg.offset + start);
+        leg.visit(paths, tiling, start, |step| {
             let (Site(site), len) = segments.sites(step);
             let len = len as u32;
             let run = ReferenceRun {

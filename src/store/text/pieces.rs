@@ -34,6 +34,7 @@ pub struct Pieces<'a> {
 pub struct Located {
     pub position: Position,
     pub site: Site,
+    /// It is 0 where links overlap, since a walk may leave a segment there before its end.
     pub segment_len: u64,
 }
 

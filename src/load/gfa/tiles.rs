@@ -1,0 +1,148 @@
+//! Cuts a graph whose links overlap into [tiles](crate::graph::tiling).
+
+use super::overlaps::{Overlaps, WrittenLink};
+use crate::bits::IntPacker;
+use crate::fault::{Parsed, refuse};
+use crate::graph::Graph;
+use crate::graph::limits::{MAX_LINKS, MAX_SEGMENTS};
+use crate::graph::path_log::PathLog;
+use crate::graph::paths::Label;
+use crate::graph::tiling::{Tiling, TilingArrays};
+use crate::graph::walks::Steps;
+use crate::io::Scratch;
+use crate::io::spool::Spool;
+use crate::memory::Grow;
+use crate::position::Handle;
+
+/// A link in one direction, with the rank of its CIGAR.
+type Directed = (Handle, Handle, u32);
+
+/// Where the segments of a graph are to be cut.
+pub struct Cuts {
+    /// The bounds of the tiles among the graph's bases.
+    bounds: Vec<u64>,
+    arrays: TilingArrays<Vec<u8>>,
+}
+
+impl Cuts {
+    /// Those for `graph`, which has the links of `overlaps`, unless there are none.
+    pub fn new(graph: &Graph, overlaps: &mut Overlaps) -> Parsed<Option<Self>> {
+        if overlaps.links.is_empty() {
+            return Ok(None);
+        }
+        let links = directed_links(graph, overlaps)?;
+        let mut bounds = Vec::new();
+        bounds.try_extend(&graph.bounds)?;
+        for &(from, _, cigar) in &links {
+            let (span, overlap) = (graph.span(from.segment()), overlaps.cigars.overlap(cigar));
+            bounds.try_push(if from.is_reverse() {
+                span.start + overlap.from
+            } else {
+                span.end - overlap.from
+            })?;
+        }
+        bounds.sort_unstable();
+        bounds.dedup();
+        bounds.shrink_to_fit();
+        if bounds.len() - 1 > MAX_SEGMENTS {
+            refuse!("cut at their overlaps, the segments are more than {MAX_SEGMENTS}");
+        }
+
+        let firsts = Vec::from_iter(
+            graph
+                .bounds
+                .iter()
+                .map(|&at| bounds.partition_point(|&bound| bound < at)),
+        );
+        let segments = 0..graph.segment_count();
+        let tiles = segments.clone().flat_map(|segment| {
+            (firsts[segment]..firsts[segment + 1]).map(move |tile| (segment, tile))
+        });
+        let offsets = tiles.clone().flat_map(|(segment, tile)| {
+            let span = graph.span(segment);
+            [bounds[tile] - span.start, span.end - bounds[tile + 1]]
+        });
+        let handles = 0..=2 * graph.segment_count() as u32;
+        let link_starts = handles.map(|handle| links.partition_point(|link| link.0.0 < handle));
+        let (mut cigars, mut text) = (Vec::new(), Vec::new());
+        for cigar in &overlaps.cigars.list {
+            text.try_extend(&cigar.text)?;
+            // Only a link that was left out has a longer overlap than this.
+            let [from, to] =
+                [cigar.overlap.from, cigar.overlap.to].map(|len| len.min(graph.bases.len()));
+            cigars.try_extend(&[from, to, text.len() as u64])?;
+        }
+        let arrays = [
+            pack(firsts.iter().map(|&tile| tile as u64)),
+            pack(segments.map(|segment| graph.segment_len(segment))),
+            pack(tiles.map(|(segment, _)| segment as u64)),
+            pack(offsets),
+            pack(link_starts.map(|start| start as u64)),
+            pack(links.iter().map(|link| link.1.0.into())),
+            pack(links.iter().map(|link| link.2.into())),
+            pack(cigars.iter().copied()),
+            text,
+        ];
+        Ok(Some(Self { bounds, arrays }))
+    }
+
+    pub fn tiling(&self) -> Tiling<'_> {
+        Tiling::of(&self.arrays)
+    }
+
+    /// Makes the tiles the segments of `graph`, and takes its links and paths over to them.
+    pub fn apply(self, graph: &mut Graph, scratch: &Scratch) -> Parsed {
+        let tiling = self.tiling();
+        graph.links.clear();
+        for link in tiling.tile_links() {
+            graph.links.try_push(link)?;
+        }
+        graph.links.sort_unstable();
+        graph.links.dedup();
+        graph.links.shrink_to_fit();
+        if graph.links.len() > MAX_LINKS {
+            refuse!("cut at its overlaps, the graph has more than {MAX_LINKS} links");
+        }
+        let (mut log, walks) = (PathLog::new(Spool::new(scratch)), &graph.paths.walks);
+        for path in 0..walks.paths() {
+            let (mut steps, mut last) = (Steps::new(walks.walk(path, false)), None);
+            while let Some(step) = steps.next()? {
+                let entry = tiling.path_entry(last.replace(step), step);
+                tiling
+                    .tiles_from(entry)
+                    .try_for_each(|tile| log.push(tile))?;
+            }
+            log.end(Label::plain(String::new()))?;
+        }
+        log.list = Vec::new();
+        graph.paths.walks = Box::new(log);
+        (graph.bounds, graph.tiling) = (self.bounds, Some(self.arrays));
+        Ok(())
+    }
+}
+
+/// All links of `graph` in both directions, sorted by their handles.
+fn directed_links(graph: &Graph, overlaps: &mut Overlaps) -> Parsed<Vec<Directed>> {
+    let (blunt, mut links) = (overlaps.cigars.intern(b"0M")?, Vec::new());
+    for link in &graph.links {
+        let (from, to, cigar) = match overlaps.links.binary_search_by_key(link, WrittenLink::link) {
+            Ok(rank) => {
+                let WrittenLink {
+                    from, to, cigar, ..
+                } = overlaps.links[rank];
+                (from, to, cigar)
+            }
+            Err(_) => (link.from, link.to, blunt),
+        };
+        let flipped = overlaps.cigars.flip(cigar)?;
+        links.try_extend(&[(from, to, cigar), (to.flip(), from.flip(), flipped)])?;
+    }
+    // A hairpin's two directions have the same handles, and the written one stays in front.
+    links.sort_by_key(|&(from, to, _)| (from, to));
+    links.dedup();
+    Ok(links)
+}
+
+fn pack(values: impl Iterator<Item = u64> + Clone) -> Vec<u8> {
+    IntPacker::pack(values.clone().max().unwrap_or(0), values)
+}
