@@ -52,6 +52,13 @@ impl Uncertainty {
 pub struct UncertainCalls([u64; Uncertainty::ALL.len()]);
 
 impl UncertainCalls {
+    /// So many calls like `0/1`, and no others.
+    pub fn unphased(count: u64) -> Self {
+        let mut calls = Self::default();
+        calls.add(Uncertainty::Unphased, count);
+        calls
+    }
+
     pub fn count(&self, kind: Uncertainty) -> u64 {
         self.0[kind as usize]
     }

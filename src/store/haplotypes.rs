@@ -13,7 +13,7 @@ use crate::container::sections::{SectionReader, ensure, misfit};
 use crate::graph::gbwt::{Gbwt, Reader};
 use crate::graph::haplotypes::synthetic_warning;
 use crate::graph::limits::MAX_SEGMENTS;
-use crate::graph::uncertain::{UncertainCalls, Uncertainty};
+use crate::graph::uncertain::UncertainCalls;
 use crate::graph::walks::{GbwtWalk, Walk, Walks};
 use crate::monotone::{Bytes, Monotone};
 use crate::position::Handle;
@@ -27,7 +27,7 @@ pub const NAMES: Tag = Tag::new("haplotypes.names");
 pub const OWNERS: Tag = Tag::new("haplotypes.whose");
 pub const SAMPLED: Tag = Tag::new("haplotypes.marks");
 pub const OWNER_STARTS: Tag = Tag::new("haplotypes.spans");
-/// It is absent if all calls were known, and in some older files.
+/// It is absent if it would say no more than the facts do.
 pub const UNCERTAIN: Tag = Tag::new("haplotypes.calls");
 
 /// Which of the input's paths an index has.
@@ -72,12 +72,11 @@ pub struct Haplotypes<'a> {
 impl<'a> Haplotypes<'a> {
     pub fn open(file: &SectionReader<'a, '_>, segments: u64) -> Result<Self, String> {
         let facts: HaplotypeFacts = file.record(FACTS)?;
-        let mut uncertain = UncertainCalls::default();
-        if file.has(UNCERTAIN) {
-            uncertain = file.record(UNCERTAIN)?;
+        let uncertain = if file.has(UNCERTAIN) {
+            file.record(UNCERTAIN)?
         } else {
-            uncertain.add(Uncertainty::Unphased, facts.unphased);
-        }
+            UncertainCalls::unphased(facts.unphased)
+        };
         let haplotypes = Self {
             facts,
             uncertain,

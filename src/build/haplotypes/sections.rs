@@ -99,7 +99,7 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     packed::encode_paths(paths, &mut labels).map_err(|error| job.scratch.error(error))?;
     let blob = |(tag, bytes)| Ok((tag, Blob::of(&job.scratch, bytes)?));
     let labels = labels.finish().map(|labels| (tags::LABELS, labels));
-    let uncertain = (paths.uncertain != UncertainCalls::default())
+    let uncertain = (paths.uncertain != UncertainCalls::unphased(facts.unphased))
         .then(|| (tags::UNCERTAIN, bytemuck::bytes_of(&paths.uncertain)));
     let arrays = arrays.into_iter().chain(uncertain);
     [labels].into_iter().chain(arrays.map(blob)).collect()
