@@ -88,6 +88,15 @@ impl Sequence {
         Ok(())
     }
 
+    /// Whether `range` of this sequence is all of `other`.
+    pub fn spells(&self, range: Range<u64>, other: &Self) -> bool {
+        let len = range.end - range.start;
+        let (own, others) = ((self.bases.words(), range.start), (other.bases.words(), 0));
+        other.len() == len
+            && dna::common_prefix(own, others, len) == len
+            && runs_within(&self.unknown, range).eq(other.unknown.iter().cloned())
+    }
+
     /// Makes room for `more` bases.
     #[inline]
     pub fn reserve(&mut self, more: u64) -> Result<(), Fault> {

@@ -1,5 +1,7 @@
 //! A graph under construction, and the rules that hold whatever format it comes from.
 
+use std::ops::Range;
+
 use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
 use crate::graph::path_log::PathLog;
@@ -39,6 +41,11 @@ impl Builder {
 
     pub fn segment_count(&self) -> usize {
         self.bounds.len() - 1
+    }
+
+    /// Where a finished segment lies in the `sequence`.
+    pub fn span(&self, segment: usize) -> Range<u64> {
+        self.bounds[segment]..self.bounds[segment + 1]
     }
 
     /// The number of bases that the next segment has so far.

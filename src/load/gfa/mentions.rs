@@ -44,6 +44,13 @@ impl Mentions {
         Ok(())
     }
 
+    /// The segment with bases that `name` stands for, if there has been one.
+    #[inline]
+    pub fn segment(&self, name: &[u8]) -> Option<usize> {
+        let id = Handle::new(self.ids.get(name)?, false);
+        self.meanings.handle(id).map(Handle::segment)
+    }
+
     /// The provisional handle for a mention of `name` on `line`.
     #[inline]
     pub fn handle(&mut self, name: &[u8], reverse: bool, line: u64) -> Result<Handle, Fault> {

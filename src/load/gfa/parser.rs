@@ -11,6 +11,7 @@ use crate::graph::label::brackets;
 use crate::graph::limits::{MAX_NAME_LEN, MAX_OFFSET, max_link_lines};
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Origin;
+use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Scratch;
 use crate::io::spool::Spool;
@@ -162,6 +163,11 @@ impl GfaParser {
             length if decimal(length).is_some() => refuse!("{GFA_2}"),
             _ => {}
         }
+        if let Some(earlier) = self.mentions.segment(&self.name) {
+            let mut again = Sequence::default();
+            again.push_letters(letters)?;
+            return self.repeated_segment(earlier, again, goes_on);
+        }
         let segment = self.builder.segment_count();
         loop {
             self.builder.push_letters(letters)?;
@@ -177,6 +183,30 @@ impl GfaParser {
         (self.mentions).define(&self.name, Meaning::of_segment(segment))?;
         self.builder.end_segment()?;
         self.origin(segment as u32)
+    }
+
+    /// Reads the rest of an S line with the name of an `earlier` segment. Cutting a part out of a graph
+    /// may repeat a line, which is harmless if the sequence is the same `again`.
+    fn repeated_segment(
+        &mut self,
+        earlier: usize,
+        mut again: Sequence,
+        mut goes_on: bool,
+    ) -> Result<(), Fault> {
+        let span = self.builder.span(earlier);
+        while goes_on && again.len() <= span.end - span.start {
+            let letters;
+            (letters, goes_on) = self.fields.chunk()?;
+            again.push_letters(letters)?;
+        }
+        if !self.builder.sequence.spells(span, &again) {
+            refuse!(
+                "there is already a segment named {}, with another sequence",
+                Quoted(&self.name)
+            );
+        }
+        self.warn("segments that are given again with the same sequence, read once");
+        Ok(())
     }
 
     /// A segment without letters is empty if its length says so. Without a length, `*` is not.

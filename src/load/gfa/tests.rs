@@ -122,6 +122,20 @@ fn a_path_spells_each_overlap_once_and_splits_where_a_link_is_left_out() {
 }
 
 #[test]
+fn a_segment_may_be_given_again_with_the_same_sequence() {
+    let long = "ACGTN".repeat(100_000);
+    let (text, warnings) = reread(&format!("S 1 G\nS 2 {long}\nS 3 T\nS 2 {long}\nS 4 C\n"));
+    assert_eq!(
+        text,
+        format!("H VN:Z:1.0\nS 1 G\nS 2 {long}\nS 3 T\nS 4 C\n")
+    );
+    assert!(warnings[0].ends_with("the same sequence, read once: 1 (line 4)"));
+    for other in ["AC", "ACA", "ACNA", "CCN"] {
+        assert!(error(&format!("S\t1\tACN\nS\t1\t{other}")).contains("with another sequence"));
+    }
+}
+
+#[test]
 fn awkward_names_work_with_a_warning() {
     let (text, warnings) = reread("S a,b A\nS c:1-2 C\nL a,b + c:1-2 + *\nP p a,b+,c:1-2+ *\n");
     assert!(text.ends_with("P p a,b+,c:1-2+ *\n"));
