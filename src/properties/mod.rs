@@ -7,6 +7,7 @@ mod coverage;
 mod generate;
 mod haplotypes;
 mod longest;
+mod overlaps;
 mod paths;
 mod queries;
 mod seeding;
