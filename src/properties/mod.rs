@@ -10,6 +10,7 @@ mod longest;
 mod overlaps;
 mod paths;
 mod queries;
+mod repeats;
 mod seeding;
 mod shortcuts;
 mod thinning;

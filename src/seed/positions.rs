@@ -11,7 +11,7 @@ use crate::position::{Node, Site};
 use crate::store::text::Located;
 
 /// Up to this count, the listed positions are chosen from all of them, and so do not depend on the
-/// order. Past it, they are chosen from evenly spread nodes, which costs no more than listing them.
+/// index's order. Past it, they are chosen from evenly spread nodes, which costs no more than listing them.
 const LOCATE_ALL: u64 = 500;
 
 /// The positions of a group of matches.
@@ -30,7 +30,7 @@ pub struct Positions {
 
 /// Whether `wanted` positions of `found` are chosen without locating them all.
 #[inline(always)]
-fn is_sampled(query: Query, found: &Match, wanted: u64) -> bool {
+fn skips_nodes(query: Query, found: &Match, wanted: u64) -> bool {
     found.count > LOCATE_ALL.max(wanted) && found.len() < query.view.reach()
 }
 
@@ -38,7 +38,7 @@ fn is_sampled(query: Query, found: &Match, wanted: u64) -> bool {
 #[inline(always)]
 pub fn nodes_to_locate(query: Query, found: &Match, wanted: u64) -> Range<u64> {
     match found.occurs {
-        Occurrences::Nodes(nodes) if wanted > 0 && !is_sampled(query, found, wanted) => {
+        Occurrences::Nodes(nodes) if wanted > 0 && !skips_nodes(query, found, wanted) => {
             nodes.ranks()
         }
         _ => 0..0,
@@ -114,7 +114,7 @@ impl Positions {
             match found.occurs {
                 _ if wanted(rank) == 0 => {}
                 Occurrences::Site(site) => self.sites.push(site),
-                _ if is_sampled(query, found, wanted(rank)) => {
+                _ if skips_nodes(query, found, wanted(rank)) => {
                     self.sample(query, found, wanted(rank));
                 }
                 Occurrences::Nodes(nodes) => {

@@ -3,7 +3,7 @@
 //! Such a match is verified in the text, from every occurrence of one of its k-mers, where k is the
 //! [reach](crate::index::View::reach). In a repeat, one k-mer may have thousands of occurrences and
 //! another of the same read a few. LF steps past the reach find the rare one: they keep to the nodes
-//! of the match's *first* k-mer, whose values include every start of the match.
+//! of the match's *leftmost* k-mer, whose values include every start of the match.
 //!
 //! ```text
 //!     read      ───────────────x───────────────────────      x is a rare variant
@@ -66,7 +66,7 @@ impl Rarest {
         }
     }
 
-    /// Becomes `other` if that is much rarer. The last k-mer of a match is known to be part of it,
+    /// Becomes `other` if that is much rarer. The rightmost k-mer of a match is known to be part of it,
     /// whereas any other has to be verified to the right too.
     #[inline(always)]
     pub fn compare(&mut self, other: Self) {

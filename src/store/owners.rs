@@ -40,13 +40,13 @@ impl Party {
 
 /// The parties that wait.
 ///
-/// Segments are mostly numbered along the paths, or in places against them. So the party that is furthest
+/// Segments are mostly numbered along the paths, and in some regions against them. So the party that is furthest
 /// behind by that measure goes first, and those that a bubble has parted meet again.
 #[derive(Default)]
 struct Parties {
     /// They are seldom more than three.
     waiting: Vec<Party>,
-    /// Whether the last step led to a lower place.
+    /// Whether the last step went against the numbering.
     descends: bool,
     /// Emptied lists of ranges, for their memory.
     spare: Vec<Vec<Range<u64>>>,
@@ -60,17 +60,25 @@ fn place(handle: Handle) -> i64 {
 }
 
 impl Parties {
+    /// The parties that are compared. Their order and their meeting only save steps, so after a segment with
+    /// thousands of successors the others can wait.
+    #[inline(always)]
+    fn recent(&self) -> Range<usize> {
+        self.waiting.len().saturating_sub(32)..self.waiting.len()
+    }
+
     #[inline(always)]
     fn pop(&mut self) -> Option<Party> {
         let sign = if self.descends { -1 } else { 1 };
-        let behind =
-            (0..self.waiting.len()).min_by_key(|&i| sign * place(self.waiting[i].handle))?;
+        let behind = self
+            .recent()
+            .min_by_key(|&i| sign * place(self.waiting[i].handle))?;
         Some(self.waiting.swap_remove(behind))
     }
 
     #[inline(always)]
     fn add(&mut self, handle: Handle, range: Range<u64>, steps: u64) {
-        let rank = self.waiting.iter().position(|party| party.handle == handle);
+        let rank = self.recent().find(|&i| self.waiting[i].handle == handle);
         if rank.is_none() {
             let ranges = self.spare.pop().unwrap_or_default();
             self.waiting.push(Party {

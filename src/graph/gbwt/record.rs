@@ -178,8 +178,9 @@ impl<'a> Runs<'a> {
             (at, before) = (checkpoint.visits(), checkpoint.visits_by(edge));
         }
         let mut through = before;
-        while at < end && !self.rest.is_empty() {
-            let run = self.next();
+        while at < end
+            && let run @ Run { len: 1.., .. } = self.next()
+        {
             let len = std::hint::select_unpredictable(run.edge == edge, run.len, 0);
             before = before.wrapping_add(len.min(start.saturating_sub(at)));
             through = through.wrapping_add(len.min(end - at));
@@ -207,5 +208,29 @@ impl<'a> Runs<'a> {
         let last = Some(checkpoint(low.checked_sub(1)?)).filter(|last| last.visits() > from)?;
         self.rest = self.all.get(last.word(1) as usize..)?;
         Some(last)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranks_stop_at_a_run_that_is_cut_short() {
+        let edges = [2, 4].map(|to| Edge {
+            to: Some(Handle(to)),
+            offset: 0,
+        });
+        let runs = [(0, 3), (1, 2), (0, 4)].map(|(edge, len)| Run { edge, len });
+        let mut bytes = Vec::new();
+        push_record(&mut bytes, Handle(0), &edges, &runs);
+        let ranks = |bytes: &[u8]| {
+            let record = take_record(&mut &bytes[..]).unwrap();
+            let runs = Runs::parse(Handle(0), record, |_| {}).unwrap();
+            runs.ranks(0, 1, u64::MAX)
+        };
+        assert_eq!(ranks(&bytes), [1, 7]);
+        *bytes.last_mut().unwrap() |= 0x80;
+        assert_eq!(ranks(&bytes), [1, 3]);
     }
 }

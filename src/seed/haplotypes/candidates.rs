@@ -46,14 +46,14 @@ impl LocatedPrefix<'_> {
 
 /// Reusable memory for going through positions.
 #[derive(Default)]
-pub struct Candidates {
+pub struct PositionVisitor {
     finder: SiteFinder,
     positions: Vec<Located>,
     /// Several nodes may have one site, and several sites one position.
     seen: FxHashSet<Position>,
 }
 
-impl Candidates {
+impl PositionVisitor {
     /// Gives each position of `prefix` to `visit`, once, until that breaks. `visit` is to follow a
     /// pattern of `pattern_len` bases from there, and the `follower` is made ready for it.
     #[inline(always)]

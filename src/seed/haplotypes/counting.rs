@@ -5,7 +5,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::candidates::{Candidates, LocatedPrefix, PREFETCHED, needs_shortcuts};
+use super::candidates::{LocatedPrefix, PREFETCHED, PositionVisitor, needs_shortcuts};
 use super::follow::Follower;
 use super::memo::Memo;
 use crate::cpu;
@@ -24,7 +24,7 @@ const QUICK_BASES: u64 = 1024;
 /// The most steps that are kept. Past that, a walk is followed again if it is asked for.
 const KEPT_STEPS: usize = 1 << 22;
 
-/// The stretches that spell a match from one position by the same steps.
+/// A branch that has spelled all of a match.
 #[derive(Clone)]
 pub struct Route {
     /// Their visits to the last step, and the bases of that step which come after them.
@@ -46,16 +46,16 @@ pub struct Start {
 /// All stretches that spell a match.
 #[derive(Clone, Copy, Default)]
 pub struct Stretches {
-    /// They have `count` entries of [`StretchTable::starts`] from `first` on, by position. If that count is past
+    /// They have `positions` entries of [`StretchTable::starts`] from `first` on, by position. If that number is past
     /// the limit, it is only a lower bound, and the entries are not kept.
     pub first: usize,
-    pub count: usize,
+    pub positions: usize,
     pub support: u64,
 }
 
 impl Stretches {
     pub fn starts(self) -> Range<usize> {
-        self.first..self.first + self.count
+        self.first..self.first + self.positions
     }
 }
 
@@ -137,10 +137,10 @@ impl StretchTable {
         let supports = starts.iter().map(|start| start.support);
         let stretches = Stretches {
             first: before.starts,
-            count: starts.len(),
+            positions: starts.len(),
             support: supports.fold(0, u64::saturating_add),
         };
-        if stretches.count as u64 > limit {
+        if stretches.positions as u64 > limit {
             self.truncate(before);
         }
         stretches
@@ -151,7 +151,7 @@ impl StretchTable {
 pub struct StretchCounter<'a> {
     pub table: StretchTable,
     pub follower: Follower<'a>,
-    pub candidates: Candidates,
+    pub candidates: PositionVisitor,
     /// Counting gives up on a match once stretches start at more positions than this.
     limit: u64,
     wants_steps: bool,
@@ -165,7 +165,7 @@ impl<'a> StretchCounter<'a> {
         Self {
             table: StretchTable::default(),
             follower,
-            candidates: Candidates::default(),
+            candidates: PositionVisitor::default(),
             limit,
             wants_steps,
             positions: Positions::default(),
@@ -176,11 +176,6 @@ impl<'a> StretchCounter<'a> {
     pub fn clear(&mut self) {
         self.table.truncate(TableSize::default());
         self.memo.clear();
-    }
-
-    /// Whether these `stretches` start at more positions than the limit, and so are not in the table.
-    pub fn has_given_up(&self, stretches: Stretches) -> bool {
-        stretches.count as u64 > self.limit
     }
 
     /// Adds to `counted` the stretches of each of `matches`. `kept` are the sites that those refer to.
@@ -212,8 +207,8 @@ impl<'a> StretchCounter<'a> {
     }
 
     /// Whether the match with this rank is not located with its group: it has many positions, or it is
-    /// worth looking for in the memo. It is if it lies mostly within the match before it, as in a tandem
-    /// repeat, and is not quickly followed.
+    /// worth looking for in the memo. The latter is a match that is not quickly followed, and that
+    /// lies mostly within the match before it, as in a tandem repeat.
     #[inline(always)]
     fn goes_alone(&self, group: &[Match], rank: usize) -> bool {
         group.get(rank).is_some_and(|found| {

@@ -1,7 +1,8 @@
 //! Following a pattern along the paths, from one position.
 //!
-//! The search goes depth first through *branches*. A branch is the stretches that have spelled the
-//! pattern so far by the same steps. They are a range of visits in the GBWT, so its size counts them.
+//! The search goes depth first through *branches*. A branch is a range of visits in the GBWT, by stretches
+//! that have spelled the pattern so far by the same steps. Its size counts them. Each step divides a branch's
+//! visits among new branches, so no stretch is in two. (The same steps may have several branches.)
 //!
 //! Mostly the pattern goes on as the [text](crate::store::text) does, and then no other link can spell
 //! it: the text names the next steps, and the GBWT only narrows the range. Elsewhere every successor in
@@ -16,7 +17,7 @@ use crate::position::{Handle, Position, Site};
 use crate::store::segments::Segments;
 use crate::store::text::{Head, Located, Pattern};
 
-/// The stretches that have spelled the pattern so far by the same steps.
+/// Stretches that have spelled the pattern so far by the same steps.
 #[derive(Clone, Copy)]
 pub struct Branch {
     /// Their visits to the last step.
@@ -53,8 +54,8 @@ impl<'a> Follower<'a> {
         }
     }
 
-    /// Starts to load what following `positions` reads first. The first pass has its time while the
-    /// second begins.
+    /// Starts to load what following `positions` reads first: the GBWT's directory entries, and then
+    /// the records that those point to.
     #[inline(always)]
     pub fn prefetch(&self, positions: &[Located]) {
         for Located { position, site, .. } in positions {
@@ -98,6 +99,8 @@ impl<'a> Follower<'a> {
             if goes_on(&branch) {
                 match &mut self.shortcuts {
                     None => self.go_along_text(pattern, &mut branch),
+                    // A shortcut leads one branch to another, and tells of no other. So all others must
+                    // have ended, and sooner than this one.
                     Some(shortcuts) if self.waiting.is_empty() && branch.at > reached => {
                         (branch.visits, branch.at) =
                             shortcuts.take(pattern, branch.visits, branch.at);

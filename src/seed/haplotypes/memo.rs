@@ -41,9 +41,9 @@ impl Comparer {
 }
 
 /// The length of an interval, and up to 32 bases from each of its ends.
-type Key = (u64, u64, u64);
+type MemoKey = (u64, u64, u64);
 
-fn key(words: &[u64], span: &Range<u64>) -> Key {
+fn key(words: &[u64], span: &Range<u64>) -> MemoKey {
     let len = span.end - span.start;
     let width = len.clamp(1, 32);
     let bases = |at| dna::window(words, at) >> (64 - 2 * width);
@@ -53,7 +53,7 @@ fn key(words: &[u64], span: &Range<u64>) -> Key {
 /// Answers about intervals of one packed sequence, to be found again by their bases.
 pub struct Memo<T> {
     /// Each answer has the bases that it depends on, at the last place where the reads had them.
-    answers: FxHashMap<Key, (Range<u64>, T)>,
+    answers: FxHashMap<MemoKey, (Range<u64>, T)>,
     comparer: Comparer,
 }
 

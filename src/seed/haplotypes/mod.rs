@@ -1,8 +1,11 @@
 //! What the paths say of seeds: their support, their carriers, and the seeds of the paths alone.
 //!
 //! A *stretch* is an interval of a path, in one direction. A seed's *support* is the number of stretches
-//! that spell it. Every stretch is a walk of the graph, so the index knows the positions where they may
-//! start, and the [GBWT](crate::graph::gbwt) knows how many really do:
+//! that spell it, and its *carriers* are the haplotypes that have one. A *haplotype seed* is an interval of
+//! a read that some stretch spells, while none spells a longer one around it.
+//!
+//! Every stretch is a walk of the graph, so the index knows the positions where they may start,
+//! and the [GBWT](crate::graph::gbwt) knows how many really do:
 //!
 //! ```text
 //!              ┌─ C ─┐              paths: two take C, and one takes T
@@ -24,8 +27,8 @@
 //! | `search` | Joins these for the [listing](super::listing) |
 //!
 //! In a tandem repeat the same questions come again at every period, of the read or of the graph.
-//! `memo` keeps answers for the former and `shortcuts` for the latter, so that neither a long read nor a
-//! long repeat makes the work quadratic.
+//! `memo` keeps answers for the former and `shortcuts` for the latter, so that a long read or a long
+//! repeat does not take a step through the GBWT for each pair of periods.
 
 mod candidates;
 mod carriers;

@@ -53,6 +53,12 @@ impl<'a> PathSearch<'a> {
         let paths = view.graph.haplotypes.as_ref();
         let paths = paths.filter(|_| options.uses_paths())?;
         let follower = Follower::new(view.graph.segments().ok()?, paths.gbwt);
+        // A seed of the graph has passed the filter before it is counted.
+        let limit = if options.haplotypes {
+            options.max_count
+        } else {
+            u64::MAX
+        };
         let wants_steps = options.walks || options.carriers;
         Some(Self {
             lists: CarrierLists {
@@ -61,7 +67,7 @@ impl<'a> PathSearch<'a> {
             },
             wants_walks: options.walks,
             wants_routes: false,
-            counter: StretchCounter::new(follower, options.max_count, wants_steps),
+            counter: StretchCounter::new(follower, limit, wants_steps),
             last_read: None,
             counted: Vec::new(),
             unsplit: Vec::new(),
@@ -102,7 +108,7 @@ impl<'a> PathSearch<'a> {
                 start: span.start,
                 end: span.end,
                 occurs: Occurrences::Stretches(self.counted.len()),
-                count: stretches.count as u64,
+                count: stretches.positions as u64,
                 reseed: false,
             });
             self.counted.push(stretches);
@@ -141,8 +147,8 @@ impl<'a> PathSearch<'a> {
             });
         }
         let (mut first, list) = (seeds.support.carriers.len(), &mut seeds.support.carriers);
-        let has_all = self.lists.of_positions && supported == stretches.count;
-        match stretches.count {
+        let has_all = self.lists.of_positions && supported == stretches.positions;
+        match stretches.positions {
             _ if !self.lists.of_seeds => {}
             1 if has_all => first = first_carrier,
             _ if has_all => self.carriers.unite(list, first_carrier),

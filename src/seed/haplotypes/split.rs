@@ -11,13 +11,14 @@
 //! ```
 //!
 //! The next haplotype seed must end later than the last, so it has that one base more, and can start no
-//! further left than the search gets. Both searches ask the index for all places where their bases occur,
-//! so a haplotype seed is found wherever it is, and not only at the graph seed's positions. They go on
+//! further left than the search gets. Both searches try all places where their bases occur, which the
+//! [`SeedWalk`] or the index gives. So a haplotype seed is found wherever it is, and not only at the graph
+//! seed's positions. They go on
 //! from one graph seed into the next, so a haplotype seed that lies within two is found once.
 
 use std::ops::{ControlFlow, Range};
 
-use super::candidates::{LocatedPrefix, needs_shortcuts};
+use super::candidates::LocatedPrefix;
 use super::counting::{StretchCounter, Stretches};
 use super::follow::Follower;
 use super::memo::Memo;
@@ -30,10 +31,10 @@ use crate::seed::strands::Query;
 /// So many positions are followed sooner than a longer prefix is searched for in the index.
 const FEW: u64 = 8;
 
-/// The first haplotype seed that starts within a window and goes on to its end, or further.
+/// What is found for an interval that the next haplotype seed must end with, or go on past.
 #[derive(Clone, Copy)]
 struct Next {
-    /// No such seed starts in this many bases of the window.
+    /// That seed does not start in so many first bases of the interval.
     skipped: u64,
     /// The length and the stretches of the seed that starts after them, if that is known to be one.
     seed: Option<(u64, Stretches)>,
@@ -64,7 +65,7 @@ impl Splitter {
         // The next haplotype seed starts at `from` or later, and ends after `covered`.
         let (mut from, mut covered) = (0, 0);
         for (rank, (seed, &stretches)) in seeds.iter().zip(counted).enumerate() {
-            if stretches.count > 0 {
+            if stretches.positions > 0 {
                 if seed.end > covered {
                     found(seed.read, seed.span(), stretches);
                     (from, covered) = (seed.start + 1, seed.end);
@@ -73,10 +74,10 @@ impl Splitter {
             }
             from = seed.start.max(from);
             self.walk.clear();
-            while let window = (from..(from + query.min_length).max(covered + 1))
-                && window.end <= seed.end
+            while let interval = (from..(from + query.min_length).max(covered + 1))
+                && interval.end <= seed.end
             {
-                let next = self.next(query, counter, (&seeds[rank..], kept), window);
+                let next = self.next(query, counter, (&seeds[rank..], kept), interval);
                 from += next.skipped;
                 if let Some((len, stretches)) = next.seed {
                     found(seed.read, from..from + len, stretches);
@@ -86,27 +87,28 @@ impl Splitter {
         }
     }
 
-    /// Searches both ways from the end of `window`, which is within the first of the graph's `seeds`.
+    /// Searches both ways from the end of `interval`, which is within the first of the graph's `seeds`.
     #[inline(never)]
     fn next(
         &mut self,
         query: Query,
         counter: &mut StretchCounter,
         (seeds, kept): (&[Match], &[Site]),
-        window: Range<u64>,
+        interval: Range<u64>,
     ) -> Next {
         let (words, fragments) = (&query.strands.words, &query.strands.fragments);
-        let fragment_end = fragments[fragments.partition_point(|it| it.end < window.end)].end;
-        if let Some(next) = self.memo.get(words, window.clone(), fragment_end) {
+        let fragment_end = fragments[fragments.partition_point(|it| it.end < interval.end)].end;
+        if let Some(next) = self.memo.get(words, interval.clone(), fragment_end) {
             return next;
         }
         let walk = &mut self.walk;
-        if walk.site(query, window.start).is_none() {
+        if walk.site(query, interval.start).is_none() {
             cpu::run!(query.cpu, || walk.trace(query, &seeds[0], kept));
         }
-        // If the paths lack even a k-mer, that rules out more of the window than a seed's length would.
+        // The search asks for a k-mer at first, which is shorter than a seed. If the paths lack even that, it
+        // rules out more starts.
         let kmer_len = query.view.filter.map_or(u64::MAX, |filter| filter.k);
-        let leftwards = query.strands.mirror(window.clone());
+        let leftwards = query.strands.mirror(interval.clone());
         let known = longest(
             query,
             counter,
@@ -114,59 +116,23 @@ impl Splitter {
             leftwards,
             kmer_len.min(query.min_length) - 1,
         );
-        let start = window.end - known;
-        let (mut depends_until, mut seed) = (window.end, None);
+        let start = interval.end - known;
+        let (mut depends_until, mut seed) = (interval.end, None);
         if known >= query.min_length {
             // No walk from `start` goes further than the last graph seed that has it.
             let bound = seeds[seeds.partition_point(|seed| seed.start <= start) - 1].end;
-            let (len, stretches) = seed_from(query, counter, walk, start..bound, known);
-            seed = Some((len, stretches));
+            let bound = bound.max(interval.end);
+            let len = longest(query, counter, walk, start..bound, known);
+            let prefix = locate(query, walk, start..start + len);
+            let stretches = prefix.map(|prefix| counter.count(query, prefix, start + len));
+            seed = Some((len, stretches.unwrap_or_default()));
             depends_until = start + len + 1;
         }
-        let skipped = start - window.start;
+        let skipped = start - interval.start;
         if depends_until <= fragment_end {
-            (self.memo).insert(words, window, depends_until, Next { skipped, seed });
+            (self.memo).insert(words, interval, depends_until, Next { skipped, seed });
         }
         Next { skipped, seed }
-    }
-}
-
-/// The length and the stretches of the longest prefix of `span` that has any. It has `known` bases at
-/// least.
-fn seed_from(
-    query: Query,
-    counter: &mut StretchCounter,
-    walk: &mut SeedWalk,
-    span: Range<u64>,
-    known: u64,
-) -> (u64, Stretches) {
-    // Mostly the graph seed's own walk goes furthest, and then one search for positions is enough.
-    let own = walk.position(query, span.start);
-    let own_len = own.map(|own| spelled_len(query, &mut counter.follower, own, span.clone(), 1));
-    let (mut len, before) = (
-        own_len.map_or(known, |it| it.max(known)),
-        counter.table.size(),
-    );
-    loop {
-        let prefix = locate(query, walk, span.start..span.start + len);
-        let stretches = prefix.map(|prefix| counter.count(query, prefix, span.start + len));
-        let stretches = stretches.unwrap_or_default();
-        let longer =
-            if counter.has_given_up(stretches) || needs_shortcuts(len, stretches.count as u64) {
-                longest(query, counter, walk, span.clone(), len)
-            } else {
-                let starts = counter.table.starts[stretches.starts()].iter();
-                let others = starts.filter(|start| Some(start.position) != own);
-                let follower = &mut counter.follower;
-                let lens =
-                    others.map(|it| spelled_len(query, follower, it.position, span.clone(), len));
-                lens.fold(len, u64::max)
-            };
-        if longer == len {
-            return (len, stretches);
-        }
-        counter.table.truncate(before);
-        len = longer;
     }
 }
 
@@ -189,7 +155,8 @@ fn spelled_len(
 }
 
 /// The length of the longest prefix of `span` that some stretch spells, if that is more than `best` and
-/// enough for a seed. Else it is a bound on that length, which is `best` or too short for a seed.
+/// enough for a seed. Else it is an upper bound on that length: `best`, or one too short for a seed. So
+/// `best` need not be the length of a real match.
 ///
 /// It first follows the paths from the graph seed's own `walk`. A match that beats the best so far starts
 /// where the graph spells one base more, so it then follows them from those positions. If they are many,
@@ -213,7 +180,7 @@ fn longest(
             1,
         ));
     }
-    // A match that is too short for a seed does not matter, so the prefix may grow to a unique k-mer.
+    // No match that is too short for a seed matters. So `best` may rise until the prefix has a unique k-mer.
     let unique = walk.unique_kmer(query, span.start..span.start + query.min_length);
     best = unique.map_or(best, |(kmer, _)| best.max(kmer.end - span.start - 1));
     let mut enough = FEW;

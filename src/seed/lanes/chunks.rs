@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::seed::strands::{Fragment, Query};
 
-/// A long fragment is cut into chunks if the batch has fewer than so many fragments of its size. A seed
-/// that crosses a cut is found on both sides, so a chunk has at least so many windows.
+/// A long fragment is cut so that a batch has about so many chunks. A seed that crosses a cut is found on
+/// both sides, so a chunk has at least so many windows.
 const LANES_TO_FILL: u64 = 64;
 const LEAST_WINDOWS: u64 = 2048;
 /// Where seeds are short a cut costs little, and more chunks keep more lanes busy: 5% on PacBio reads.

@@ -242,13 +242,14 @@ impl Driver<'_> {
         let (Some(marks), Some(hint)) = (self.marks, lane.hint) else {
             return false;
         };
-        let [first, last] = [window, lane.last_window].map(|it| offset_for(query, it as u64));
+        let [first, last] = [window, lane.least_window].map(|it| offset_for(query, it as u64));
         let Some(found) = hint.find_match(query, &marks, lane.fragment, first..last + 1, tries)
         else {
             return false;
         };
         let window = window - (found.hint.at - first) as Window;
-        // A closed window that has been compared whole ends where its seed does.
+        // A seed with a closed window ends where that does. A hint has matched the window's end only if the
+        // window is no longer than a word.
         let end = if window == lane.window && !lane.open && query.min_length <= repeats::LONG {
             query.strands.len - found.hint.at
         } else {
@@ -316,12 +317,12 @@ impl Driver<'_> {
                 }
             }
             while let Some((id, at, nodes)) = self.state.searches.narrowed.pop() {
-                let turns = false;
+                let walks_back = false;
                 (self.state.locations).begin(Leaving {
                     id,
                     at,
                     nodes,
-                    turns,
+                    walks_back,
                 });
             }
             while let Some((leaving, sites)) = self.state.locations.found.pop() {
@@ -349,10 +350,10 @@ impl Driver<'_> {
             id,
             at,
             nodes,
-            turns,
+            walks_back,
         } = leaving;
         match self.state.locations.sites[sites] {
-            [] if turns => self.to_search(id, self.state.lanes[id].origin),
+            [] if walks_back => self.to_search(id, self.state.lanes[id].origin),
             [] => self
                 .state
                 .searches
@@ -363,7 +364,7 @@ impl Driver<'_> {
                 several.clone_into(sites);
                 sites.sort_unstable();
                 sites.dedup();
-                self.narrow(self.walk_left(id, at, Site(0)));
+                self.narrow(id, self.rest(id, at));
             }
         }
     }
@@ -391,12 +392,11 @@ impl Driver<'_> {
     fn after_text(&mut self) {
         let (text, strands) = (&self.query.view.text, self.query.strands);
         cpu::run!(self.query.cpu, || {
-            while let Some(mut walk) = self.state.walks.forked.pop() {
+            while let Some(walk) = self.state.walks.forked.pop() {
                 let heads = walk.pattern(strands).jump(text, walk.head);
                 self.state.finder.sites.clear();
                 self.state.finder.sites.extend(heads.map(|head| head.site));
-                walk.head.at += 1;
-                self.narrow(walk);
+                self.narrow(walk.id, walk.head.at + 1..walk.end);
             }
             while let Some(LaneWalk { id, head, .. }) = self.state.walks.ended.pop() {
                 let lane = &mut self.state.lanes[id];
@@ -417,7 +417,7 @@ impl Driver<'_> {
     fn after_stop(&mut self, id: LaneId, at: u64, starts: Starts) {
         let (query, origin) = (self.query, self.state.lanes[id].origin);
         let len = origin - at;
-        // Past the reach, it has compared words.
+        // Past the reach it has compared words, and 64 bases count as a step.
         if !self.spend(id, len.min(query.view.reach()) + len / 64) {
             return;
         }
@@ -464,12 +464,12 @@ impl Driver<'_> {
             Starts::Nodes(nodes)
                 if nodes.len() == 1 || (nodes.len() <= FEW_NODES && len > LONG_PROBE) =>
             {
-                let (at, turns) = (end - 1, true);
+                let (at, walks_back) = (end - 1, true);
                 (self.state.locations).begin(Leaving {
                     id,
                     at,
                     nodes,
-                    turns,
+                    walks_back,
                 });
             }
             Starts::Nodes(_) => self.to_search(id, end),
@@ -479,11 +479,7 @@ impl Driver<'_> {
     /// Goes left from the several sites at which a probe has stopped.
     #[inline(never)]
     fn walk_back(&mut self, id: LaneId, end: u64) {
-        cpu::run!(self.query.cpu, || self.narrow(self.walk_left(
-            id,
-            end - 1,
-            Site(0)
-        )));
+        cpu::run!(self.query.cpu, || self.narrow(id, self.rest(id, end - 1)));
     }
 
     /// Charges a lane for `steps`. If it cannot pay, it is freed and the answer is false.
@@ -509,7 +505,7 @@ impl Driver<'_> {
         self.state.hinted.push((id, window));
     }
 
-    /// Goes on from the lane's window.
+    /// Goes on from the lane's window: the table's *next window*.
     #[inline(always)]
     fn to_filter(&mut self, id: LaneId) {
         let lane = &self.state.lanes[id];
@@ -546,20 +542,19 @@ impl Driver<'_> {
         self.state.searches.begin(self.query, id, span);
     }
 
-    /// The walk that goes on with a search which has matched from `at` on. Going left on one strand is
-    /// going right on the other, so the walk's offsets are mirrored, and `site` is of that other strand.
+    /// What a search that has matched from `at` on has yet to match. Going left on one strand is going right
+    /// on the other, so these offsets are mirrored, and a walk along them is on that other strand.
     #[inline(always)]
-    fn walk_left(&self, id: LaneId, at: u64, site: Site) -> LaneWalk {
-        let rest = self.query.strands.mirror(self.state.lanes[id].bound..at);
-        let (at, end) = (rest.start, rest.end);
-        let head = Head { at, site };
-        LaneWalk { id, head, end }
+    fn rest(&self, id: LaneId, at: u64) -> Range<u64> {
+        self.query.strands.mirror(self.state.lanes[id].bound..at)
     }
 
+    /// Goes on with such a search from one `site`.
     #[inline(always)]
     fn to_text(&mut self, id: LaneId, at: u64, site: Site) {
-        let walk = self.walk_left(id, at, site);
-        self.state.walks.begin(&self.query.view.text, walk);
+        let Range { start: at, end } = self.rest(id, at);
+        let head = Head { at, site };
+        (self.state.walks).begin(&self.query.view.text, LaneWalk { id, head, end });
         (self.marks.iter()).for_each(|marks| marks.prefetch(site));
     }
 
@@ -571,19 +566,19 @@ impl Driver<'_> {
             *site = text.flip(*site);
             text.prefetch_start(*site);
         }
-        self.narrow(self.walk_left(id, at, Site(0)));
+        self.narrow(id, self.rest(id, at));
     }
 
-    /// Follows the finder's sites, in place of the one of `walk`, until one walk is left or none.
+    /// Follows the `rest` of a search from the finder's sites, until one walk is left or none.
     #[inline(always)]
-    fn narrow(&mut self, walk: LaneWalk) {
-        let (text, strands) = (&self.query.view.text, self.query.strands);
+    fn narrow(&mut self, id: LaneId, rest: Range<u64>) {
+        let (text, strands, end) = (&self.query.view.text, self.query.strands, rest.end);
         let SiteFinder { walker, sites, .. } = &mut self.state.finder;
-        match walker.narrow(text, walk.pattern(strands), sites) {
-            Narrowed::Alone(head) => self.state.walks.begin(text, LaneWalk { head, ..walk }),
+        match walker.narrow(text, strands.pattern(rest), sites) {
+            Narrowed::Alone(head) => self.state.walks.begin(text, LaneWalk { id, head, end }),
             Narrowed::Ended(at) => {
                 sites.iter_mut().for_each(|site| *site = text.flip(*site));
-                self.after_stop(walk.id, strands.len - at, Starts::Sites);
+                self.after_stop(id, strands.len - at, Starts::Sites);
             }
         }
     }

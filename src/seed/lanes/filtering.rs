@@ -19,7 +19,7 @@ const KMERS_TO_PASS: Window = 4;
 #[derive(Clone, Copy, Default)]
 struct KmerLookup {
     window: Window,
-    last_window: Window,
+    least_window: Window,
     kmer: Window,
     last_kmer: Window,
     least_kmer: Window,
@@ -59,7 +59,7 @@ impl FilterLookups {
     pub fn begin(&mut self, query: Query, filter: &Filter, id: LaneId, lane: &Lane) {
         let mut lookup = KmerLookup {
             window: lane.window,
-            last_window: lane.last_window,
+            least_window: lane.least_window,
             least_kmer: lane.least_kmer,
             open_window: if lane.open { lane.window } else { Window::MAX },
             ..KmerLookup::default()
@@ -137,7 +137,7 @@ impl KmerLookup {
         let (first, last) = self.kmers(last_offset);
         self.kmer = select_unpredictable(present, self.kmer + 1, first);
         self.last_kmer = select_unpredictable(present, self.last_kmer, last);
-        (self.window >= self.last_window) & (self.kmer <= self.last_kmer)
+        (self.window >= self.least_window) & (self.kmer <= self.last_kmer)
     }
 
     /// The first and the last k-mer to look up for the window.

@@ -42,7 +42,7 @@ pub struct UniqueMatch {
     kmer_len: u64,
 }
 
-/// How many of a window's first bases a hint must match.
+/// How many bases a hint must match. They are a window's first on the forward strand.
 #[inline(always)]
 fn required_len(query: Query) -> u64 {
     query.min_length.min(repeats::LONG)

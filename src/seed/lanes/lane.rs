@@ -12,17 +12,17 @@ use crate::seed::strands::{Fragment, Query};
 /// A window is named by its start, which may fall off the front of a read.
 pub type Window = i64;
 
-/// A lane finds every seed that contains one of its windows.
+/// A lane finds every seed that contains one of its windows, or leaves it to another lane.
 #[derive(Clone, Copy, Default)]
 pub struct Lane {
     pub fragment: Fragment,
     /// The number of the chunk whose budget it spends.
     pub chunk: usize,
-    /// It has yet to go from `window` down to `last_window`. While it is filtering or searching, `window`
+    /// It has yet to go from `window` down to `least_window`. While it is filtering or searching, `window`
     /// lags behind.
     pub window: Window,
-    pub last_window: Window,
-    /// Whether a seed that contains `window` may go on to the right of it.
+    pub least_window: Window,
+    /// Whether a match of `window` may go on to the right of it.
     pub open: bool,
     /// No seed that it has to find starts before this.
     pub least_start: Window,
@@ -34,7 +34,7 @@ pub struct Lane {
     pub bound: u64,
     /// Where the read lay in the text at its last seed.
     pub hint: Option<Hint>,
-    /// Whether it is a gap in which a hint has been tried and has failed.
+    /// Whether it is a gap that a hint has left. That hint was tried on its windows, and found none of them.
     pub skips_hints: bool,
 }
 
@@ -47,21 +47,21 @@ impl Lane {
             fragment,
             chunk,
             window: window as Window,
-            last_window: windows.start as Window,
+            least_window: windows.start as Window,
             open: window + query.min_length < fragment.end,
             least_start: fragment.start as Window,
             ..Self::default()
         }
     }
 
-    /// Whether `window`, which is not right of the current one, is the lane's own.
+    /// Whether `window` is not left of the lane's own.
     #[inline(always)]
     pub fn has(&self, window: Window) -> bool {
-        window >= self.last_window
+        window >= self.least_window
     }
 
-    /// Whether a seed may be due although the lane has no window left: one that starts before the last
-    /// window, and contains it.
+    /// Whether a seed may be due although the lane has no window left: one that contains both the
+    /// current window and one of its own.
     #[inline(always)]
     pub fn needs_last_probe(&self) -> bool {
         self.open && self.window >= self.least_start
@@ -69,8 +69,9 @@ impl Lane {
 
     /// Moves on after a probe from the current window has stopped at `end`.
     ///
-    /// Due seeds start at the window or before (1), so none goes past `end`. The window that ends there is
-    /// therefore closed (2). If the probe was short, that skips the windows over its mismatch.
+    /// Due seeds start at the window or before (1), so none goes past `end`, and the windows that do can
+    /// be skipped. The lane takes the window that ends there, which is closed if it has the probe's start
+    /// (2). If the probe was longer than a window, the lane has that seed's end, and searches from it at once.
     #[inline(always)]
     pub fn pass_probe(&mut self, query: Query, end: u64) {
         (self.window, self.open) = (end as Window - query.min_length as Window, false);
@@ -79,9 +80,9 @@ impl Lane {
     /// Moves on after finding the longest match that ends at `origin`, which starts at `start`.
     ///
     /// No due seed ends later. One that ends sooner is not within this match, so it starts before `start`,
-    /// and is no longer than the bases before `origin` allow (1). It may overlap the match, so the window
-    /// is open (2). But a match that is too short for a seed contains no window, so past the lane's last
-    /// window nothing is due.
+    /// and also before the window that ends at `origin` (1). It may overlap the match, so the new window is
+    /// open. But if the match is too short for a seed, all windows of such a seed lie at the new one or left
+    /// of it. So if that one is not the lane's own, nothing is due.
     #[inline(always)]
     pub fn pass_match(&mut self, query: Query, start: u64) {
         let ending_at_origin = self.origin as Window - query.min_length as Window;
@@ -125,12 +126,13 @@ impl Lane {
     ///
     /// - It ends before the k-mer does. It is not within 20..100, so it starts before 20. The lane goes on
     ///   from there, and finds it.
-    /// - It starts after 84. It is not within 20..100 either, so it ends after 100, and its last window is
-    ///   82 or later. It starts at window 100 or before (1). So it has one of the windows 85 to 100, and
+    /// - It starts after 84. It is not within 20..100 either, so it ends after 100, and its rightmost window
+    ///   is 82 or later. It starts at window 100 or before (1). So it has one of the windows 85 to 100, and
     ///   those are the gap's.
     ///
     /// Had the seed ended at 119 or later, the second kind would end after window 100, which it can only
-    /// if that is open (2). Then the gap has no window of its own, and just probes from window 100.
+    /// if that is open (2). Then the gap's own windows are all right of its current one, so it probes from
+    /// window 100, and goes on from any seed that this finds.
     #[inline(always)]
     pub fn gap(
         &self,
@@ -142,8 +144,8 @@ impl Lane {
         // The first window, and the first k-mer, that end after the seed.
         let window_past_end = end as Window + 1 - query.min_length as Window;
         let kmer_past_end = end as Window + 1 - marks.short_len as Window;
-        // A lane without a hint has not moved yet. A seed that goes on to the right of its window contains
-        // a window of the next chunk too, whose lane finds it.
+        // Only an anchor gets here without a hint, at its chunk's rightmost window. A seed that goes on to the
+        // right of that contains a window of the next chunk too, whose lane finds it.
         let has_moved = self.hint.is_some();
         let may_overlap = self.open && has_moved && end < self.fragment.end;
         if window_past_end > self.window && !may_overlap {
@@ -151,7 +153,7 @@ impl Lane {
         }
         let least_start = found.last_unique_kmer(query, marks, end) as Window + 1;
         (least_start <= self.window).then_some(Self {
-            last_window: self.last_window.max(window_past_end).max(least_start),
+            least_window: self.least_window.max(window_past_end).max(least_start),
             least_start: self.least_start.max(least_start),
             least_kmer: self.least_kmer.max(kmer_past_end),
             hint: Some(found.hint),

@@ -15,14 +15,14 @@ const FEW_SITES: u64 = 48;
 const ENOUGH_LANES: usize = 48;
 const MOST_ROUNDS: usize = 16;
 
-/// A lane whose search matches from `at` on, at `nodes`.
+/// A lane that is to go on in the text. Its search matches from `at` on, at `nodes`.
 #[derive(Clone, Copy)]
 pub struct Leaving {
     pub id: LaneId,
     pub at: u64,
     pub nodes: NodeRange,
     /// Whether the search is a probe that has stopped, and is to walk back.
-    pub turns: bool,
+    pub walks_back: bool,
 }
 
 #[derive(Default)]
@@ -70,7 +70,7 @@ impl Locations {
             }
             for site in &mut self.sites[first..] {
                 // Going left on one strand is going right on the other.
-                *site = if leaving.turns {
+                *site = if leaving.walks_back {
                     *site
                 } else {
                     text.flip(*site)

@@ -11,10 +11,10 @@ use crate::index::{NodeRange, View};
 use crate::seed::rarest::{Rarest, STRIDE};
 use crate::seed::strands::Query;
 
-/// One lane's way from the last k-mer of its match to the left.
+/// One lane's way from the rightmost k-mer of its match to the left.
 #[derive(Clone, Copy)]
 struct RareSearch {
-    /// The last k-mer's offset and nodes.
+    /// The rightmost k-mer's offset and nodes.
     last: u64,
     last_nodes: NodeRange,
     /// The k-mer that it has come to, and the least offset that it may go to.

@@ -28,7 +28,7 @@ struct Extent {
     origin: u64,
     floor: u64,
     given: u64,
-    /// Whether it has had a few nodes with too many values.
+    /// Whether it must not be located again, since its few nodes had too many values.
     stays: bool,
 }
 

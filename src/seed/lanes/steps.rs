@@ -124,7 +124,8 @@ impl Stepper {
             #[inline(always)]
             |search| {
                 let (step, sampled) = lf.step_narrow(search.first, search.last, search.bases as u8);
-                // Only 1 > 0 is true here. As three conditions, it would take three branches.
+                // Sampled, may leave, and a single node: only then is this 1 > 0. As three conditions, it
+                // would take three branches.
                 let may_leave = u64::from(sampled) & u64::from(search.may_leave);
                 let leaves = may_leave > search.first.0 ^ search.last.0;
                 (step.found && !leaves).then_some(step)

@@ -1,11 +1,11 @@
-//! Reseeding: the longest stretches of a seed that have more positions than it has.
+//! Reseeding: the longest intervals of a seed that have more positions than it has.
 //!
 //! The `general` method looks at every offset of any seed. But most seeds have one position, and
-//! their reseeds lie in the `parts` that the marks of repeats point out, where a far cheaper method
+//! their reseeds lie in the `candidates` that the marks of repeats point out, where a far cheaper method
 //! holds (`unique`).
 
+mod candidates;
 mod general;
-mod parts;
 mod reseeder;
 mod unique;
 

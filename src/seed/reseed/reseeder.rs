@@ -1,7 +1,7 @@
 //! Choosing the method for each seed.
 
+use super::candidates::{Candidate, CandidateFinder};
 use super::general::Scans;
-use super::parts::{Part, PartFinder};
 use super::unique::Sweeps;
 use crate::cpu;
 use crate::index::repeats::Repeats;
@@ -14,11 +14,11 @@ const AHEAD: usize = 6;
 /// Reusable memory for reseeding.
 #[derive(Default)]
 pub struct Reseeder {
-    finder: PartFinder,
+    finder: CandidateFinder,
     sweeps: Sweeps,
     scans: Scans,
     /// The work for each method.
-    parts: Vec<Part>,
+    candidates: Vec<Candidate>,
     general: Vec<Match>,
 }
 
@@ -32,17 +32,17 @@ impl Reseeder {
     /// Without `marks`, every seed takes the general method.
     pub fn reseed_with(&mut self, query: Query, marks: Option<Repeats>, matches: &mut Matches) {
         let seeds = matches.list.len();
-        self.parts.clear();
+        self.candidates.clear();
         self.general.clear();
         cpu::run!(query.cpu, || self.divide(query, marks.as_ref(), matches));
-        (self.sweeps).reseed(query, &self.parts, matches, &mut self.general);
+        (self.sweeps).reseed(query, &self.candidates, matches, &mut self.general);
         self.scans.reseed(query, &self.general, matches);
         for found in &mut matches.list[seeds..] {
             found.reseed = true;
         }
     }
 
-    /// Finds the parts of the seeds with one site, and leaves the others to the general method.
+    /// Finds the candidates of the seeds with one site, and leaves the others to the general method.
     #[inline(always)]
     fn divide(&mut self, query: Query, marks: Option<&Repeats>, matches: &Matches) {
         let only_site = |seed: &Match| match seed.occurs {
@@ -53,7 +53,7 @@ impl Reseeder {
             if let Some(later) = matches.list.get(rank + AHEAD)
                 && let Some((marks, site)) = only_site(later)
             {
-                PartFinder::prefetch(query, marks, later, site);
+                CandidateFinder::prefetch(query, marks, later, site);
             }
             if seed.count > matches.max_count {
                 continue;
@@ -62,7 +62,7 @@ impl Reseeder {
                 Some((marks, site))
                     if self
                         .finder
-                        .find(query, marks, (seed, site), &mut self.parts) => {}
+                        .find(query, marks, (seed, site), &mut self.candidates) => {}
                 _ => self.general.push(*seed),
             }
         }

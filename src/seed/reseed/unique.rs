@@ -1,10 +1,10 @@
-//! Reseeding a [`Part`] of a seed with one position.
+//! Reseeding a [`Candidate`] of a seed with one position.
 //!
-//! There every stretch of a reseed matches twice too. So a *sweep* is the plain loop, with "matches
+//! There every interval of a reseed matches twice too. So a *sweep* is the plain loop, with "matches
 //! twice" in place of "matches". That needs almost no counting: the graph is maximally pruned, so a
 //! pattern with one site has one node, and a pattern with several nodes is a repeat.
 
-use super::parts::Part;
+use super::candidates::Candidate;
 use crate::cpu::{self, BURST};
 use crate::index::lf::{Lf, share_a_line};
 use crate::index::table::Lookup;
@@ -12,13 +12,13 @@ use crate::index::{NodeRange, View};
 use crate::seed::matches::{Match, Matches, Occurrences};
 use crate::seed::strands::Query;
 
-/// The parts that are gone through side by side, so that their cache misses overlap.
+/// The candidates that are gone through side by side, so that their cache misses overlap.
 const IN_FLIGHT: usize = 128;
 
-/// The way through one part, from right to left.
+/// The way through one candidate, from right to left.
 #[derive(Clone, Copy)]
 struct Sweep {
-    part: Part,
+    candidate: Candidate,
     /// The longest repeat from `at` ends at `end`, and has these nodes.
     at: u64,
     end: u64,
@@ -26,44 +26,47 @@ struct Sweep {
 }
 
 /// A sweep whose repeat has this single node with one more base before it.
-type Narrowed = (Sweep, NodeRange);
+type AtOneNode = (Sweep, NodeRange);
 
 /// Reusable memory for sweeps.
 #[derive(Default)]
 pub struct Sweeps {
     /// Those that wait for the table, and for an LF step.
-    starting: Vec<Part>,
+    starting: Vec<Candidate>,
     stepping: Vec<Sweep>,
     /// Those that wait for a count: for its directory, and then for its tokens.
-    narrowed: Vec<Narrowed>,
-    counting: Vec<Narrowed>,
+    narrowed: Vec<AtOneNode>,
+    counting: Vec<AtOneNode>,
 }
 
 impl Sweeps {
-    /// Adds the reseeds of `parts` to `matches`. What is left of a part once a repeat is as long as
+    /// Adds the reseeds of `candidates` to `matches`. What is left of a candidate once a repeat is as long as
     /// the index reaches goes to `left`.
     pub fn reseed(
         &mut self,
         query: Query,
-        mut parts: &[Part],
+        mut candidates: &[Candidate],
         matches: &mut Matches,
         left: &mut Vec<Match>,
     ) {
         loop {
             let busy = self.stepping.len() + self.narrowed.len() + self.counting.len();
-            let (admitted, rest) = parts.split_at(parts.len().min(IN_FLIGHT - busy));
+            let (admitted, rest) = candidates.split_at(candidates.len().min(IN_FLIGHT - busy));
             if busy == 0 && admitted.is_empty() {
                 return;
             }
             self.starting.extend(admitted);
-            parts = rest;
+            candidates = rest;
             self.prefetch(query);
             let waited = self.narrowed.len();
             self.step(query, matches, left);
             let prefetched = self.stepping.len() / BURST * BURST;
             self.count(query, matches);
             self.counting.extend(self.narrowed.drain(..waited));
-            let begun = self.starting.drain(..).map(|part| Sweep::new(query, part));
+            let begun = self
+                .starting
+                .drain(..)
+                .map(|candidate| Sweep::new(query, candidate));
             self.stepping.extend(begun);
             prefetch_steps(&query.view.lf, &self.stepping[prefetched..]);
         }
@@ -76,8 +79,8 @@ impl Sweeps {
                 view.counts.prefetch_tokens(node.start);
                 view.lcp.prefetch_escape(node.start);
             }
-            for &part in &self.starting {
-                view.table.entries.prefetch(table_slot(query, part));
+            for &candidate in &self.starting {
+                view.table.entries.prefetch(table_slot(query, candidate));
             }
         });
     }
@@ -96,10 +99,10 @@ impl Sweeps {
                     false => lf.step_wide(first, last, base),
                 };
                 match step.found.then(|| lf.range(step.first, step.last)) {
-                    Some(longer) if sweep.at > sweep.part.start => {
+                    Some(longer) if sweep.at > sweep.candidate.start => {
                         if sweep.end - sweep.at + 1 >= reach {
                             left.push(sweep.rest());
-                        } else if longer.len() == 1 && sweep.at <= sweep.part.twice {
+                        } else if longer.len() == 1 && sweep.at <= sweep.candidate.twice {
                             query.view.counts.prefetch_directory(longer.start);
                             query.view.lcp.prefetch(longer.start);
                             self.narrowed.push((*sweep, longer));
@@ -146,23 +149,23 @@ fn prefetch_steps(lf: &Lf, sweeps: &[Sweep]) {
     }
 }
 
-/// The table's slot for the last bases of `part`.
+/// The table's slot for the last bases of `candidate`.
 #[inline(always)]
-fn table_slot(query: Query, part: Part) -> u64 {
+fn table_slot(query: Query, candidate: Candidate) -> u64 {
     let table = &query.view.table;
-    table.slot(query.strands.window(part.end - table.k))
+    table.slot(query.strands.window(candidate.end - table.k))
 }
 
 impl Sweep {
     #[inline(always)]
-    fn new(query: Query, part: Part) -> Self {
-        let (view, end) = (query.view, part.end);
-        let (at, nodes) = match view.table.get(table_slot(query, part), view.lf.nodes) {
+    fn new(query: Query, candidate: Candidate) -> Self {
+        let (view, end) = (query.view, candidate.end);
+        let (at, nodes) = match view.table.get(table_slot(query, candidate), view.lf.nodes) {
             Lookup::Found(nodes) if nodes.len() > 1 => (end - view.table.k, nodes),
             _ => (end, view.lf.root()),
         };
         Self {
-            part,
+            candidate,
             at,
             end,
             nodes,
@@ -172,15 +175,15 @@ impl Sweep {
     #[inline(always)]
     fn report(&self, query: Query, matches: &mut Matches) {
         if self.end - self.at >= query.min_length {
-            matches.push_nodes(self.part.read, self.at..self.end, self.nodes);
+            matches.push_nodes(self.candidate.read, self.at..self.end, self.nodes);
         }
     }
 
     /// What has yet to be reseeded, as if it were a seed with one position.
     fn rest(&self) -> Match {
         Match {
-            read: self.part.read,
-            start: self.part.start,
+            read: self.candidate.read,
+            start: self.candidate.start,
             end: self.end,
             occurs: Occurrences::Nodes(self.nodes),
             count: 1,

@@ -1,4 +1,4 @@
-//! The parts of a seed with one position that can hold a reseed.
+//! The intervals of a seed with one position that can hold a reseed.
 //!
 //! A reseed is spelled by a second walk beside the seed's own. If the two never meet, every window of
 //! it starts at two sites, so it lies where the seed's walk goes over marked sites. If the second walk
@@ -9,7 +9,7 @@
 //! seed      ────────────────────────────────────┬───────────
 //! others         ──────────               ──────┘
 //! marks          xxxx                     xxxxxx
-//! parts          ──────────               ══════════════════     ═ is known to match twice
+//! candidates     ──────────               ══════════════════     ═ is known to match twice
 //! ```
 
 use std::ops::Range;
@@ -21,25 +21,25 @@ use crate::seed::matches::Match;
 use crate::seed::strands::Query;
 use crate::store::text::{Head, Pattern, Walker};
 
-/// A stretch of a seed with one position. From `twice` to its end it is known to have more.
+/// An interval of a seed with one position. From `twice` to its end it is known to have more.
 #[derive(Clone, Copy)]
-pub struct Part {
+pub struct Candidate {
     pub read: usize,
     pub start: u64,
     pub twice: u64,
     pub end: u64,
 }
 
-/// Reusable memory for finding parts.
+/// Reusable memory for finding candidates.
 #[derive(Default)]
-pub struct PartFinder {
+pub struct CandidateFinder {
     walker: Walker,
     spans: Vec<Range<u64>>,
     sites: Vec<Site>,
     moved: Vec<Site>,
 }
 
-impl PartFinder {
+impl CandidateFinder {
     /// Starts to load what [`Self::find`] reads first.
     #[inline(always)]
     pub fn prefetch(query: Query, marks: &Repeats, seed: &Match, site: Site) {
@@ -51,7 +51,7 @@ impl PartFinder {
         text.prefetch_jump_directory(text.flip(site + (seed.end - seed.start)));
     }
 
-    /// Adds to `parts` those of `seed`, which starts at `site` alone. If it meets the copies of a
+    /// Adds to `candidates` those of `seed`, which starts at `site` alone. If it meets the copies of a
     /// thinned region, where two sites may be one position, adds none and returns false.
     #[inline(always)]
     pub fn find(
@@ -59,7 +59,7 @@ impl PartFinder {
         query: Query,
         marks: &Repeats,
         (seed, site): (&Match, Site),
-        parts: &mut Vec<Part>,
+        candidates: &mut Vec<Candidate>,
     ) -> bool {
         let (text, words) = (&query.view.text, &query.strands.words[..]);
         let (marks, length) = marks.within(query.min_length);
@@ -101,7 +101,7 @@ impl PartFinder {
             let twice = joined.filter(|&twice| (start..=end - length).contains(&twice));
             let end = if twice.is_some() { seed.end } else { end };
             if end - start >= query.min_length {
-                parts.push(Part {
+                candidates.push(Candidate {
                     read: seed.read,
                     start,
                     twice: twice.unwrap_or(end),
