@@ -27,7 +27,7 @@ pub struct SiteFinder {
 pub fn dedup_from(sites: &mut Vec<Site>, first: usize) {
     sites[first..].sort_unstable();
     let mut len = sites.len().min(first + 1);
-    for i in len..sites.len() {
+    for i in first + 1..sites.len() {
         sites[len] = sites[i];
         len += usize::from(sites[i] != sites[len - 1]);
     }

@@ -31,7 +31,7 @@ struct Request {
 }
 
 #[derive(Clone, Copy)]
-struct Run {
+struct TextRun {
     first: Site,
     /// Its bases, counted from the start of its first segment.
     len: u64,
@@ -56,7 +56,7 @@ struct Trace {
 pub struct Tracer {
     requests: Vec<Request>,
     /// The first run of each request that is being traced, and then their later runs.
-    runs: Vec<Run>,
+    runs: Vec<TextRun>,
     sliding: Vec<Trace>,
     jumping: Vec<Trace>,
     /// Walks as they would be just after a jump that they have not taken.
@@ -139,7 +139,7 @@ impl Tracer {
         for (rank, request) in requests.iter().enumerate() {
             let (site, span) = (request.site, &request.span);
             query.view.text.prefetch_walk(site, span.end - span.start);
-            self.runs.push(Run {
+            self.runs.push(TextRun {
                 first: site,
                 len: request.offset + 1,
                 next: 0,
@@ -249,9 +249,9 @@ impl Tracer {
 
 /// Adds a run after the one at `last`, and returns its place.
 #[inline(always)]
-fn link(runs: &mut Vec<Run>, last: usize, first: Site, len: u64) -> usize {
+fn link(runs: &mut Vec<TextRun>, last: usize, first: Site, len: u64) -> usize {
     let (place, next) = (runs.len(), 0);
     runs[last].next = place;
-    runs.push(Run { first, len, next });
+    runs.push(TextRun { first, len, next });
     place
 }

@@ -26,7 +26,7 @@ const KEPT_STEPS: usize = 1 << 22;
 
 /// A branch that has spelled all of a match.
 #[derive(Clone)]
-pub struct Route {
+pub struct PathRoute {
     /// Their visits to the last step, and the bases of that step which come after them.
     pub visits: Visits,
     pub unspelled: u64,
@@ -36,7 +36,7 @@ pub struct Route {
 
 /// A position where stretches that spell a match start.
 #[derive(Clone)]
-pub struct Start {
+pub struct StretchStart {
     pub position: Position,
     pub support: u64,
     /// Entries of [`StretchTable::routes`].
@@ -62,8 +62,8 @@ impl Stretches {
 /// The stretches of some matches.
 #[derive(Default)]
 pub struct StretchTable {
-    pub starts: Vec<Start>,
-    pub routes: Vec<Route>,
+    pub starts: Vec<StretchStart>,
+    pub routes: Vec<PathRoute>,
     pub steps: Vec<Handle>,
 }
 
@@ -113,7 +113,7 @@ impl StretchTable {
                     self.steps.extend_from_slice(steps);
                 }
                 support = support.saturating_add(branch.visits.count());
-                self.routes.push(Route {
+                self.routes.push(PathRoute {
                     visits: branch.visits,
                     unspelled: branch.unspelled,
                     steps: first_step..self.steps.len(),
@@ -122,7 +122,7 @@ impl StretchTable {
         );
         if support > 0 {
             let routes = first_route..self.routes.len();
-            self.starts.push(Start {
+            self.starts.push(StretchStart {
                 position,
                 support,
                 routes,

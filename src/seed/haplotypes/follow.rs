@@ -19,7 +19,7 @@ use crate::store::text::{Head, Located, Pattern};
 
 /// Stretches that have spelled the pattern so far by the same steps.
 #[derive(Clone, Copy)]
-pub struct Branch {
+pub struct PathBranch {
     /// Their visits to the last step.
     pub visits: Visits,
     /// The next offset of the pattern.
@@ -36,7 +36,7 @@ pub struct Follower<'a> {
     segments: Segments<'a>,
     gbwt: Gbwt<'a>,
     reader: Reader<'a>,
-    waiting: Vec<Branch>,
+    waiting: Vec<PathBranch>,
     /// The steps of the current branch.
     steps: Vec<Handle>,
     shortcuts: Option<Shortcuts>,
@@ -88,10 +88,10 @@ impl<'a> Follower<'a> {
         pattern: Pattern,
         position: Position,
         known: u64,
-        mut spelled: impl FnMut(Branch, &[Handle]),
+        mut spelled: impl FnMut(PathBranch, &[Handle]),
     ) -> u64 {
         let mut branch = self.first_branch(pattern, position, known);
-        let goes_on = |branch: &Branch| branch.unspelled == 0 && branch.at < pattern.end;
+        let goes_on = |branch: &PathBranch| branch.unspelled == 0 && branch.at < pattern.end;
         let mut reached = pattern.at;
         loop {
             self.steps.truncate(branch.depth);
@@ -133,7 +133,7 @@ impl<'a> Follower<'a> {
     /// All visits of the position's segment, as far as that spells the pattern. They are not counted
     /// yet, since going on from them takes no count.
     #[inline(always)]
-    fn first_branch(&self, pattern: Pattern, position: Position, known: u64) -> Branch {
+    fn first_branch(&self, pattern: Pattern, position: Position, known: u64) -> PathBranch {
         let position = self.segments.on_tile(position).unwrap_or(position);
         let (first, len) = self.segments.sites(position.handle);
         let rest = len.saturating_sub(position.offset());
@@ -143,7 +143,7 @@ impl<'a> Follower<'a> {
             let (site, left) = (step_end - (rest - spelled), rest - spelled);
             spelled += self.segments.agree(site, left, Pattern { at, ..pattern });
         }
-        Branch {
+        PathBranch {
             visits: Visits::all(position.handle),
             at: pattern.at + spelled,
             step_end,
@@ -155,7 +155,7 @@ impl<'a> Follower<'a> {
     /// Takes `branch` through the segments that follow it in the text, as far as they spell the pattern
     /// and some of its paths take them.
     #[inline(always)]
-    fn go_along_text(&mut self, pattern: Pattern, branch: &mut Branch) {
+    fn go_along_text(&mut self, pattern: Pattern, branch: &mut PathBranch) {
         let (at, site) = (branch.at, Site(branch.step_end.0.saturating_sub(1)));
         let end = pattern.slide(&self.segments.text, Head { at, site }).at;
         if end == at {
@@ -172,7 +172,7 @@ impl<'a> Follower<'a> {
                     if branch.depth > before.depth {
                         self.waiting.push(*branch);
                     }
-                    *branch = Branch {
+                    *branch = PathBranch {
                         visits,
                         at: before.at + spelled,
                         step_end: before.step_end + len,
@@ -193,7 +193,7 @@ impl<'a> Follower<'a> {
 
     /// Adds a branch for each next step of the paths that agrees with the pattern, if only in part.
     #[inline(always)]
-    fn fork(&mut self, pattern: Pattern, branch: Branch) {
+    fn fork(&mut self, pattern: Pattern, branch: PathBranch) {
         let at = branch.at;
         self.reader.follow(
             branch.visits,
@@ -202,7 +202,7 @@ impl<'a> Follower<'a> {
                 let (first, len) = self.segments.sites(visits.handle);
                 let spelled = self.segments.agree(first, len, Pattern { at, ..pattern });
                 if spelled > 0 {
-                    self.waiting.push(Branch {
+                    self.waiting.push(PathBranch {
                         visits,
                         at: at + spelled,
                         step_end: first + len,
@@ -216,7 +216,7 @@ impl<'a> Follower<'a> {
 
     /// Whether any path takes `branch`. Its visits are counted if it has not left its first segment.
     #[inline(always)]
-    fn is_taken(&self, branch: &mut Branch) -> bool {
+    fn is_taken(&self, branch: &mut PathBranch) -> bool {
         if branch.visits == Visits::all(branch.visits.handle) {
             branch.visits = self.gbwt.visits(branch.visits.handle);
         }

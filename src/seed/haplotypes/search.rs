@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::carriers::CarrierFinder;
-use super::counting::{Route, Start, StretchCounter, Stretches};
+use super::counting::{PathRoute, StretchCounter, StretchStart, Stretches};
 use super::follow::Follower;
 use super::split::Splitter;
 use crate::index::View;
@@ -118,7 +118,7 @@ impl<'a> PathSearch<'a> {
 
     /// Where the stretches of the seed with this `number` start, by position.
     #[inline(always)]
-    pub fn starts(&self, number: usize) -> &[Start] {
+    pub fn starts(&self, number: usize) -> &[StretchStart] {
         &self.counter.table.starts[self.counted[number].starts()]
     }
 
@@ -192,10 +192,10 @@ impl<'a> PathSearch<'a> {
             self.counter.add_with_steps(query, seed, position);
         }
         let table = &mut self.counter.table;
-        let steps = |route: &Route| &table.steps[route.steps.clone()];
+        let steps = |route: &PathRoute| &table.steps[route.steps.clone()];
         let routes = table.starts.get(start).map_or(0..0, |it| it.routes.clone());
         // Returns the steps, and the bases of the last that come after the seed.
-        let mut store = |route: &Route| {
+        let mut store = |route: &PathRoute| {
             let (first, mut unspelled) = (walks.steps.len(), route.unspelled);
             if let Some(tiling) = &query.view.graph.tiling {
                 unspelled = tiling.untile_walk(position, steps(route), unspelled, &mut walks.steps);

@@ -1,6 +1,6 @@
 //! Moving the lanes from one [state](super#the-states) to the next.
 //!
-//! Each `after_…` function takes the lanes that have come out of one state, and each `to_…` function puts
+//! Each `after_…` function takes the lanes that have come out of one state, and each `send_to_…` function puts
 //! a lane into one.
 
 use std::ops::Range;
@@ -94,7 +94,7 @@ impl Lanes {
 
 /// Where the match of a search that has stopped starts in the graph.
 #[derive(Clone, Copy)]
-enum Starts {
+enum MatchStarts {
     Nodes(NodeRange),
     Site(Site),
     /// At the sites of [`Lanes::finder`], or nowhere that matters because it is too short for a seed.
@@ -147,9 +147,9 @@ impl Driver<'_> {
             self.state.free.pop();
             self.state.lanes[id] = gap;
             if !gap.skips_hints && gap.has(gap.window - query.min_length as Window) {
-                self.to_hint(id, gap.window);
+                self.send_to_hint(id, gap.window);
             } else {
-                self.to_filter(id);
+                self.send_to_filter(id);
             }
         }
         while let Some(&id) = self.state.free.last()
@@ -165,9 +165,9 @@ impl Driver<'_> {
             }
             let expects_seed = chunk < self.lane_count + CHUNKS_PER_SEED * self.matches.list.len();
             if expects_seed && !self.state.lanes[id].open {
-                self.to_search(id, fragment.end);
+                self.send_to_search(id, fragment.end);
             } else {
-                self.to_filter(id);
+                self.send_to_filter(id);
             }
         }
         self.state.free.len() < self.lane_count
@@ -196,7 +196,7 @@ impl Driver<'_> {
                 self.confirm_anchor(id, marks, hint);
             }
             while let Some(id) = self.state.anchors.failed.pop() {
-                self.to_filter(id);
+                self.send_to_filter(id);
             }
         });
     }
@@ -229,7 +229,7 @@ impl Driver<'_> {
         cpu::run!(self.query.cpu, || for place in self.state.hinted.take() {
             let (id, window) = self.state.hinted[place];
             if !self.try_hint(id, window, HINT_TRIES) {
-                self.to_filter(id);
+                self.send_to_filter(id);
             }
         });
     }
@@ -295,9 +295,9 @@ impl Driver<'_> {
                 } else if !lane.skips_hints && self.try_hint(id, window, 1) {
                     continue;
                 } else if open {
-                    self.to_probe(id);
+                    self.send_to_probe(id);
                 } else {
-                    self.to_search(id, window as u64 + self.query.min_length);
+                    self.send_to_search(id, window as u64 + self.query.min_length);
                 }
             }
         });
@@ -309,11 +309,11 @@ impl Driver<'_> {
         cpu::run!(query.cpu, || {
             while let Some((id, at, values)) = self.state.searches.sampled.pop() {
                 if let Some(site) = values.only() {
-                    self.to_text(id, at, view.text.flip(site));
+                    self.send_to_text(id, at, view.text.flip(site));
                 } else {
                     self.state.finder.sites.clear();
                     view.samples.append(values, &mut self.state.finder.sites);
-                    self.to_text_at_starts(id, at);
+                    self.send_to_text_at_starts(id, at);
                 }
             }
             while let Some((id, at, nodes)) = self.state.searches.narrowed.pop() {
@@ -334,7 +334,11 @@ impl Driver<'_> {
                     Some(nodes) if lane.origin - at >= view.reach() => {
                         self.state.rare.begin(view, id, lane.bound..at, nodes);
                     }
-                    _ => self.after_stop(id, at, nodes.map_or(Starts::Sites, Starts::Nodes)),
+                    _ => self.after_stop(
+                        id,
+                        at,
+                        nodes.map_or(MatchStarts::Sites, MatchStarts::Nodes),
+                    ),
                 }
             }
             while let Some(id) = self.state.rare.done.pop() {
@@ -353,12 +357,12 @@ impl Driver<'_> {
             walks_back,
         } = leaving;
         match self.state.locations.sites[sites] {
-            [] if walks_back => self.to_search(id, self.state.lanes[id].origin),
+            [] if walks_back => self.send_to_search(id, self.state.lanes[id].origin),
             [] => self
                 .state
                 .searches
                 .resume(self.query.strands, id, at, nodes),
-            [site] => self.to_text(id, at, site),
+            [site] => self.send_to_text(id, at, site),
             ref several => {
                 let sites = &mut self.state.finder.sites;
                 several.clone_into(sites);
@@ -386,7 +390,7 @@ impl Driver<'_> {
                 return self.state.rare.retry(query.view, id);
             }
         }
-        self.to_text_at_starts(id, at);
+        self.send_to_text_at_starts(id, at);
     }
 
     fn after_text(&mut self) {
@@ -406,7 +410,7 @@ impl Driver<'_> {
                 self.after_stop(
                     id,
                     strands.len - head.at,
-                    Starts::Site(text.flip(head.site)),
+                    MatchStarts::Site(text.flip(head.site)),
                 );
             }
         });
@@ -414,7 +418,7 @@ impl Driver<'_> {
 
     /// Takes a lane whose search or probe matches from `at` on, and no further.
     #[inline(always)]
-    fn after_stop(&mut self, id: LaneId, at: u64, starts: Starts) {
+    fn after_stop(&mut self, id: LaneId, at: u64, starts: MatchStarts) {
         let (query, origin) = (self.query, self.state.lanes[id].origin);
         let len = origin - at;
         // Past the reach it has compared words, and 64 bases count as a step.
@@ -429,39 +433,39 @@ impl Driver<'_> {
         // If a wrong base ended this seed, the next one ends just before that base.
         let (read, next_seed) = (lane.fragment.read, lane.window - query.min_length as Window);
         match (&self.marks, starts) {
-            (Some(marks), Starts::Site(site)) if lane.has(lane.window) => {
+            (Some(marks), MatchStarts::Site(site)) if lane.has(lane.window) => {
                 lane.pass_unique_start(query, marks, at, site);
                 if lane.has(next_seed) {
-                    self.to_hint(id, next_seed);
+                    self.send_to_hint(id, next_seed);
                 } else {
-                    self.to_filter(id);
+                    self.send_to_filter(id);
                 }
             }
-            _ => self.to_filter(id),
+            _ => self.send_to_filter(id),
         }
         let (matches, sites) = (&mut *self.matches, &self.state.finder.sites);
         match starts {
             _ if len < query.min_length => {}
-            Starts::Nodes(nodes) => matches.push_nodes(read, at..origin, nodes),
-            Starts::Site(site) => matches.push_site(read, at..origin, site),
-            Starts::Sites => matches.push_sites(query.view, read, at..origin, sites),
+            MatchStarts::Nodes(nodes) => matches.push_nodes(read, at..origin, nodes),
+            MatchStarts::Site(site) => matches.push_site(read, at..origin, site),
+            MatchStarts::Sites => matches.push_sites(query.view, read, at..origin, sites),
         }
     }
 
     /// Takes a lane whose probe has matched `len` bases, up to `end`. If a seed ends there, every walk of
     /// that seed goes through the probe's, so its start is found by walking back from the probe's sites.
     #[inline(always)]
-    fn after_probe(&mut self, id: LaneId, end: u64, len: u64, starts: Starts) {
+    fn after_probe(&mut self, id: LaneId, end: u64, len: u64, starts: MatchStarts) {
         let lane = &mut self.state.lanes[id];
         lane.pass_probe(self.query, end);
         if len < self.query.min_length || !lane.has(lane.window) {
-            return self.to_filter(id);
+            return self.send_to_filter(id);
         }
         (lane.bound, lane.origin) = (lane.fragment.start, end);
         match starts {
-            Starts::Site(site) => self.to_text(id, end - 1, site),
-            Starts::Sites => self.walk_back(id, end),
-            Starts::Nodes(nodes)
+            MatchStarts::Site(site) => self.send_to_text(id, end - 1, site),
+            MatchStarts::Sites => self.walk_back(id, end),
+            MatchStarts::Nodes(nodes)
                 if nodes.len() == 1 || (nodes.len() <= FEW_NODES && len > LONG_PROBE) =>
             {
                 let (at, walks_back) = (end - 1, true);
@@ -472,7 +476,7 @@ impl Driver<'_> {
                     walks_back,
                 });
             }
-            Starts::Nodes(_) => self.to_search(id, end),
+            MatchStarts::Nodes(_) => self.send_to_search(id, end),
         }
     }
 
@@ -495,7 +499,7 @@ impl Driver<'_> {
 
     /// Lets a lane wait for the text in which its hint is to be tried for `window`.
     #[inline(always)]
-    fn to_hint(&mut self, id: LaneId, window: Window) {
+    fn send_to_hint(&mut self, id: LaneId, window: Window) {
         let (query, lane) = (self.query, &self.state.lanes[id]);
         if let (Some(marks), Some(hint)) = (&self.marks, lane.hint) {
             let at = offset_for(query, window as u64);
@@ -507,13 +511,13 @@ impl Driver<'_> {
 
     /// Goes on from the lane's window: the table's *next window*.
     #[inline(always)]
-    fn to_filter(&mut self, id: LaneId) {
+    fn send_to_filter(&mut self, id: LaneId) {
         let lane = &self.state.lanes[id];
         let has_window = lane.has(lane.window);
         if has_window && let Some(filter) = &self.filter {
             self.state.filtering.begin(self.query, filter, id, lane);
         } else if has_window || lane.needs_last_probe() {
-            self.to_probe(id);
+            self.send_to_probe(id);
         } else {
             self.state.free.push(id);
         }
@@ -521,7 +525,7 @@ impl Driver<'_> {
 
     /// Searches for the longest match that starts with the lane's window.
     #[inline(always)]
-    fn to_probe(&mut self, id: LaneId) {
+    fn send_to_probe(&mut self, id: LaneId) {
         let lane = &self.state.lanes[id];
         self.begin_search(
             id,
@@ -531,7 +535,7 @@ impl Driver<'_> {
 
     /// Searches for the longest match that ends at `end`.
     #[inline(always)]
-    fn to_search(&mut self, id: LaneId, end: u64) {
+    fn send_to_search(&mut self, id: LaneId, end: u64) {
         self.begin_search(id, self.state.lanes[id].fragment.start..end);
     }
 
@@ -551,7 +555,7 @@ impl Driver<'_> {
 
     /// Goes on with such a search from one `site`.
     #[inline(always)]
-    fn to_text(&mut self, id: LaneId, at: u64, site: Site) {
+    fn send_to_text(&mut self, id: LaneId, at: u64, site: Site) {
         let Range { start: at, end } = self.rest(id, at);
         let head = Head { at, site };
         (self.state.walks).begin(&self.query.view.text, LaneWalk { id, head, end });
@@ -560,7 +564,7 @@ impl Driver<'_> {
 
     /// The same for a match that starts at all of the finder's sites.
     #[inline(always)]
-    fn to_text_at_starts(&mut self, id: LaneId, at: u64) {
+    fn send_to_text_at_starts(&mut self, id: LaneId, at: u64) {
         let text = &self.query.view.text;
         for site in &mut self.state.finder.sites {
             *site = text.flip(*site);
@@ -578,7 +582,7 @@ impl Driver<'_> {
             Narrowed::Alone(head) => self.state.walks.begin(text, LaneWalk { id, head, end }),
             Narrowed::Ended(at) => {
                 sites.iter_mut().for_each(|site| *site = text.flip(*site));
-                self.after_stop(id, strands.len - at, Starts::Sites);
+                self.after_stop(id, strands.len - at, MatchStarts::Sites);
             }
         }
     }

@@ -20,7 +20,7 @@ const IN_FLIGHT: usize = 32;
 type Carried = Vec<(Site, Reverse<u64>)>;
 
 /// The way through one seed, from right to left.
-struct Scan {
+struct SeedScan {
     seed: Match,
     /// The longest match from `at` within the seed, and its count if that is known.
     at: u64,
@@ -34,7 +34,7 @@ struct Scan {
 /// Reusable memory for scans.
 #[derive(Default)]
 pub struct Scans {
-    scans: Vec<Scan>,
+    scans: Vec<SeedScan>,
     finder: SiteFinder,
     ending: Vec<NodeRange>,
     moved: Carried,
@@ -51,7 +51,7 @@ impl Scans {
             || while !(scans.is_empty() && waiting.len() == 0) {
                 let room = IN_FLIGHT - scans.len();
                 let seeds = waiting.by_ref().take(room);
-                scans.extend(seeds.map(|&seed| Scan::new(view, seed)));
+                scans.extend(seeds.map(|&seed| SeedScan::new(view, seed)));
                 for scan in &scans {
                     scan.prefetch_more(view);
                 }
@@ -73,7 +73,7 @@ impl Scans {
 
     /// Finds the furthest end that has more positions than the seed, from the current offset.
     #[inline(always)]
-    fn look(&mut self, view: &View, scan: &mut Scan, min_length: u64) {
+    fn look(&mut self, view: &View, scan: &mut SeedScan, min_length: u64) {
         let found = match self.long_end(view, scan) {
             Some(end) => Some((end, None)),
             None => scan
@@ -88,7 +88,7 @@ impl Scans {
 
     /// Moves one offset to the left, where the read has `base`.
     #[inline(always)]
-    fn step(&mut self, view: &View, scan: &mut Scan, base: u8) {
+    fn step(&mut self, view: &View, scan: &mut SeedScan, base: u8) {
         let before = scan.longest.nodes;
         scan.at -= 1;
         scan.longest.prepend(view, base, &mut self.ending);
@@ -123,7 +123,7 @@ impl Scans {
 
     /// The furthest end that more of the carried positions reach than the seed has.
     #[inline(always)]
-    fn long_end(&mut self, view: &View, scan: &Scan) -> Option<u64> {
+    fn long_end(&mut self, view: &View, scan: &SeedScan) -> Option<u64> {
         if scan.carried.len() as u64 <= scan.seed.count {
             return None;
         }
@@ -136,7 +136,7 @@ impl Scans {
         Some(self.by_position.get(scan.seed.count as usize)?.1.0)
     }
 
-    fn report(&mut self, query: Query, scan: Scan, matches: &mut Matches) {
+    fn report(&mut self, query: Query, scan: SeedScan, matches: &mut Matches) {
         let read = scan.seed.read;
         for (start, end, nodes) in scan.found {
             match nodes {
@@ -150,7 +150,7 @@ impl Scans {
     }
 }
 
-impl Scan {
+impl SeedScan {
     fn new(view: &View, seed: Match) -> Self {
         Self {
             seed,
