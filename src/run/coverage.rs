@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 
+use rayon::prelude::*;
+
 use super::needs;
 use super::pipeline::{self, Sink};
 use super::sources::Sources;
@@ -183,18 +185,20 @@ impl CoverageJob<'_> {
         let (coverage, seeding) = counting.run(&mut reader)?;
 
         let table = CoverageTable::new(&index, &coverage.segments)?;
-        let written = match self.output.and_then(Compression::for_path) {
+        let write = || match self.output.and_then(Compression::for_path) {
             Some(compression) => {
                 compression.write_with(&mut output, |out| table.write(self.format, out))
             }
             None => table.write(self.format, &mut output),
         };
+        let both = || Ok(rayon::join(write, || table.median()));
+        let (written, median) = threads::install(counting.threads, both)?;
         written.map_err(|error| output.error(error))?;
         output.finish()?;
         Ok(CoverageTotals {
             seeding,
             counted_bases: coverage.counted_bases,
-            median: table.median(),
+            median,
         })
     }
 }
@@ -300,9 +304,12 @@ impl Counting<'_> {
         drop(meter);
         reader.report_warnings(self.progress.warn);
 
-        for (segment, sum) in sums.iter_mut().enumerate() {
-            *sum /= segments.sites(Handle::new(segment, false)).1.max(1) as f64;
-        }
+        threads::install(threads, || {
+            sums.par_iter_mut().enumerate().for_each(|(segment, sum)| {
+                *sum /= segments.sites(Handle::new(segment, false)).1.max(1) as f64;
+            });
+            Ok(())
+        })?;
         let (mut totals, mut counted_bases) = (Totals::default(), 0);
         for counter in counters {
             totals.merge(&counter.totals);
