@@ -92,7 +92,7 @@ fn write_satellite(
     vcf.extend((0..samples).map(|sample| format!("\ts{sample}")));
     for (offset, base) in bases
         .char_indices()
-        .filter(|(offset, _)| offset % unit % gap == 0)
+        .filter(|(offset, _)| (offset % unit).is_multiple_of(gap))
     {
         if rng.bool() {
             let alt = if base == 'A' { 'C' } else { 'A' };
