@@ -23,6 +23,10 @@ pub const STRIDE: u64 = 8;
 /// so far. So it never costs much more than verifying those would.
 const STEPS_PER_POSITION: u64 = 2;
 
+/// It also ends once so many k-mers in a row have had the same count. Then the repeat's copies are exact,
+/// and going on would cost a quarter more for nothing.
+const MOST_EQUAL: u32 = 4;
+
 /// The k-mer with the fewest positions, of those of a match that have been counted.
 #[derive(Clone, Copy)]
 pub struct Rarest {
@@ -30,9 +34,24 @@ pub struct Rarest {
     pub start: u64,
     pub nodes: NodeRange,
     pub count: u64,
+    /// The count of the k-mer that was compared last, and how many just before it had the same.
+    last_count: u64,
+    equal: u32,
 }
 
 impl Rarest {
+    /// A k-mer that is yet to be counted, so that any other is rarer.
+    #[inline(always)]
+    pub fn uncounted(start: u64, nodes: NodeRange) -> Self {
+        Self {
+            start,
+            nodes,
+            count: u64::MAX,
+            last_count: u64::MAX,
+            equal: 0,
+        }
+    }
+
     #[inline(always)]
     pub fn new(query: Query, start: u64, nodes: NodeRange) -> Self {
         let View {
@@ -48,9 +67,9 @@ impl Rarest {
             counts.count(nodes)
         };
         Self {
-            start,
-            nodes,
             count,
+            last_count: count,
+            ..Self::uncounted(start, nodes)
         }
     }
 
@@ -72,13 +91,17 @@ impl Rarest {
     pub fn compare(&mut self, other: Self) {
         if other.count < self.count - self.count / 4 {
             *self = other;
+        } else if std::mem::replace(&mut self.last_count, other.count) == other.count {
+            self.equal += 1;
+        } else {
+            self.equal = 0;
         }
     }
 
     /// Whether to take another [`STRIDE`] of steps, after so many past the reach.
     #[inline(always)]
     pub fn is_worth_more(&self, steps: u64) -> bool {
-        (steps + 2 * STRIDE) / STEPS_PER_POSITION < self.count
+        (steps + 2 * STRIDE) / STEPS_PER_POSITION < self.count && self.equal < MOST_EQUAL
     }
 
     /// The k-mer to verify `span` from, or all of a shorter `span`. `None` if the index rules it out.

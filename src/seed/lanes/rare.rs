@@ -33,18 +33,14 @@ impl Default for RareSearch {
 impl RareSearch {
     #[inline(always)]
     fn new(rest: Range<u64>, nodes: NodeRange) -> Self {
-        let (start, count) = (rest.end, u64::MAX);
+        let start = rest.end;
         Self {
             last: start,
             last_nodes: nodes,
             at: start,
             nodes,
             bound: rest.start,
-            rarest: Rarest {
-                start,
-                nodes,
-                count,
-            },
+            rarest: Rarest::uncounted(start, nodes),
         }
     }
 }

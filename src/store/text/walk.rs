@@ -171,7 +171,9 @@ impl Walker {
             }
             for site in sites.drain(..) {
                 let head = pattern.slide(text, Head { at, site });
-                text.prefetch_jumps(head.site);
+                if text.may_jump(head.site) {
+                    text.prefetch_jumps(head.site);
+                }
                 self.halted.push(head);
             }
             loop {
