@@ -122,6 +122,15 @@ fn shifted_lcp(view: &View) -> Lcp<'static> {
 fn shifted(view: &View<'static>) -> View<'static> {
     let (text, pieces, lf) = (&view.text, &view.pieces, shifted_lf(&view.lf));
     let plus = |values: Ints<'static>, more: u64| values.iter().map(move |value| value + more);
+    let pieces = Pieces {
+        text_len: text.len + 2 * SHIFT,
+        starts: ints(SHIFT, plus(pieces.starts, SHIFT)),
+        handles: ints(SHIFT, pieces.handles.iter()),
+        marks: words_behind(SHIFT / 8, pieces.marks),
+        directory: ints(SHIFT / 64, plus(pieces.directory, SHIFT)),
+    };
+    let mut graph = view.graph.clone();
+    graph.pieces = pieces;
     View {
         text: Text {
             len: text.len + 2 * SHIFT,
@@ -130,13 +139,7 @@ fn shifted(view: &View<'static>) -> View<'static> {
             jump_directory: ints(SHIFT / 64, text.jump_directory.iter()),
             jumps: ints(0, plus(text.jumps, SHIFT << 8)),
         },
-        pieces: Pieces {
-            text_len: text.len + 2 * SHIFT,
-            starts: ints(SHIFT, plus(pieces.starts, SHIFT)),
-            handles: ints(SHIFT, pieces.handles.iter()),
-            marks: words_behind(SHIFT / 8, pieces.marks),
-            directory: ints(SHIFT / 64, plus(pieces.directory, SHIFT)),
-        },
+        pieces,
         lf,
         samples: shifted_samples(&view.samples),
         repeats: view.repeats.map(|marks| Repeats {
@@ -156,7 +159,7 @@ fn shifted(view: &View<'static>) -> View<'static> {
             k: view.table.k,
             entries: Ints::parse(table::build(&lf, view.table.k, |_| {}).leak()).unwrap(),
         },
-        graph: view.graph.clone(),
+        graph,
         ..*view
     }
 }
