@@ -71,6 +71,11 @@ impl Claim {
         }
     }
 
+    /// Where its record starts, from 1.
+    pub fn position(self) -> u32 {
+        (self.start + u32::from(!self.is_padded)).max(1)
+    }
+
     /// Ascends along the contig. At one start an insertion comes first, and then a claim comes
     /// before those that it encloses.
     pub fn key(self) -> impl Ord {

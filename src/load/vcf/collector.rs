@@ -69,9 +69,9 @@ pub struct Alleles {
 }
 
 impl Allele {
-    /// Where its edit starts, from 1.
+    /// Its record's POS, or where its change begins if that is sooner.
     pub fn position(&self) -> u32 {
-        self.edit.range.start + 1
+        self.claim.position()
     }
 
     /// The edit, with its part of `letters`.

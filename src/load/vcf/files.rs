@@ -29,7 +29,8 @@ pub fn build(
     let _step = options.progress.step("adding the variants");
     let alleles = collector.finish().map_err(in_fasta)?;
     let (graph, warnings) = weave::weave(reference, alleles).map_err(in_fasta)?;
-    messages.extend(warnings.into_messages(fasta));
+    let vcfs = Vec::from_iter(options.vcfs.iter().map(|path| path.display().to_string()));
+    messages.extend(warnings.into_messages(&vcfs.join(", ")));
     Ok(graph)
 }
 
