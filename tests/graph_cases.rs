@@ -152,6 +152,11 @@ fn the_advice_for_a_segment_without_sequence_works() {
         .shell(run.stderr.rsplit('`').nth(1).unwrap())
         .success();
     assert_eq!(folder.seeds("filled.gfa reads.fq"), ["r 0 80"]);
+    assert!(
+        folder
+            .text("filled.gfa")
+            .contains("S\t3\tNNNNNNN\tLN:i:7\n")
+    );
 }
 
 #[test]

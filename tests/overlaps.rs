@@ -163,3 +163,16 @@ fn the_advice_for_bcalm_and_fastg_keeps_the_links() {
         assert_eq!(folder.text("linked.gfa").matches("\nS\t").count(), 2);
     }
 }
+
+#[test]
+fn an_operation_without_a_length_is_an_error_with_its_line() {
+    let folder = folder();
+    for cigar in ["N", "I", "ID", "**", "0MI"] {
+        folder.write("bad.gfa", GRAPH.replacen("8M", cigar, 1));
+        folder
+            .run("seed bad.gfa reads.fa")
+            .failure(&["line 3", "CIGAR"]);
+    }
+    folder.write("blunt.gfa", GRAPH.replace("8M", "0M00I"));
+    folder.run("seed blunt.gfa reads.fa").success();
+}

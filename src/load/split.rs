@@ -23,13 +23,15 @@ pub struct PathJump {
     pub distance: Option<i64>,
 }
 
-/// What a GFA says of jumps.
+/// What a GFA says of the gaps in its paths.
 #[derive(Default)]
 pub struct Jumps {
     /// In the order of the paths and their steps.
     pub taken: Vec<PathJump>,
     /// The distances of the J lines.
     pub distances: FxHashMap<Link, i64>,
+    /// For each direction of the links that were left out, the bases of the second segment that overlap.
+    pub left_out: FxHashMap<[Handle; 2], u64>,
 }
 
 /// Reads the subranges in the paths' names. Then replaces each path that has gaps by its parts,
@@ -162,7 +164,17 @@ impl<'a> Gaps<'a> {
                     None => "missing links that a path crosses, where it is split",
                 };
                 let stated = self.jumps.distances.get(&link).filter(|_| can_jump);
-                let distance = jumped.flatten().or(stated.copied()).unwrap_or(0);
+                let overlap = self
+                    .jumps
+                    .left_out
+                    .get(&[last, step])
+                    .filter(|_| jumped.is_none());
+                let overlap = overlap.map(|&bases| 0i64.saturating_sub_unsigned(bases));
+                let distance = jumped
+                    .flatten()
+                    .or(overlap)
+                    .or(stated.copied())
+                    .unwrap_or(0);
                 Some(Gap { cause, distance })
             });
             let before = before.filter(|_| gap.is_none());

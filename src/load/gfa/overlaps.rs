@@ -5,6 +5,7 @@ use super::meanings::Meanings;
 use crate::fault::{Parsed, Warnings};
 use crate::graph::tiling::{Overlap, Tiling};
 use crate::graph::{Graph, Link};
+use crate::load::split::Jumps;
 use crate::memory::Grow;
 use crate::position::Handle;
 
@@ -99,7 +100,7 @@ impl Overlaps {
             if is_same && !agree(first, later, cigars) {
                 let cause =
                     "links that are given again with another overlap, where the first counts";
-                warnings.note(cause, format_args!("line {}", later.line));
+                warnings.note(cause, format_args!("the link of line {}", later.line));
             }
             is_same
         });
@@ -121,8 +122,14 @@ impl Overlaps {
         });
     }
 
-    /// Leaves out the links that no walk can take, and adds the others to `graph`.
-    pub fn add_to(&mut self, graph: &mut Graph, warnings: &mut Warnings) -> Parsed {
+    /// Leaves out the links that no walk can take, and adds the others to `graph`. `jumps` gets the overlaps
+    /// of the former, which a path's offsets still allow for.
+    pub fn add_to(
+        &mut self,
+        graph: &mut Graph,
+        jumps: &mut Jumps,
+        warnings: &mut Warnings,
+    ) -> Parsed {
         if self.links.is_empty() {
             return Ok(());
         }
@@ -133,6 +140,10 @@ impl Overlaps {
             let fits = from < len(link.from) && to < len(link.to);
             if !fits {
                 warnings.note(TOO_LONG, format_args!("line {}", link.line));
+                jumps
+                    .left_out
+                    .insert([link.to.flip(), link.from.flip()], from);
+                jumps.left_out.insert([link.from, link.to], to);
             }
             fits
         });
@@ -149,20 +160,21 @@ impl Overlaps {
         &self,
         graph: &Graph,
         tiling: Option<Tiling>,
+        jumps: &Jumps,
         warnings: &mut Warnings,
     ) -> Parsed {
         for stated in &self.of_paths {
-            let mut by_links = 0;
-            if let Some((tiling, path)) = tiling.zip(graph.paths.list.get(stated.path)) {
+            let mut by_links = 0u64;
+            if let Some(path) = graph.paths.list.get(stated.path) {
                 let (mut steps, mut last) = (graph.paths.steps(path), None);
                 while let Some(step) = steps.next()? {
-                    by_links += tiling.path_entry(last.replace(step), step).offset();
+                    let before = last.replace(step);
+                    let kept = tiling.map_or(0, |tiling| tiling.path_entry(before, step).offset());
+                    let left_out = before.and_then(|before| jumps.left_out.get(&[before, step]));
+                    by_links = by_links.saturating_add(left_out.map_or(kept, |&bases| bases));
                 }
             }
-            if stated
-                .bases
-                .map_or(tiling.is_none(), |bases| bases != by_links)
-            {
+            if (stated.bases).map_or(by_links == 0, |bases| bases != by_links) {
                 let cause = "paths with overlaps that their links do not have, read without them";
                 warnings.note(cause, format_args!("line {}", stated.line));
             }

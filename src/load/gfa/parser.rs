@@ -26,7 +26,9 @@ use crate::position::Handle;
 
 const NO_SEQUENCE: &str = "the segment has no sequence, as in an assembler's .noseq.gfa file; take \
     the graph with its sequences (miniasm needs -f), or make such segments unknown bases with \
-    `awk -F'\\t' -v OFS='\\t' '$1==\"S\" && $3!~/[A-Za-z]/ {$3=\"N\"} 1' graph.gfa > filled.gfa`";
+    `awk -F'\\t' -v OFS='\\t' '$1==\"S\" && $3!~/[A-Za-z]/ { \
+    n = match($0, /\\tLN:i:[0-9]+/) ? substr($0, RSTART + 6, RLENGTH - 6) + 0 : 1; \
+    for ($3 = \"N\"; length($3) < n;) $3 = $3 $3; $3 = substr($3, 1, n)} 1' graph.gfa > filled.gfa`";
 const GFA_2: &str =
     "this is GFA 2; convert it to GFA 1 with `gfapy-convert graph.gfa2 > graph.gfa`";
 
@@ -60,11 +62,11 @@ pub fn read(
     let (mut graph, mut warnings) = parser.builder.finish()?;
     *size = GraphSize::of(&graph);
     let mut overlaps = parser.overlaps;
-    overlaps.add_to(&mut graph, &mut warnings)?;
+    overlaps.add_to(&mut graph, &mut parser.jumps, &mut warnings)?;
     size.add_overlaps(overlaps.links.len() as u64);
     let cuts = Cuts::new(&graph, &mut overlaps)?;
     let tiling = cuts.as_ref().map(Cuts::tiling);
-    overlaps.check_paths(&graph, tiling, &mut warnings)?;
+    overlaps.check_paths(&graph, tiling, &parser.jumps, &mut warnings)?;
     split::at_gaps(&mut graph, &parser.jumps, tiling, scratch, &mut warnings)?;
     if let Some(cuts) = cuts {
         cuts.apply(&mut graph, scratch)?;

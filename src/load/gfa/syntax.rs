@@ -50,7 +50,12 @@ pub fn number(fields: &mut Fields, what: &str) -> Result<Option<u64>, Fault> {
 
 /// Whether an overlap is absent, or a CIGAR of length zero.
 pub fn is_blunt(overlap: &[u8]) -> bool {
-    overlap.iter().all(|byte| b"0M*IDNSHPX=".contains(byte))
+    let is_empty = |operation: &[u8]| match operation {
+        [b'0', .., letter] => b"MIDNSHPX=".contains(letter),
+        _ => false,
+    };
+    matches!(overlap, b"0M" | b"*" | b"0")
+        || overlap.split_inclusive(|&byte| byte != b'0').all(is_empty)
 }
 
 /// Whether an overlap can only be a slip for `0M`.

@@ -111,14 +111,21 @@ fn the_first_overlap_of_a_link_counts_unless_it_is_too_long() {
 #[test]
 fn a_path_spells_each_overlap_once_and_splits_where_a_link_is_left_out() {
     let graph = "S a ACGTA\nS b GTAC\nS c AC\nL a + b + 3M\nL b + c + 2M\n";
-    let (text, warnings) = reread(&format!("{graph}P p:10-16 a+,b+ 3M\nW s 1 c 0 8 >a>b>c\n"));
+    let (text, warnings) = reread(&format!("{graph}P p:10-16 a+,b+ 3M\nW s 1 c 0 6 >a>b>c\n"));
     assert!(
-        text.ends_with("P p:10-16 a+,b+ *\nW s 1 c 0 6 >a>b\nW s 1 c 6 8 >c\n"),
+        text.ends_with("P p:10-16 a+,b+ *\nW s 1 c 0 6 >a>b\nW s 1 c 4 6 >c\n"),
         "{text}"
     );
     assert_eq!(warnings.len(), 2, "{warnings:?}");
     let (_, warnings) = reread(&format!("{graph}P p a+,b+ 2M\n"));
     assert!(warnings[1].contains("overlaps that their links do not have"));
+    // Backwards too, and a P line may state the overlap of the link that is left out.
+    let (text, warnings) = reread(&format!("{graph}P p c-,b-,a- 2M,3M\n"));
+    assert!(
+        text.ends_with("P p[0-2] c- *\nP p[0-6] b-,a- *\n"),
+        "{text}"
+    );
+    assert_eq!(warnings.len(), 2, "{warnings:?}");
 }
 
 #[test]
