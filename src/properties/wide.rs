@@ -36,6 +36,13 @@ fn words_behind(zeros: u64, tail: &[u64]) -> &'static [u64] {
     bytemuck::cast_slice(behind(zeros, bytemuck::cast_slice(tail)))
 }
 
+/// Moved marks of repeats. The sites just before them are marked too, or a hint that strays there would
+/// take the zeros for a unique run of As.
+fn marks_behind(marks: &[u64]) -> &'static [u64] {
+    let guarded = [&[!0; 8], marks].concat();
+    words_behind(SHIFT / 8 - 64, &guarded)
+}
+
 /// `values` after `zeros` entries of zero, a multiple of 64.
 fn ints(zeros: u64, values: impl Iterator<Item = u64>) -> Ints<'static> {
     const WIDTH: u64 = 48;
@@ -143,8 +150,8 @@ fn shifted(view: &View<'static>) -> View<'static> {
         lf,
         samples: shifted_samples(&view.samples),
         repeats: view.repeats.map(|marks| Repeats {
-            short: words_behind(SHIFT / 8, marks.short),
-            long: words_behind(SHIFT / 8, marks.long),
+            short: marks_behind(marks.short),
+            long: marks_behind(marks.long),
             ..marks
         }),
         anchors: view.anchors.map(|table| Anchors {
