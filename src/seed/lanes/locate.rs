@@ -8,7 +8,7 @@ use crate::index::{NodeRange, View};
 use crate::position::{Node, Site};
 
 /// A range of up to so many nodes is located, and left for the text if it has up to so many values.
-/// That gains about a fifth on reads from a duplication.
+/// That gains about a sixth on reads from a duplication.
 pub const FEW_NODES: u64 = 16;
 const FEW_SITES: u64 = 48;
 /// Lanes wait until they are enough to hide each other's cache misses, but only for so many rounds.
