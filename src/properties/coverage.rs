@@ -170,12 +170,7 @@ fn coverage_equals_brute_force() {
 fn it_does_in_thinned_regions() {
     let thinned = Cell::new(0);
     for_cases(20, |rng| {
-        let mut model = Model::tangle(rng);
-        model.paths.push(model.walk(rng, 60));
-        let options = BuildOptions {
-            max_walks: rng.u64(1..40),
-            ..random_options(rng)
-        };
+        let (model, options) = super::tangle_to_thin(rng);
         let index = index(&model.gfa(), &options);
         thinned.set(thinned.get() + index.view().graph.regions.len().min(1));
         check_random_reads(rng, &model, &index);

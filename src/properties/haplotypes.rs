@@ -267,12 +267,7 @@ fn support_and_haplotype_seeds_equal_brute_force() {
 fn they_do_in_thinned_regions() {
     let thinned = std::cell::Cell::new(0);
     for_cases(20, |rng| {
-        let mut model = Model::tangle(rng);
-        model.paths.push(model.walk(rng, 60));
-        let options = BuildOptions {
-            max_walks: rng.u64(1..40),
-            ..random_options(rng)
-        };
+        let (model, options) = super::tangle_to_thin(rng);
         let case = Case::new(model, 3, &options);
         thinned.set(thinned.get() + case.index.view().graph.regions.len().min(1));
         check_random_reads(rng, &case);

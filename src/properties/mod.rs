@@ -57,3 +57,14 @@ fn random_options(rng: &mut Rng) -> BuildOptions {
         ..BuildOptions::default()
     }
 }
+
+/// A tangle with a long path, and options under which it is likely to be thinned.
+fn tangle_to_thin(rng: &mut Rng) -> (generate::Model, BuildOptions) {
+    let mut model = generate::Model::tangle(rng);
+    model.paths.push(model.walk(rng, 60));
+    let options = BuildOptions {
+        max_walks: rng.u64(1..40),
+        ..random_options(rng)
+    };
+    (model, options)
+}

@@ -41,3 +41,15 @@ pub fn spread(len: u64, wanted: u64) -> impl Iterator<Item = u64> {
     let middle = move |i| u128::from(2 * i + 1) * u128::from(len) / u128::from(2 * wanted);
     (0..wanted.min(len)).map(move |i| if wanted < len { middle(i) as u64 } else { i })
 }
+
+/// Sorts `items` from `first` on, and leaves each of those once.
+#[inline(always)]
+pub fn dedup_from<T: Copy + Ord>(items: &mut Vec<T>, first: usize) {
+    items[first..].sort_unstable();
+    let mut len = items.len().min(first + 1);
+    for i in first + 1..items.len() {
+        items[len] = items[i];
+        len += usize::from(items[i] != items[len - 1]);
+    }
+    items.truncate(len);
+}

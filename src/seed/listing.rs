@@ -115,12 +115,13 @@ impl<'a> Listing<'a> {
         }
         for (rank, seed) in group.iter().enumerate() {
             let (first, mut located) = (seeds.positions.len(), &[][..]);
-            let mut stretches = rank;
-            if let (Occurrences::Stretches(number), Some(paths)) = (seed.occurs, &self.paths) {
+            // What the paths know the seed by: for a seed of the graph, its rank in the group.
+            let mut number = rank;
+            if let (Occurrences::Stretches(own), Some(paths)) = (seed.occurs, &self.paths) {
+                number = own;
                 let starts = paths.starts(number);
                 let chosen = spread(seed.count, options.max_hits);
                 (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
-                stretches = number;
             } else {
                 located = &self.positions.list[self.positions.of(rank)];
                 (seeds.positions).extend(located.iter().map(|it| it.position));
@@ -138,7 +139,7 @@ impl<'a> Listing<'a> {
                 (seeds.walks.of_positions).resize(seeds.positions.len(), StoredWalk::default());
             }
             if let Some(paths) = &mut self.paths {
-                paths.describe(query, seed, stretches, seeds);
+                paths.describe(query, seed, number, seeds);
             }
             for (hit, from) in (first..).zip(located).filter(|_| options.walks) {
                 if seeds.walks.of_positions[hit].len == 0 {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::filters::dedup_from;
 use super::rarest::Rarest;
 use super::strands::{Query, Strands};
 use crate::cpu::{self, Cpu};
@@ -20,18 +21,6 @@ pub struct SiteFinder {
     pub walker: Walker,
     pub sites: Vec<Site>,
     ends: Vec<Site>,
-}
-
-/// Sorts the sites from `first` on, and leaves each once. In a repeat many nodes have the same values.
-#[inline(always)]
-pub fn dedup_from(sites: &mut Vec<Site>, first: usize) {
-    sites[first..].sort_unstable();
-    let mut len = sites.len().min(first + 1);
-    for i in first + 1..sites.len() {
-        sites[len] = sites[i];
-        len += usize::from(sites[i] != sites[len - 1]);
-    }
-    sites.truncate(len);
 }
 
 impl SiteFinder {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::filters::spread;
+use super::filters::{dedup_from, spread};
 use super::matches::{Match, Occurrences};
-use super::occurrences::{SiteFinder, dedup_from};
+use super::occurrences::SiteFinder;
 use super::strands::Query;
 use crate::index::samples::NodeValues;
 use crate::position::{Node, Site};
@@ -122,6 +122,7 @@ impl Positions {
                         view.samples.append(values, &mut self.sites);
                     }
                     next += nodes.len() as usize;
+                    // In a repeat many nodes have the same values.
                     if nodes.len() > 1 {
                         dedup_from(&mut self.sites, first);
                     }

@@ -51,7 +51,7 @@ impl<'a> StoredNames<'a> {
     }
 
     /// A listed name of up to 16 bytes with those that follow it, and its length. Copying a fixed number
-    /// of bytes is several times as fast.
+    /// of bytes takes no call.
     #[inline(always)]
     pub fn padded(&self, segment: usize) -> Option<(&'a [u8; 16], usize)> {
         let [start, end] = self.bounds.pair(segment as u64);

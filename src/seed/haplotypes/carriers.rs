@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::counting::StretchTable;
 use crate::cpu::{self, Cpu};
 use crate::graph::gbwt::{Gbwt, Visits};
+use crate::seed::filters::dedup_from;
 use crate::store::haplotypes::Haplotypes;
 use crate::store::owners::OwnerFinder;
 
@@ -64,32 +65,26 @@ impl<'a> CarrierFinder<'a> {
 
     /// Sorts the haplotypes that `list` has from `first` on, and leaves each once.
     fn sort_distinct(&mut self, list: &mut Vec<u32>, first: usize) {
-        let (found, mut len) = (&mut list[first..], 0);
-        if found.len() < self.seen.len() / 16 {
-            found.sort_unstable();
-            for i in 0..found.len() {
-                found[len] = found[i];
-                len += usize::from(found.get(i + 1) != Some(&found[i]));
-            }
-        } else {
-            (found.iter()).for_each(|&haplotype| self.seen[haplotype as usize] = true);
-            list.resize(first + self.seen.len(), 0);
-            let found = &mut list[first..];
-            for (flags, first) in self.seen.chunks(8).zip((0..).step_by(8)) {
-                if *flags == [true; 8] {
-                    // Most haplotypes carry most seeds.
-                    found[len..][..8]
-                        .copy_from_slice(&std::array::from_fn::<_, 8, _>(|i| first + i as u32));
-                    len += 8;
-                    continue;
-                }
-                for (haplotype, &seen) in (first..).zip(flags) {
-                    found[len] = haplotype;
-                    len += usize::from(seen);
-                }
-            }
-            self.seen.fill(false);
+        if list.len() - first < self.seen.len() / 16 {
+            return dedup_from(list, first);
         }
+        (list[first..].iter()).for_each(|&haplotype| self.seen[haplotype as usize] = true);
+        list.resize(first + self.seen.len(), 0);
+        let (found, mut len) = (&mut list[first..], 0);
+        for (flags, first) in self.seen.chunks(8).zip((0..).step_by(8)) {
+            if *flags == [true; 8] {
+                // Most haplotypes carry most seeds.
+                found[len..][..8]
+                    .copy_from_slice(&std::array::from_fn::<_, 8, _>(|i| first + i as u32));
+                len += 8;
+                continue;
+            }
+            for (haplotype, &seen) in (first..).zip(flags) {
+                found[len] = haplotype;
+                len += usize::from(seen);
+            }
+        }
+        self.seen.fill(false);
         list.truncate(first + len);
     }
 }

@@ -13,8 +13,8 @@
 //! The next haplotype seed must end later than the last, so it has that one base more, and can start no
 //! further left than the search gets. Both searches try all places where their bases occur, which the
 //! [`SeedWalk`] or the index gives. So a haplotype seed is found wherever it is, and not only at the graph
-//! seed's positions. They go on
-//! from one graph seed into the next, so a haplotype seed that lies within two is found once.
+//! seed's positions. They go on from one graph seed into the next, so a haplotype seed that lies within two
+//! is found once.
 
 use std::ops::{ControlFlow, Range};
 
@@ -191,10 +191,8 @@ fn longest(
         let (known, mut followed) = (prefix.span.end - span.start, 0);
         let visit = |follower: &mut Follower, position| {
             if Some(position) != own {
-                (best, followed) = (
-                    best.max(spelled_len(query, follower, position, span.clone(), known)),
-                    followed + 1,
-                );
+                best = best.max(spelled_len(query, follower, position, span.clone(), known));
+                followed += 1;
             }
             if best == len || (best >= wanted && followed > enough) {
                 return ControlFlow::Break(());

@@ -30,7 +30,8 @@ const HINT_TRIES: u32 = 8;
 /// Searching from a read's end is wasted on reads from elsewhere, and costs them 23%. So a lane begins with
 /// the filter once a batch has had more than this many chunks for each seed.
 const CHUNKS_PER_SEED: usize = 8;
-/// Locating a few nodes takes about as long as searching anew for a probe of this length.
+/// A probe that stops at several nodes is located only if it is longer than this. A shorter one is soon
+/// searched anew.
 const LONG_PROBE: u64 = 40;
 /// Seeds count as short up to this mean length.
 const SHORT_SEED: u64 = 128;

@@ -94,12 +94,8 @@ impl<'a> Pieces<'a> {
     /// The position of the input that `site` stands for.
     #[inline(always)]
     pub fn position(&self, site: Site) -> Position {
-        self.locate(site).position
-    }
-
-    #[inline(always)]
-    pub fn locate(&self, site: Site) -> Located {
         self.locate_in(self.piece_at(self.fold(site).0), site)
+            .position
     }
 
     #[inline(always)]
