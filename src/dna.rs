@@ -24,6 +24,12 @@ pub fn code(letter: u8) -> Option<u8> {
     Some(CODES[usize::from(letter)]).filter(|&code| code < 4)
 }
 
+/// The letter of a code.
+#[inline]
+pub fn letter(code: u8) -> u8 {
+    LETTERS[usize::from(code)]
+}
+
 /// The 32 bases from `at` on. Past the end of `words` they read as A.
 #[inline(always)]
 pub fn window(words: &[u64], at: u64) -> u64 {

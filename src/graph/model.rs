@@ -24,8 +24,9 @@ pub struct Graph {
     pub tiling: Option<TilingArrays<Vec<u8>>>,
 }
 
-impl Graph {
-    pub fn empty() -> Self {
+/// No segments. Those that are added are numbered from 1.
+impl Default for Graph {
+    fn default() -> Self {
         Self {
             names: Names::Numbered { first: 1 },
             bases: Default::default(),
@@ -36,7 +37,9 @@ impl Graph {
             tiling: None,
         }
     }
+}
 
+impl Graph {
     pub fn segment_count(&self) -> usize {
         self.bounds.len() - 1
     }

@@ -2,9 +2,9 @@
 
 use super::limits::MAX_PATH_STEPS;
 use super::paths::{Label, Path, Paths};
-use super::walks::{BLOCK, Steps, Walk, Walks};
-use crate::Result;
+use super::walks::{BLOCK, Steps, Walks};
 use crate::fault::{Parsed, refuse};
+use crate::io::Scratch;
 use crate::io::spool::{Spool, Spooled};
 use crate::memory::Grow;
 use crate::position::Handle;
@@ -23,7 +23,8 @@ pub struct PathLog {
 }
 
 impl PathLog {
-    pub fn new(spool: Spool) -> Self {
+    pub fn new(scratch: &Scratch) -> Self {
+        let spool = Spool::new(scratch);
         Self {
             spool,
             ..Self::default()
@@ -32,7 +33,11 @@ impl PathLog {
 
     /// An empty log whose steps go to the same directory.
     pub fn sibling(&self) -> Self {
-        Self::new(self.spool.sibling())
+        let spool = self.spool.sibling();
+        Self {
+            spool,
+            ..Self::default()
+        }
     }
 
     /// The number of steps that the next path has so far.
@@ -68,10 +73,6 @@ impl PathLog {
         self.ends.try_push(self.blocks.len())
     }
 
-    pub fn steps(&self, path: &Path) -> Steps<'_> {
-        Steps::new(self.walk(path.number, false))
-    }
-
     /// Makes these the listed paths of a graph.
     pub fn move_into(mut self, paths: &mut Paths) {
         paths.list = std::mem::take(&mut self.list);
@@ -84,38 +85,22 @@ impl Walks for PathLog {
         self.ends.len()
     }
 
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
         let start = path.checked_sub(1).map_or(0, |before| self.ends[before]);
-        let (spool, blocks) = (&self.spool, &self.blocks[start..self.ends[path]]);
-        Box::new(LogWalk {
-            spool,
-            blocks,
-            reverse,
+        let (mut blocks, flip) = (&self.blocks[start..self.ends[path]], u32::from(reverse));
+        Steps::new(move |steps| {
+            (self.spool).read_next(&mut blocks, reverse, |step| steps.push(Handle(step ^ flip)))?;
+            if reverse {
+                steps.reverse();
+            }
+            Ok(())
         })
     }
 }
 
-struct LogWalk<'a> {
-    spool: &'a Spool,
-    /// Those that lie ahead.
-    blocks: &'a [Spooled],
-    reverse: bool,
-}
-
-impl Walk for LogWalk<'_> {
-    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
-        let (first, flip) = (steps.len(), u32::from(self.reverse));
-        let block = match self.reverse {
-            false => self.blocks.split_off_first(),
-            true => self.blocks.split_off_last(),
-        };
-        if let Some(&block) = block {
-            self.spool
-                .read(block, |step| steps.push(Handle(step ^ flip)))?;
-        }
-        if self.reverse {
-            steps[first..].reverse();
-        }
-        Ok(())
+/// The steps of a graph without paths.
+impl Default for Box<dyn Walks> {
+    fn default() -> Self {
+        Box::new(PathLog::default())
     }
 }

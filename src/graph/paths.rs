@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 pub use super::label::{GENERIC_SAMPLE, Label};
 use super::passages::Cutter;
 use super::uncertain::UncertainCalls;
-use super::walks::{NoWalks, Steps, Walks};
+use super::walks::{Steps, Walks};
 use crate::Result;
 use crate::fault::Parsed;
 use crate::memory::{self, Grow};
@@ -32,12 +32,6 @@ pub struct Paths {
     pub is_from_fasta: bool,
     /// The calls of a VCF that did not say what the haplotypes have.
     pub uncertain: UncertainCalls,
-}
-
-impl Default for Box<dyn Walks> {
-    fn default() -> Self {
-        Box::new(NoWalks)
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -83,7 +77,7 @@ impl Paths {
     }
 
     pub fn steps(&self, path: &Path) -> Steps<'_> {
-        Steps::new(self.walks.walk(path.number, false))
+        self.walks.walk(path.number, false)
     }
 
     /// Visits each maximal run of steps on `inside` segments, of every path, with the step before

@@ -68,23 +68,14 @@ impl Sequence {
         Ok(())
     }
 
-    /// Appends `range` of a graph's bases, or its reverse complement.
-    pub fn push_from(
-        &mut self,
-        graph: &Graph,
-        range: Range<u64>,
-        reverse: bool,
-    ) -> Result<(), Fault> {
+    /// Appends `range` of a graph's bases.
+    pub fn push_from(&mut self, graph: &Graph, range: Range<u64>) -> Result<(), Fault> {
         self.reserve(range.end - range.start)?;
-        let (start, end) = (self.len(), self.len() + range.end - range.start);
-        let mut runs = runs_within(&graph.unknown, range.clone());
-        if reverse {
-            runs.rev()
-                .try_for_each(|run| self.mark_unknown(end - run.end..end - run.start))?;
-        } else {
-            runs.try_for_each(|run| self.mark_unknown(start + run.start..start + run.end))?;
+        let start = self.len();
+        for run in runs_within(&graph.unknown, range.clone()) {
+            self.mark_unknown(start + run.start..start + run.end)?;
         }
-        self.bases.extend(graph.bases.words(), range, reverse);
+        self.bases.extend(graph.bases.words(), range, false);
         Ok(())
     }
 
@@ -134,16 +125,12 @@ pub fn is_nucleotide(letter: u8) -> bool {
 
 /// The other strand of some letters, in upper case and with N for each unknown one.
 pub fn reverse_complement(letters: &[u8]) -> Vec<u8> {
-    let complement =
-        |&letter| dna::code(letter).map_or(b'N', |code| dna::LETTERS[usize::from(3 - code)]);
+    let complement = |&letter| dna::code(letter).map_or(b'N', |code| dna::letter(3 - code));
     letters.iter().rev().map(complement).collect()
 }
 
 /// The parts of sorted `runs` that lie in `range`, counted from its start.
-pub fn runs_within(
-    runs: &[Range<u64>],
-    range: Range<u64>,
-) -> impl DoubleEndedIterator<Item = Range<u64>> {
+pub fn runs_within(runs: &[Range<u64>], range: Range<u64>) -> impl Iterator<Item = Range<u64>> {
     let Range { start, end } = range;
     let runs = &runs[runs.partition_point(|run| run.end <= start)..];
     let runs = &runs[..runs.partition_point(|run| run.start < end)];
@@ -159,11 +146,7 @@ impl Graph {
     /// Appends `range` of the bases to `out` in upper case, with N for each unknown one.
     pub fn push_letters(&self, range: Range<u64>, out: &mut Vec<u8>) {
         let (words, first) = (self.bases.words(), out.len());
-        out.extend(
-            range
-                .clone()
-                .map(|at| dna::LETTERS[usize::from(dna::base(words, at))]),
-        );
+        out.extend(range.clone().map(|at| dna::letter(dna::base(words, at))));
         for run in runs_within(&self.unknown, range) {
             out[first..][run.start as usize..run.end as usize].fill(b'N');
         }

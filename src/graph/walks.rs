@@ -8,14 +8,8 @@ use super::passages::Cutter;
 use crate::position::Handle;
 use crate::{Error, Result};
 
-/// About how many steps a [`Walk`] gives at a time.
+/// The most steps in a block.
 pub const BLOCK: usize = 1024;
-
-/// One path in one direction, from some step on.
-pub trait Walk {
-    /// Appends some of the next steps to `steps`, or none if it has ended.
-    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()>;
-}
 
 /// The steps of some paths. None is empty, and each follows the graph's links.
 pub trait Walks: Send + Sync {
@@ -23,18 +17,18 @@ pub trait Walks: Send + Sync {
     fn paths(&self) -> usize;
 
     /// The steps of `path`, or those of its reverse complement.
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_>;
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_>;
 
     /// Visits, in order, the steps with which the first `paths` paths reach a segment for the first
     /// time. It may visit later steps too.
     fn first_steps(&self, paths: usize, visit: &mut dyn FnMut(&[Handle])) -> Result<()> {
-        (0..paths).try_for_each(|path| Steps::new(self.walk(path, false)).blocks(&mut *visit))
+        (0..paths).try_for_each(|path| self.walk(path, false).blocks(&mut *visit))
     }
 
     /// Gives `cutter` each passage of each path, at least once and in either direction.
     fn cut(&self, cutter: &mut Cutter) -> Result<()> {
         for path in 0..self.paths() {
-            let steps = Steps::new(self.walk(path, false));
+            let steps = self.walk(path, false);
             steps.blocks(|steps| steps.iter().for_each(|&step| cutter.step(step)))?;
             cutter.end();
         }
@@ -47,28 +41,12 @@ pub trait Walks: Send + Sync {
     }
 }
 
-/// The steps of a graph without paths.
-pub struct NoWalks;
+/// Puts the next steps of a walk in an empty block, or none if the walk has ended.
+type ReadBlock<'a> = dyn FnMut(&mut Vec<Handle>) -> Result<()> + 'a;
 
-impl Walks for NoWalks {
-    fn paths(&self) -> usize {
-        0
-    }
-
-    fn walk(&self, _: usize, _: bool) -> Box<dyn Walk + '_> {
-        Box::new(Self)
-    }
-}
-
-impl Walk for NoWalks {
-    fn read(&mut self, _: &mut Vec<Handle>) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// A [`Walk`], a step at a time.
+/// One path in one direction, a step at a time.
 pub struct Steps<'a> {
-    walk: Box<dyn Walk + 'a>,
+    read: Box<ReadBlock<'a>>,
     /// The current block, how much of it has been taken, and the steps before it.
     block: Vec<Handle>,
     at: usize,
@@ -76,13 +54,39 @@ pub struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(walk: Box<dyn Walk + 'a>) -> Self {
+    pub fn new(read: impl FnMut(&mut Vec<Handle>) -> Result<()> + 'a) -> Self {
         Self {
-            walk,
+            read: Box::new(read),
             block: Vec::new(),
             at: 0,
             before: 0,
         }
+    }
+
+    /// The steps of `path` in a GBWT, which may be damaged.
+    pub fn in_gbwt(
+        gbwt: Gbwt<'a>,
+        path: usize,
+        reverse: bool,
+        damaged: impl Fn() -> Error + 'a,
+    ) -> Self {
+        let (mut reader, mut steps_left) = (Reader::new(gbwt), gbwt.longest);
+        let mut next = Some(gbwt.start(2 * path + usize::from(reverse)));
+        Self::new(move |steps| {
+            while steps.len() < BLOCK
+                && let Some(Visits { handle, start, .. }) = next
+            {
+                reader.open(handle);
+                reader.seek(start);
+                let is_sound = steps_left > 0 && (handle.segment() as u64) < gbwt.segments;
+                let (edge, _) = reader.take(1).filter(|_| is_sound).ok_or_else(&damaged)?;
+                steps.push(handle);
+                steps_left -= 1;
+                let (start, end) = (edge.offset, edge.offset.saturating_add(1));
+                next = edge.to.map(|handle| Visits { handle, start, end });
+            }
+            Ok(())
+        })
     }
 
     #[inline(always)]
@@ -123,59 +127,10 @@ impl<'a> Steps<'a> {
     fn refill(&mut self) -> Result<bool> {
         (self.before, self.at) = (self.before + self.block.len() as u64, 0);
         self.block.clear();
-        self.walk.read(&mut self.block)?;
+        (self.read)(&mut self.block)?;
         if self.block.is_empty() {
             self.block = Vec::new();
         }
         Ok(!self.block.is_empty())
-    }
-}
-
-/// A walk through a GBWT, which may be damaged.
-pub struct GbwtWalk<'a> {
-    reader: Reader<'a>,
-    next: Option<Visits>,
-    segments: u64,
-    steps_left: u64,
-    damaged: Box<dyn Fn() -> Error + 'a>,
-}
-
-impl<'a> GbwtWalk<'a> {
-    pub fn new(
-        gbwt: Gbwt<'a>,
-        path: usize,
-        reverse: bool,
-        damaged: impl Fn() -> Error + 'a,
-    ) -> Self {
-        Self {
-            reader: Reader::new(gbwt),
-            next: Some(gbwt.start(2 * path + usize::from(reverse))),
-            segments: gbwt.segments,
-            steps_left: gbwt.longest,
-            damaged: Box::new(damaged),
-        }
-    }
-}
-
-impl Walk for GbwtWalk<'_> {
-    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
-        for _ in 0..BLOCK {
-            let Some(Visits { handle, start, .. }) = self.next else {
-                break;
-            };
-            self.reader.open(handle);
-            self.reader.seek(start);
-            let is_sound = self.steps_left > 0 && (handle.segment() as u64) < self.segments;
-            let (edge, _) = self
-                .reader
-                .take(1)
-                .filter(|_| is_sound)
-                .ok_or_else(&self.damaged)?;
-            steps.push(handle);
-            self.steps_left -= 1;
-            let (start, end) = (edge.offset, edge.offset.saturating_add(1));
-            self.next = edge.to.map(|handle| Visits { handle, start, end });
-        }
-        Ok(())
     }
 }

@@ -115,8 +115,7 @@ impl<R: Read> Lines<R> {
             }
             if length == self.buffer.len() {
                 let more = (length / 4).min(limit - length) + 1;
-                self.buffer.make_room(more)?;
-                self.buffer.resize(length + more, 0);
+                self.buffer.try_pad(length + more, 0)?;
             }
             if !self.read_more()? {
                 break;

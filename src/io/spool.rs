@@ -8,7 +8,7 @@ use super::scratch::Scratch;
 use crate::{Result, varint};
 
 /// The bytes that gather in memory before they are written. A small spool never needs a file.
-const BUFFER: usize = if cfg!(test) { 64 } else { 1 << 18 };
+const BUFFER: usize = 1 << 18;
 
 /// Where one list is. The default is an empty one.
 #[derive(Clone, Copy, Default)]
@@ -54,10 +54,8 @@ impl Spool {
         }
         let offset = self.written + start as u64;
         let len = (self.buffer.len() - start) as u32;
-        if let Some(scratch) = self
-            .scratch
-            .as_ref()
-            .filter(|_| self.buffer.len() >= BUFFER)
+        if self.buffer.len() >= BUFFER
+            && let Some(scratch) = &self.scratch
         {
             let file = self.file.take().map_or_else(|| scratch.file(), Ok)?;
             let written = self.file.insert(file).write_all(&self.buffer);
@@ -66,6 +64,22 @@ impl Spool {
             self.buffer.clear();
         }
         Ok(Spooled { offset, len })
+    }
+
+    /// Takes the first of `lists` off them, or if `backwards` the last, and visits its numbers.
+    #[inline]
+    pub fn read_next(
+        &self,
+        lists: &mut &[Spooled],
+        backwards: bool,
+        visit: impl FnMut(u32),
+    ) -> Result<()> {
+        let list = if backwards {
+            lists.split_off_last()
+        } else {
+            lists.split_off_first()
+        };
+        self.read(list.copied().unwrap_or_default(), visit)
     }
 
     /// Visits the numbers of a list.
@@ -88,5 +102,27 @@ impl Spool {
             last = value;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_come_back_from_the_file_and_from_memory() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let list = |_| Vec::from_iter((0..rng.usize(..200)).map(|_| rng.u32(..)));
+        let lists = Vec::from_iter((0..2000).map(list));
+        for mut spool in [Spool::new(&Scratch::new(None).unwrap()), Spool::default()] {
+            let push = |list: &Vec<u32>| spool.push(list.iter().copied()).unwrap();
+            let places = Vec::from_iter(lists.iter().map(push));
+            assert_eq!(spool.written > 2 * BUFFER as u64, spool.scratch.is_some());
+            for (list, place) in lists.iter().zip(places) {
+                let mut read = Vec::new();
+                spool.read(place, |number| read.push(number)).unwrap();
+                assert_eq!(read, *list);
+            }
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::kind::FileKind;
 use super::options::LoadOptions;
 use super::{fasta, gbz, gfa, repeated_paths, vcf};
+use crate::fault::Fault;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Input;
 use crate::{Error, Result};
@@ -18,6 +19,7 @@ pub fn load(
 ) -> Result<(Graph, Vec<String>)> {
     let format = FileKind::of(&mut input)?;
     let name = input.name.clone();
+    let in_file = |fault: Fault| fault.in_file(&name);
     if !matches!(format, FileKind::Gfa | FileKind::Fasta | FileKind::Gbz) {
         return Err(format.not_a_graph(&name));
     } else if format != FileKind::Fasta && !options.vcfs.is_empty() {
@@ -40,15 +42,12 @@ pub fn load(
         }
         fault.in_file(&name)
     })?;
-    repeated_paths::leave_out(&mut graph.paths, &mut warnings)
-        .map_err(|fault| fault.in_file(&name))?;
+    repeated_paths::leave_out(&mut graph.paths, &mut warnings).map_err(in_file)?;
     let mut messages = warnings.into_messages(&name).collect();
     if !options.vcfs.is_empty() {
         graph = vcf::build(&graph, &name, options, size, &mut messages)?;
     }
-    graph
-        .imply_stable_paths()
-        .map_err(|fault| fault.in_file(&name))?;
+    graph.imply_stable_paths().map_err(in_file)?;
     graph.paths.is_from_fasta = format == FileKind::Fasta;
     Ok((graph, messages))
 }

@@ -1,56 +1,29 @@
 //! A graph under construction, and the rules that hold whatever format it comes from.
 
-use std::ops::Range;
-
 use crate::fault::{Fault, Quoted, Warnings, refuse};
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
 use crate::graph::path_log::PathLog;
-use crate::graph::paths::Paths;
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, Link, Names};
 use crate::io::decimal;
 use crate::memory::Grow;
 use crate::position::Handle;
 
+#[derive(Default)]
 pub struct Builder {
-    names: Names,
-    bounds: Vec<u64>,
+    /// Its links are in any order, and perhaps repeated. It gets the `sequence` and the paths of the
+    /// `log` at the end.
+    pub graph: Graph,
     /// The finished segments, and then the bases of the next.
     pub sequence: Sequence,
-    /// In any order, and perhaps repeated.
-    pub links: Vec<Link>,
-    /// All but the paths themselves, which are in the `log` until the graph is finished.
-    pub paths: Paths,
     pub log: PathLog,
     pub warnings: Warnings,
 }
 
 impl Builder {
-    /// An empty graph. Its segments are numbered from 1, unless each is given a name.
-    pub fn new() -> Self {
-        Self {
-            names: Names::Numbered { first: 1 },
-            bounds: vec![0],
-            sequence: Sequence::default(),
-            links: Vec::new(),
-            paths: Paths::default(),
-            log: PathLog::default(),
-            warnings: Warnings::default(),
-        }
-    }
-
-    pub fn segment_count(&self) -> usize {
-        self.bounds.len() - 1
-    }
-
-    /// Where a finished segment lies in the `sequence`.
-    pub fn span(&self, segment: usize) -> Range<u64> {
-        self.bounds[segment]..self.bounds[segment + 1]
-    }
-
     /// The number of bases that the next segment has so far.
     pub fn open_len(&self) -> u64 {
-        self.sequence.len() - self.bounds[self.segment_count()]
+        self.sequence.len() - self.graph.bounds[self.graph.segment_count()]
     }
 
     /// Adds bases to the next segment.
@@ -63,19 +36,13 @@ impl Builder {
         Ok(())
     }
 
-    /// Names the next segment.
-    #[inline]
-    pub fn name_segment(&mut self, name: &[u8]) -> Result<(), Fault> {
-        self.name_ahead(self.segment_count(), name)
-    }
-
     /// Names `segment`, the first that has no name, whether or not those before it have bases yet.
     #[inline]
-    pub fn name_ahead(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
+    pub fn name_segment(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
         if decimal(name).is_none() {
             self.check_name(name)?;
         }
-        self.names.push(segment, name)
+        self.graph.names.push(segment, name)
     }
 
     /// Seeds are reported by segment name, so a name must not break the formats that hold it.
@@ -111,7 +78,7 @@ impl Builder {
     #[inline]
     pub fn end_segment(&mut self) -> Result<Handle, Fault> {
         debug_assert!(self.open_len() > 0);
-        let segment = self.segment_count();
+        let segment = self.graph.segment_count();
         if segment == MAX_SEGMENTS {
             refuse!("the graph has more than {MAX_SEGMENTS} segments");
         }
@@ -120,31 +87,23 @@ impl Builder {
             self.warnings
                 .note(cause, format_args!("sequence {}", segment + 1));
         }
-        self.bounds.try_push(self.sequence.len())?;
+        self.graph.bounds.try_push(self.sequence.len())?;
         Ok(Handle::new(segment, false))
     }
 
     #[inline]
     pub fn link(&mut self, from: Handle, to: Handle) -> Result<(), Fault> {
-        if self.links.len() == MAX_LINKS {
+        if self.graph.links.len() == MAX_LINKS {
             refuse!("the graph has more than {MAX_LINKS} links");
         }
-        self.links.try_push(Link::new(from, to))
+        self.graph.links.try_push(Link::new(from, to))
     }
 
     /// The graph so far, as it is.
     pub fn into_graph(mut self) -> (Graph, Warnings) {
-        self.log.move_into(&mut self.paths);
-        let graph = Graph {
-            names: self.names,
-            bases: self.sequence.bases,
-            bounds: self.bounds,
-            unknown: self.sequence.unknown,
-            links: self.links,
-            paths: self.paths,
-            tiling: None,
-        };
-        (graph, self.warnings)
+        self.log.move_into(&mut self.graph.paths);
+        (self.graph.bases, self.graph.unknown) = (self.sequence.bases, self.sequence.unknown);
+        (self.graph, self.warnings)
     }
 
     pub fn finish(self) -> Result<(Graph, Warnings), Fault> {

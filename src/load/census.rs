@@ -116,23 +116,23 @@ impl Census {
     }
 
     fn sequence(&mut self) -> Result<(), Fault> {
-        self.size.bases += self.count_in_field(<[u8]>::len)?;
+        self.size.bases += self.field_len()?;
         Ok(())
     }
 
     /// Steps take no memory, but a line of them is no idle input however long it is.
     fn steps(&mut self) -> Result<(), Fault> {
         while !self.fields.line_ended() && self.fields.offset() < self.end {
-            self.count_in_field(<[u8]>::len)?;
+            self.field_len()?;
         }
         Ok(())
     }
 
-    fn count_in_field(&mut self, count: impl Fn(&[u8]) -> usize) -> Result<u64, Fault> {
+    fn field_len(&mut self) -> Result<u64, Fault> {
         let mut total = 0;
         loop {
             let (text, goes_on) = self.fields.chunk()?;
-            total += count(text) as u64;
+            total += text.len() as u64;
             self.fields.mark_progress();
             if !goes_on || self.fields.offset() > self.end {
                 return Ok(total);

@@ -16,7 +16,7 @@ pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fau
     let file = input.name.clone();
     let mut parser = FastaParser {
         fields: Fields::new(input),
-        builder: Builder::new(),
+        builder: Builder::default(),
         seen: NameTable::default(),
         record: None,
         links: HeaderLinks::default(),
@@ -95,19 +95,19 @@ impl FastaParser {
         let Some(name) = &self.record else {
             refuse!("there is text before the first record");
         };
-        let segment = self.builder.segment_count();
+        let segment = self.builder.graph.segment_count();
         if self.seen.intern(name)? < segment {
             refuse!("the name {} is used twice", Quoted(name));
         }
-        self.builder.name_segment(name)?;
-        self.builder.paths.push_stable_name(name)?;
+        self.builder.name_segment(segment, name)?;
+        self.builder.graph.paths.push_stable_name(name)?;
         let origin = Origin {
             segment: segment as u32,
             name: segment as u32,
             offset: 0,
             rank: 0,
         };
-        self.builder.paths.origins.try_push(origin)
+        self.builder.graph.paths.origins.try_push(origin)
     }
 
     fn end_record(&mut self) -> Result<(), Fault> {

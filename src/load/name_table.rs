@@ -78,20 +78,14 @@ impl NameTable {
         }
         let slot = number.and_then(|number| number.checked_sub(self.lowest));
         match slot.filter(|&slot| slot < 2 * Self::SLACK + 8 * id as u64) {
-            Some(slot) => self.insert_number(slot as usize)?,
+            Some(slot) => {
+                self.by_number.try_pad(slot as usize + 1, VACANT)?;
+                self.by_number[slot as usize] = id as u32;
+            }
             None => self.insert_hashed(name)?,
         }
         self.len += 1;
         Ok(id)
-    }
-
-    fn insert_number(&mut self, slot: usize) -> Result<(), Fault> {
-        if let Some(gap) = slot.checked_sub(self.by_number.len()) {
-            self.by_number.make_room(gap + 1)?;
-            self.by_number.resize(slot + 1, VACANT);
-        }
-        self.by_number[slot] = self.len as u32;
-        Ok(())
     }
 
     fn insert_hashed(&mut self, name: &[u8]) -> Result<(), Fault> {

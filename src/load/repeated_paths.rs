@@ -6,15 +6,12 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128_with_seed};
 use crate::fault::{Parsed, Quoted, Warnings};
 use crate::graph::pansn::PanSn;
 use crate::graph::paths::{Path, Paths};
-use crate::memory::Grow;
+use crate::memory;
 
 /// Leaves out each path that has the haplotype, the contig, the start and the steps of an earlier
 /// one. It would count twice in every support.
 pub fn leave_out(paths: &mut Paths, warnings: &mut Warnings) -> Parsed {
-    let mut places = Vec::new();
-    for (rank, path) in paths.list.iter().enumerate() {
-        places.try_push((hash_place(path), rank))?;
-    }
+    let mut places = memory::collect(paths.list.iter().map(hash_place).zip(0..))?;
     places.sort_unstable();
     let mut is_repeated = vec![false; paths.list.len()];
     for namesakes in places.chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() > 1) {

@@ -10,7 +10,6 @@ use crate::graph::paths::Path;
 use crate::graph::tiling::Tiling;
 use crate::graph::{Graph, Link};
 use crate::io::Scratch;
-use crate::io::spool::Spool;
 use crate::memory::filled;
 use crate::position::Handle;
 
@@ -69,7 +68,7 @@ pub fn at_gaps(
         return Ok(());
     }
 
-    let (mut new, mut split_from) = (PathLog::new(Spool::new(scratch)), FxHashMap::default());
+    let (mut new, mut split_from) = (PathLog::new(scratch), FxHashMap::default());
     for path in &list {
         let first_part = new.list.len();
         let (mut bases, mut is_whole) = (0..0, true);

@@ -15,6 +15,11 @@ pub trait Grow<T> {
     fn try_extend(&mut self, items: &[T]) -> Result<(), Fault>
     where
         T: Copy;
+
+    /// Lengthens the vector to `len` with copies of `item`, unless it is that long.
+    fn try_pad(&mut self, len: usize, item: T) -> Result<(), Fault>
+    where
+        T: Clone;
 }
 
 impl<T> Grow<T> for Vec<T> {
@@ -39,6 +44,16 @@ impl<T> Grow<T> for Vec<T> {
         self.make_room(items.len())
             .map(|()| self.extend_from_slice(items))
     }
+
+    #[inline]
+    fn try_pad(&mut self, len: usize, item: T) -> Result<(), Fault>
+    where
+        T: Clone,
+    {
+        let len = len.max(self.len());
+        self.make_room(len - self.len())
+            .map(|()| self.resize(len, item))
+    }
 }
 
 /// Grows by an eighth, where doubling could waste half of the limit. Large blocks are remapped,
@@ -59,8 +74,13 @@ fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
 /// A vector of `len` copies of `item`.
 pub fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, Fault> {
     let mut vec = Vec::new();
-    vec.make_room(len)?;
-    vec.resize(len, item);
+    vec.try_pad(len, item).map(|()| vec)
+}
+
+/// A vector of `items`.
+pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>, Fault> {
+    let mut vec = Vec::new();
+    items.into_iter().try_for_each(|item| vec.try_push(item))?;
     Ok(vec)
 }
 

@@ -7,7 +7,6 @@ use fastrand::Rng;
 use super::for_cases;
 use super::generate::letters;
 use crate::graph::gbwt::Reader;
-use crate::graph::walks::Steps;
 use crate::load::testing::all_steps;
 use crate::position::Handle;
 use crate::store::owners::OwnerFinder;
@@ -102,10 +101,7 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
             .flat_map(|path| [path.clone(), reversed(path)])
             .collect();
         for (walk, steps) in both.iter().enumerate() {
-            assert_eq!(
-                all_steps(Steps::new(walks.walk(walk / 2, walk % 2 == 1))),
-                *steps
-            );
+            assert_eq!(all_steps(walks.walk(walk / 2, walk % 2 == 1)), *steps);
         }
         let (mut reader, mut finder) = (Reader::new(haplotypes.gbwt), OwnerFinder::new(haplotypes));
         for _ in 0..20 {

@@ -14,7 +14,7 @@ use crate::graph::gbwt::{Gbwt, Reader};
 use crate::graph::haplotypes::synthetic_warning;
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::uncertain::UncertainCalls;
-use crate::graph::walks::{GbwtWalk, Walk, Walks};
+use crate::graph::walks::{Steps, Walks};
 use crate::monotone::{Bytes, Monotone};
 use crate::position::Handle;
 
@@ -216,8 +216,8 @@ impl Walks for StoredWalks {
         self.view().walks() / 2
     }
 
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
         let damaged = || Error::index(&self.file, misfit(RECORDS));
-        Box::new(GbwtWalk::new(self.view(), path, reverse, damaged))
+        Steps::in_gbwt(self.view(), path, reverse, damaged)
     }
 }

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::graph::Paths;
 use crate::graph::gbwt::Direction;
 use crate::graph::paths::Path;
-use crate::graph::walks::Steps;
+use crate::graph::walks::{BLOCK, Steps};
 use crate::position::Handle;
 
 /// One path of a team.
@@ -43,11 +43,10 @@ impl<'a> Team<'a> {
     /// The teams of all components that have a path, in the order of their ranks.
     pub fn all(paths: &'a Paths, ranking: &'a Ranking) -> Result<Vec<Self>> {
         let member = |(rank, &Path { number, .. }): (usize, &Path)| {
-            let (mut forward, mut reverse) = (Vec::new(), Vec::new());
-            paths.walks.walk(number, false).read(&mut forward)?;
-            paths.walks.walk(number, true).read(&mut reverse)?;
-            let direction = Direction::of(&forward, |step| ranking.rank(step));
-            let (rank, firsts) = (rank as u32, [forward[0], reverse[0]]);
+            let [mut forward, mut reverse] = [false, true].map(|way| paths.walks.walk(number, way));
+            let forward = forward.take(BLOCK)?;
+            let direction = Direction::of(forward, |step| ranking.rank(step));
+            let (rank, firsts) = (rank as u32, [forward[0], reverse.take(1)?[0]]);
             Ok(Member {
                 rank,
                 number,
@@ -89,12 +88,8 @@ impl<'a> Team<'a> {
 
     /// The steps of the same walks as [`Self::members`] gives, in the same order.
     pub fn steps(&self, direction: Direction) -> impl Iterator<Item = Steps<'a>> {
-        let walk = move |path: &Member| {
-            self.paths
-                .walks
-                .walk(path.number, path.direction != direction)
-        };
-        self.members.iter().map(walk).map(Steps::new)
+        let walks = &self.paths.walks;
+        (self.members.iter()).map(move |path| walks.walk(path.number, path.direction != direction))
     }
 
     #[inline]

@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-use super::file::GbzFile;
+use super::file::{GbzFile, Metadata};
 use super::labels::labels;
 use super::records::{self, NodeRecord, Units};
 use super::sds::{damaged, expect};
 use super::walks::GbzWalks;
 use crate::fault::{Fault, Parsed, Warnings};
-use crate::graph::paths::{GENERIC_SAMPLE, Label, Path};
+use crate::graph::paths::{GENERIC_SAMPLE, Label, Path, Paths};
 use crate::graph::{Graph, GraphSize, Link};
 use crate::io::Input;
 use crate::load::builder::Builder;
 use crate::load::options::LoadOptions;
-use crate::memory::{Grow, filled};
+use crate::memory::{Grow, collect, filled};
 use crate::position::Handle;
 
 /// A step of a path is a whole segment, so such a path can only be told in nodes.
@@ -30,12 +30,14 @@ pub fn read(
     size: &mut GraphSize,
 ) -> Parsed<(Graph, Warnings)> {
     let mut file = GbzFile::read(input.reader, size)?;
-    let (visits, mut builder) = (records::check(&file)?, Builder::new());
+    let (visits, mut builder) = (records::check(&file)?, Builder::default());
     let is_translated = file.segments.len() > 0 && !options.node_ids;
     let nodes = if is_translated {
         segments(&file, &visits, &mut builder)?
     } else {
-        nodes(&visits)?
+        let all = 0..visits.len() as u32 / 2;
+        let visited = all.filter(|&node| visits[2 * node as usize] > 0);
+        collect(visited.map(|node| node..node + 1))?
     };
     let units = Units::new(nodes, file.sequences.len())?;
     add_segments(&file, &units, !is_translated, &mut builder)?;
@@ -56,17 +58,8 @@ pub fn read(
         lengths[id] = bases;
     }
     graph.paths.walks = Box::new(walks);
-    name_paths(&file, &lengths, &mut graph, &mut warnings)?;
+    name_paths(&file.metadata, &lengths, &mut graph.paths, &mut warnings)?;
     Ok((graph, warnings))
-}
-
-/// Each node that a path visits, as a segment.
-fn nodes(visits: &[u32]) -> Parsed<Vec<Range<u32>>> {
-    let mut nodes = Vec::new();
-    for node in (0..visits.len() as u32 / 2).filter(|&node| visits[2 * node as usize] > 0) {
-        nodes.try_push(node..node + 1)?;
-    }
-    Ok(nodes)
 }
 
 /// Names the segments that a path visits, and returns their nodes.
@@ -82,7 +75,7 @@ fn segments(file: &GbzFile, visits: &[u32], builder: &mut Builder) -> Parsed<Vec
             if !ids.clone().all(is_visited) {
                 return Err(partial_segment());
             }
-            builder.name_ahead(segments.len(), name)?;
+            builder.name_segment(segments.len(), name)?;
             segments.try_push((ids.start - first) as u32..(ids.end - first) as u32)?;
         }
     }
@@ -92,10 +85,10 @@ fn segments(file: &GbzFile, visits: &[u32], builder: &mut Builder) -> Parsed<Vec
 /// With `by_id`, each is one node, and is named after it.
 fn add_segments(file: &GbzFile, units: &Units, by_id: bool, builder: &mut Builder) -> Parsed {
     let mut sequences = file.sequences.iter().zip(0..).peekable();
-    for nodes in &units.nodes {
+    for (segment, nodes) in units.nodes.iter().enumerate() {
         if by_id {
             let id = file.first_node + u64::from(nodes.start);
-            builder.name_segment(itoa::Buffer::new().format(id).as_bytes())?;
+            builder.name_segment(segment, itoa::Buffer::new().format(id).as_bytes())?;
         }
         while let Some((letters, node)) = sequences.next_if(|(_, node)| *node < nodes.end) {
             if node >= nodes.start {
@@ -135,28 +128,17 @@ fn add_links(file: &GbzFile, units: &Units, builder: &mut Builder) -> Parsed {
 
 /// Lists the paths that have bases.
 fn name_paths(
-    file: &GbzFile,
+    metadata: &Metadata,
     lengths: &[u64],
-    graph: &mut Graph,
+    paths: &mut Paths,
     warnings: &mut Warnings,
 ) -> Parsed {
-    let paths = &mut graph.paths;
-    for (label, _) in labels(&file.metadata, lengths, warnings)?
-        .into_iter()
-        .zip(lengths)
-        .filter(|pair| *pair.1 > 0)
-    {
-        let number = paths.list.len();
-        paths.list.try_push(Path { label, number })?;
-    }
-    paths
-        .reference_samples
-        .clone_from(&file.metadata.reference_samples);
-    let has_generic = paths
-        .list
-        .iter()
-        .any(|path| matches!(path.label, Label::Named(..)));
-    if paths.reference_samples.is_empty() && has_generic && file.metadata.is_present {
+    let labels = labels(metadata, lengths, warnings)?.into_iter();
+    let kept = labels.zip(lengths).filter(|pair| *pair.1 > 0).enumerate();
+    paths.list = collect(kept.map(|(number, (label, _))| Path { label, number }))?;
+    paths.reference_samples = metadata.reference_samples.clone();
+    let has_generic = (paths.list.iter()).any(|path| matches!(path.label, Label::Named(..)));
+    if paths.reference_samples.is_empty() && has_generic && metadata.is_present {
         paths.reference_samples = GENERIC_SAMPLE.into();
     }
     Ok(())

@@ -6,11 +6,12 @@
 
 use std::io::Read;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::sds::{SdsReader, SparseVector, Strings, damaged, expect};
 use crate::fault::{Parsed, refuse};
 use crate::graph::GraphSize;
 use crate::graph::limits::{MAX_BASES, MAX_SEGMENTS};
-use crate::memory::Grow;
 
 /// The newest version whose layout is known.
 const MAX_VERSION: u64 = 3;
@@ -23,7 +24,8 @@ const SEQUENCES: (u64, [u64; 2]) = (0x6b37_64af, [3, 4]);
 const BIDIRECTIONAL: u64 = 1;
 
 /// A path's name, as GBZ has it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct PathName {
     pub sample: u32,
     pub contig: u32,
@@ -80,16 +82,17 @@ impl GbzFile {
             is_whole && starts.len() % 2 == 1,
             "the number of nodes is wrong",
         )?;
-        *size = size_of_graph(nodes, starts.limit);
-        let bytes = if is_compressed {
-            file.compressed(starts.limit)?
-        } else {
-            file.bytes()?
+        // An estimate from the nodes and the bytes of their records, until the bases are known.
+        *size = GraphSize {
+            bases: nodes,
+            segments: nodes,
+            links: nodes + nodes / 2,
+            other_bytes: starts.limit.min(1 << 50) * 2,
         };
-        let len = if is_compressed {
-            starts.limit
+        let (len, bytes) = if is_compressed {
+            (starts.limit, file.compressed(starts.limit)?)
         } else {
-            bytes.len() as u64
+            file.vector().map(|bytes| (bytes.len() as u64, bytes))?
         };
         let records = file.cut(starts, len, bytes)?;
         // The file's samples of path numbers have a layout that its specification leaves open.
@@ -131,30 +134,10 @@ impl GbzFile {
     }
 }
 
-/// About the size of a graph with `nodes`, whose records take `bytes`, but for its bases.
-fn size_of_graph(nodes: u64, bytes: u64) -> GraphSize {
-    GraphSize {
-        bases: nodes,
-        segments: nodes,
-        links: nodes + nodes / 2,
-        other_bytes: bytes.min(1 << 50) * 2,
-    }
-}
-
 impl Metadata {
     fn read(file: &mut SdsReader<impl Read>, tags: &[String]) -> Parsed<Self> {
         header::<4>(file, METADATA)?;
-        let mut paths = Vec::new();
-        for &[sample, contig, phase, fragment] in
-            bytemuck::cast_slice::<_, [u32; 4]>(&file.words(2)?)
-        {
-            paths.try_push(PathName {
-                sample,
-                contig,
-                phase,
-                fragment,
-            })?;
-        }
+        let paths = file.vector()?;
         let mut dictionary = || {
             let names = file.strings()?.names()?;
             file.int_vector().map(|_sorted_order| names)

@@ -13,15 +13,12 @@ pub fn labels(
 ) -> Result<Vec<Label>, Fault> {
     let (mut labels, starts) = (Vec::new(), starts(metadata, lengths)?);
     for (id, (&start, &length)) in starts.iter().zip(lengths).enumerate() {
-        let mut label = match metadata.paths.get(id) {
+        let name = metadata.paths.get(id);
+        let mut label = match name {
             Some(name) => label(metadata, name, start, length),
             None => Label::Named(format!("path_{id}"), None),
         };
-        if metadata
-            .paths
-            .get(id)
-            .is_some_and(|name| start != u64::from(name.fragment))
-        {
+        if name.is_some_and(|name| start != u64::from(name.fragment)) {
             let cause = "fragments with a number in place of an offset, laid end to end";
             warnings.note(cause, Quoted(label.locus().0.as_bytes()));
         }
@@ -35,10 +32,8 @@ pub fn labels(
 fn label(metadata: &Metadata, name: &PathName, start: u64, length: u64) -> Label {
     let known =
         |names: &[String], id: u32| names.get(id as usize).cloned().unwrap_or(id.to_string());
-    let (sample, contig) = (
-        known(&metadata.samples, name.sample),
-        known(&metadata.contigs, name.contig),
-    );
+    let sample = known(&metadata.samples, name.sample);
+    let contig = known(&metadata.contigs, name.contig);
     let bounds = [Some(start), Some(start + length)];
     Label::of_walk(sample, name.phase.into(), contig, bounds)
 }

@@ -34,18 +34,13 @@ impl NodeRecord {
         let (degree, mut node) = (varint::take(&mut bytes)?, 0u64);
         for _ in 0..degree {
             node = node.checked_add(varint::take(&mut bytes)?)?;
-            let to = node
-                .checked_sub(2 * file.first_node)
-                .filter(|to| to / 2 < file.sequences.len());
-            let to = if node == 0 {
-                None
-            } else {
-                Some(Handle(to?.try_into().ok()?))
+            let to = match node.checked_sub(2 * file.first_node) {
+                None if node == 0 => None,
+                Some(to) if to / 2 < file.sequences.len() => Some(Handle(to.try_into().ok()?)),
+                _ => return None,
             };
-            self.edges.push(Edge {
-                to,
-                offset: varint::take(&mut bytes)?,
-            });
+            let offset = varint::take(&mut bytes)?;
+            self.edges.push(Edge { to, offset });
         }
         while degree > 0 && !bytes.is_empty() {
             let (edge, len) = if degree >= Self::WIDE {

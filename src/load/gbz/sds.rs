@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use crate::bits;
 use crate::fault::{Fault, Parsed};
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 
 const WORD: u64 = 8;
 /// The bytes that are read at a time.
@@ -95,11 +95,8 @@ impl Strings {
 
     /// The strings as names. GBZ's can hold what would break a line of GFA or PAF.
     pub fn names(&self) -> Parsed<Vec<String>> {
-        let mut names = Vec::new();
-        for name in self.iter() {
-            names.try_push(String::from_utf8_lossy(name).replace(char::is_control, "_"))?;
-        }
-        Ok(names)
+        let printable = |name| String::from_utf8_lossy(name).replace(char::is_control, "_");
+        memory::collect(self.iter().map(printable))
     }
 }
 
@@ -121,11 +118,13 @@ impl<R: Read> SdsReader<R> {
         self.shortage.map_or(Ok(()), Err)
     }
 
-    fn items<T: bytemuck::Pod>(&mut self, count: u64) -> Parsed<Vec<T>> {
+    /// A count, and that many items, padded to a whole word.
+    pub fn vector<T: bytemuck::Pod>(&mut self) -> Parsed<Vec<T>> {
+        let count = self.word()?;
         let bytes = count.saturating_mul(size_of::<T>() as u64);
         let mut source = self.reader.by_ref().take(bytes);
         let items = unless_short(&mut self.shortage, || read_items(&mut source, count))?;
-        let unread = source.limit();
+        let unread = source.limit().saturating_add(bytes.wrapping_neg() % WORD);
         self.skip(unread).map(|()| items)
     }
 
@@ -135,20 +134,7 @@ impl<R: Read> SdsReader<R> {
         Ok(u64::from_le_bytes(word))
     }
 
-    /// A count, and that many items of `width` words.
-    pub fn words(&mut self, width: u64) -> Parsed<Vec<u64>> {
-        let count = self.word()?.saturating_mul(width);
-        self.items(count)
-    }
-
-    /// A count, and that many bytes.
-    pub fn bytes(&mut self) -> Parsed<Vec<u8>> {
-        let count = self.word()?;
-        let bytes = self.items(count)?;
-        self.skip(count.wrapping_neg() % WORD).map(|()| bytes)
-    }
-
-    /// Like [`Self::bytes`], for a zstd frame that holds `len` bytes.
+    /// Like [`Self::vector`], for a zstd frame that holds `len` bytes.
     pub fn compressed(&mut self, len: u64) -> Parsed<Vec<u8>> {
         let count = self.word()?;
         let mut frame = self.reader.by_ref().take(count);
@@ -179,7 +165,7 @@ impl<R: Read> SdsReader<R> {
 
     /// A bitvector's length and words.
     fn bits(&mut self) -> Parsed<(u64, Vec<u64>)> {
-        let (len, words) = (self.word()?, self.words(1)?);
+        let (len, words) = (self.word()?, self.vector()?);
         let fits = self.shortage.is_some() || len.div_ceil(64) == words.len() as u64;
         expect(fits, "a bitvector has the wrong size").map(|()| (len, words))
     }
@@ -225,7 +211,8 @@ impl<R: Read> SdsReader<R> {
 
     /// Strings whose letters are packed as ranks in an alphabet.
     pub fn strings(&mut self) -> Parsed<Strings> {
-        let (starts, alphabet, packed) = (self.offsets()?, self.bytes()?, self.int_vector()?);
+        let (starts, alphabet, packed) =
+            (self.offsets()?, self.vector::<u8>()?, self.int_vector()?);
         let bytes = unless_short(&mut self.shortage, || {
             let mut bytes = Vec::new();
             bytes.make_room(packed.len as usize)?;
@@ -255,12 +242,8 @@ fn unless_short<T>(
 fn read_items<T: bytemuck::Pod>(reader: &mut impl Read, count: u64) -> Parsed<Vec<T>> {
     let mut items = Vec::new();
     while (items.len() as u64) < count {
-        let (done, piece) = (
-            items.len(),
-            (count - items.len() as u64).min(PIECE) as usize,
-        );
-        items.make_room(piece)?;
-        items.resize(done + piece, T::zeroed());
+        let done = items.len();
+        items.try_pad(count.min(done as u64 + PIECE) as usize, T::zeroed())?;
         let room = bytemuck::cast_slice_mut(&mut items[done..]);
         reader.read_exact(room).map_err(cut_short)?;
     }

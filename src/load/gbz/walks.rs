@@ -6,7 +6,7 @@ use crate::fault::{Parsed, refuse};
 use crate::graph::gbwt::{Direction, Gbwt, GbwtArrays, Reader, Visits, sweep};
 use crate::graph::limits::MAX_PATH_STEPS;
 use crate::graph::passages::Cutter;
-use crate::graph::walks::{GbwtWalk, Walk, Walks};
+use crate::graph::walks::{BLOCK, Steps, Walks};
 use crate::memory::filled;
 use crate::position::Handle;
 
@@ -26,9 +26,7 @@ impl GbzWalks {
         let (gbwt, rank) = (walks.arrays.view(), |step: Handle| step.segment() as u32);
         let mut directions = Vec::new();
         for path in 0..walks.paths() {
-            let mut steps = Vec::new();
-            walks.walk(path, false).read(&mut steps)?;
-            directions.push(Direction::of(&steps, rank));
+            directions.push(Direction::of(walks.walk(path, false).take(BLOCK)?, rank));
         }
         // For each path its steps and bases; for each segment the least walk there, and when and how.
         let mut lengths = filled([0u64; 2], walks.paths())?;
@@ -79,9 +77,9 @@ impl Walks for GbzWalks {
         self.arrays.view().walks() / 2
     }
 
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
         let unsound = || damaged("a path differs from its reverse").in_file("the graph");
-        Box::new(GbwtWalk::new(self.arrays.view(), path, reverse, unsound))
+        Steps::in_gbwt(self.arrays.view(), path, reverse, unsound)
     }
 
     fn first_steps(&self, _: usize, visit: &mut dyn FnMut(&[Handle])) -> Result<()> {

@@ -9,6 +9,7 @@ use crate::fault::{Fault, refuse};
 use crate::graph::Link;
 use crate::graph::limits::{MAX_PATH_STEPS, MAX_SEGMENTS, max_link_lines};
 use crate::graph::path_log::PathLog;
+use crate::graph::walks::Walks;
 use crate::load::split::PathJump;
 use crate::memory::Grow;
 use crate::position::Handle;
@@ -115,7 +116,7 @@ impl Meanings {
     ) -> Result<(), Fault> {
         let (mut new, mut jumps) = (paths.sibling(), jumps.iter_mut().peekable());
         for (rank, path) in paths.list.iter().enumerate() {
-            let (mut steps, mut work) = (paths.steps(path), 0);
+            let (mut steps, mut work) = (paths.walk(path.number, false), 0);
             while let Some(id) = steps.next()? {
                 let here = (rank, steps.taken() - 1);
                 if let Some(jump) = jumps.next_if(|jump| (jump.path, jump.step) == here) {

@@ -116,10 +116,10 @@ impl Mentions {
             });
         jumps.distances.extend(stated);
         drop((self.ids, self.early, self.jump_lines));
-        overlaps.take_from(&mut builder.links, &mut builder.warnings)?;
+        overlaps.take_from(&mut builder.graph.links, &mut builder.warnings)?;
         if !self.meanings.are_final() {
             overlaps.translate(&self.meanings, &mut builder.warnings);
-            self.meanings.translate_links(&mut builder.links)?;
+            self.meanings.translate_links(&mut builder.graph.links)?;
             (self.meanings).translate_paths(&mut builder.log, &mut jumps.taken)?;
         }
         Ok(())

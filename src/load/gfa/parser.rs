@@ -13,9 +13,7 @@ use crate::graph::path_log::PathLog;
 use crate::graph::paths::Origin;
 use crate::graph::sequence::Sequence;
 use crate::graph::{Graph, GraphSize};
-use crate::io::Scratch;
-use crate::io::spool::Spool;
-use crate::io::{Input, decimal};
+use crate::io::{Input, Scratch, decimal};
 use crate::load::builder::Builder;
 use crate::load::census::Census;
 use crate::load::fields::Fields;
@@ -39,14 +37,14 @@ pub fn read(
 ) -> Result<(Graph, Warnings), Fault> {
     let mut parser = GfaParser {
         fields: Fields::new(input),
-        builder: Builder::new(),
+        builder: Builder::default(),
         mentions: Mentions::default(),
         stable_names: NameTable::default(),
         jumps: Jumps::default(),
         overlaps: Overlaps::default(),
         name: Vec::new(),
     };
-    parser.builder.log = PathLog::new(Spool::new(scratch));
+    parser.builder.log = PathLog::new(scratch);
     let read = parser.lines().map_err(|fault| parser.fields.locate(fault));
     if let Err(fault) = read.and_then(|()| {
         parser
@@ -144,7 +142,7 @@ impl GfaParser {
                     (in_samples, word) = (key == b"RS", value);
                 }
                 if in_samples {
-                    let known = &mut self.builder.paths.reference_samples;
+                    let known = &mut self.builder.graph.paths.reference_samples;
                     add_samples(known, &String::from_utf8_lossy(printable(word)?))?;
                 }
             }
@@ -170,7 +168,7 @@ impl GfaParser {
             again.push_letters(letters)?;
             return self.repeated_segment(earlier, again, goes_on);
         }
-        let segment = self.builder.segment_count();
+        let segment = self.builder.graph.segment_count();
         loop {
             self.builder.push_letters(letters)?;
             if !letters.trim_ascii().is_empty() {
@@ -181,7 +179,7 @@ impl GfaParser {
             }
             (letters, goes_on) = self.fields.chunk()?;
         }
-        self.builder.name_segment(&self.name)?;
+        self.builder.name_segment(segment, &self.name)?;
         (self.mentions).define(&self.name, Meaning::of_segment(segment))?;
         self.builder.end_segment()?;
         self.origin(segment as u32)
@@ -195,7 +193,7 @@ impl GfaParser {
         mut again: Sequence,
         mut goes_on: bool,
     ) -> Result<(), Fault> {
-        let span = self.builder.span(earlier);
+        let span = self.builder.graph.span(earlier);
         while goes_on && again.len() <= span.end - span.start {
             let letters;
             (letters, goes_on) = self.fields.chunk()?;
@@ -246,8 +244,8 @@ impl GfaParser {
                     let whole;
                     (whole, start) = stable_locus(printable(value)?, &self.name);
                     let id = self.stable_names.intern(whole)?;
-                    if id == self.builder.paths.stable_names.len() {
-                        self.builder.paths.push_stable_name(whole)?;
+                    if id == self.builder.graph.paths.stable_names.len() {
+                        self.builder.graph.paths.push_stable_name(whole)?;
                     }
                     name = Some(id as u32);
                 }
@@ -265,7 +263,7 @@ impl GfaParser {
                 offset,
                 rank,
             };
-            self.builder.paths.origins.try_push(origin)?;
+            self.builder.graph.paths.origins.try_push(origin)?;
         } else if name.is_some() {
             self.warn("SN tags without valid SO and SR tags, ignored");
         }
@@ -274,7 +272,7 @@ impl GfaParser {
 
     fn link(&mut self) -> Result<(), Fault> {
         let (from, to) = (self.link_end()?, self.link_end()?);
-        let (rank, line) = (self.builder.links.len(), self.fields.line());
+        let (rank, line) = (self.builder.graph.links.len(), self.fields.line());
         match self.fields.field()? {
             overlap if is_blunt(overlap) => {}
             overlap if is_slip(overlap) => {
@@ -283,7 +281,7 @@ impl GfaParser {
             overlap => self.overlaps.note([from, to], overlap, rank, line)?,
         }
         let most = max_link_lines(self.mentions.count());
-        if self.builder.links.len() >= most {
+        if self.builder.graph.links.len() >= most {
             refuse!("there are more than {most} links between so few segments; do lines repeat?");
         }
         self.fields.mark_progress();

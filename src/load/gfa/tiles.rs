@@ -8,9 +8,7 @@ use crate::graph::limits::{MAX_LINKS, MAX_SEGMENTS};
 use crate::graph::path_log::PathLog;
 use crate::graph::paths::Label;
 use crate::graph::tiling::{Tiling, TilingArrays};
-use crate::graph::walks::Steps;
 use crate::io::Scratch;
-use crate::io::spool::Spool;
 use crate::memory::Grow;
 use crate::position::Handle;
 
@@ -94,18 +92,16 @@ impl Cuts {
     pub fn apply(self, graph: &mut Graph, scratch: &Scratch) -> Parsed {
         let tiling = self.tiling();
         graph.links.clear();
-        for link in tiling.tile_links() {
-            graph.links.try_push(link)?;
-        }
+        (tiling.tile_links()).try_for_each(|link| graph.links.try_push(link))?;
         graph.links.sort_unstable();
         graph.links.dedup();
         graph.links.shrink_to_fit();
         if graph.links.len() > MAX_LINKS {
             refuse!("cut at its overlaps, the graph has more than {MAX_LINKS} links");
         }
-        let (mut log, walks) = (PathLog::new(Spool::new(scratch)), &graph.paths.walks);
+        let (mut log, walks) = (PathLog::new(scratch), &graph.paths.walks);
         for path in 0..walks.paths() {
-            let (mut steps, mut last) = (Steps::new(walks.walk(path, false)), None);
+            let (mut steps, mut last) = (walks.walk(path, false), None);
             while let Some(step) = steps.next()? {
                 let entry = tiling.path_entry(last.replace(step), step);
                 tiling
@@ -125,13 +121,9 @@ impl Cuts {
 fn directed_links(graph: &Graph, overlaps: &mut Overlaps) -> Parsed<Vec<Directed>> {
     let (blunt, mut links) = (overlaps.cigars.intern(b"0M")?, Vec::new());
     for link in &graph.links {
-        let (from, to, cigar) = match overlaps.links.binary_search_by_key(link, WrittenLink::link) {
-            Ok(rank) => {
-                let WrittenLink {
-                    from, to, cigar, ..
-                } = overlaps.links[rank];
-                (from, to, cigar)
-            }
+        let rank = overlaps.links.binary_search_by_key(link, WrittenLink::link);
+        let (from, to, cigar) = match rank.map(|rank| overlaps.links[rank]) {
+            Ok(written) => (written.from, written.to, written.cigar),
             Err(_) => (link.from, link.to, blunt),
         };
         let flipped = overlaps.cigars.flip(cigar)?;

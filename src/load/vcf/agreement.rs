@@ -1,6 +1,6 @@
 //! Finds variants that were called on another reference, and says how they differ.
 
-use super::record::{Locus, VcfRecord};
+use super::record::VcfRecord;
 use crate::dna;
 use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::Graph;
@@ -8,7 +8,7 @@ use crate::graph::Graph;
 /// Fails unless the record's REF is what `contig` of the FASTA has there.
 pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Result<(), Fault> {
     let (span, len) = (reference.span(contig), site.reference.len() as u64);
-    let (given, locus) = (Quoted(site.reference), Locus(site));
+    let given = Quoted(site.reference);
     let contig_len = span.end - span.start;
     let words = reference.bases.words();
     // The first base of REF that is wrong, if the record were at `position`.
@@ -23,14 +23,11 @@ pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Re
     let fits = |position: u64| position > 0 && position - 1 + len <= contig_len;
     let explanation = || {
         let matches = |position| fits(position) && first_wrong(position).is_none();
-        format!(
-            "{}; `skip_wrong_ref` skips such records",
-            nearby(site, matches)
-        )
+        nearby(site, matches) + "; `skip_wrong_ref` skips such records"
     };
     if !fits(site.position) {
         refuse!(
-            "REF {given} at {locus} ends past the {contig_len} bases of the FASTA's sequence; {}",
+            "REF {given} at {site} ends past the {contig_len} bases of the FASTA's sequence; {}",
             explanation()
         );
     }
@@ -46,7 +43,7 @@ pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Re
     let mut actual = Vec::new();
     reference.push_letters(start + shown.start..start + shown.end, &mut actual);
     refuse!(
-        "REF at {locus}{from} is {}, but the FASTA has {}; {}",
+        "REF at {site}{from} is {}, but the FASTA has {}; {}",
         Quoted(&site.reference[skip..]),
         Quoted(&actual),
         explanation()

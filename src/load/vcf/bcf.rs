@@ -15,8 +15,7 @@ use super::record::{INFO_KEYS, VcfRecord};
 use super::text;
 use crate::fault::{Fault, refuse};
 use crate::graph::limits::MAX_VCF_RECORD_LEN;
-use crate::io::Input;
-use crate::io::decimal;
+use crate::io::{Input, decimal};
 use crate::memory::{self, Grow};
 
 const MAGIC_LEN: u64 = 5;
@@ -75,8 +74,7 @@ fn append(reader: &mut impl Read, len: u64, bytes: &mut Vec<u8>) -> Result<(), F
         refuse!("it is longer than {MAX_VCF_RECORD_LEN} bytes, or the file is damaged");
     }
     let start = bytes.len();
-    bytes.make_room(len as usize)?;
-    bytes.resize(start + len as usize, 0);
+    bytes.try_pad(start + len as usize, 0)?;
     reader
         .read_exact(&mut bytes[start..])
         .map_err(|error| match error.kind() {
@@ -199,22 +197,15 @@ impl<'a> Header<'a> {
             }
             text.extend([b";", key, b"="].concat());
             if values.kind == Values::TEXT {
-                text.extend(values.text());
+                text.extend(values.text(0));
             } else if values.kind == Values::FLOAT {
                 let floats = values.bytes.as_chunks().0.iter();
                 let floats = floats.map(|&bytes| f32::from_le_bytes(bytes).to_string());
                 text.extend(Vec::from_iter(floats).join(",").bytes());
             } else {
-                let print =
-                    |value: Option<i32>| value.map_or(".".into(), |value| value.to_string());
-                text.extend(
-                    values
-                        .integers(0)
-                        .map(print)
-                        .collect::<Vec<_>>()
-                        .join(",")
-                        .bytes(),
-                );
+                let print = |value: Option<i32>| value.map_or(".".into(), |it| it.to_string());
+                let integers = values.integers(0).map(print);
+                text.extend(Vec::from_iter(integers).join(",").bytes());
             }
         }
         Some(text)
@@ -240,16 +231,14 @@ impl<'a> Header<'a> {
             return Ok(());
         };
         for column in 0..collector.columns() {
-            let mut genotype = Genotype::new();
+            let mut genotype = Genotype::default();
             for code in genotypes.integers(column).map(|code| code.unwrap_or(0)) {
                 genotype.push(u64::try_from((code >> 1) - 1).ok(), code & 1 == 1);
             }
             if let Some(sets) = &phase_sets {
                 match sets.integers(column).next().flatten() {
                     Some(set) => genotype.set_phase_set(itoa::Buffer::new().format(set).as_bytes()),
-                    None if sets.kind == Values::TEXT => {
-                        genotype.set_phase_set(sets.row_text(column))
-                    }
+                    None if sets.kind == Values::TEXT => genotype.set_phase_set(sets.text(column)),
                     None => {}
                 }
             }
@@ -259,11 +248,7 @@ impl<'a> Header<'a> {
     }
 
     fn take_key(&self, bytes: &mut &[u8]) -> Option<&'a [u8]> {
-        Some(
-            self.keys
-                .name(take_count(bytes)? as u64)
-                .unwrap_or_default(),
-        )
+        take_count(bytes).map(|key| self.keys.name(key as u64).unwrap_or_default())
     }
 }
 
@@ -271,7 +256,7 @@ impl<'a> Header<'a> {
 fn alternates(mut bytes: &[u8]) -> Option<Vec<u8>> {
     let mut text = Vec::new();
     while !bytes.is_empty() {
-        text.extend(Values::take(&mut bytes, 1)?.text());
+        text.extend(Values::take(&mut bytes, 1)?.text(0));
         text.push(b',');
     }
     text.pop();
@@ -317,14 +302,11 @@ impl<'a> Values<'a> {
         })
     }
 
-    /// Without the zeros that may pad it.
-    fn text(&self) -> &'a [u8] {
-        unpadded(self.bytes)
-    }
-
-    /// The same for one row of text.
-    fn row_text(&self, row: usize) -> &'a [u8] {
-        unpadded(&self.bytes[row * self.row_len..][..self.row_len])
+    /// A row of text, without the zeros that may pad it. Of another type, this is the row's bytes.
+    fn text(&self, row: usize) -> &'a [u8] {
+        let len = self.row_len * self.width;
+        let text = &self.bytes[row * len..][..len];
+        &text[..memchr::memchr(0, text).unwrap_or(len)]
     }
 
     /// A row's values up to its end mark, with `None` for missing ones. Other types give none.
@@ -345,10 +327,6 @@ impl<'a> Values<'a> {
             (value != missing + 1).then_some((value != missing).then_some(value))
         })
     }
-}
-
-fn unpadded(text: &[u8]) -> &[u8] {
-    &text[..memchr::memchr(0, text).unwrap_or(text.len())]
 }
 
 /// Takes a single integer that is not negative.

@@ -97,5 +97,5 @@ pub fn replace(range: Range<u32>, letters: Letters<'_>) -> Option<Edit<Letters<'
 
 /// A letter as the graph holds it: A, C, G, T or N.
 pub fn normalized(letter: u8) -> u8 {
-    dna::code(letter).map_or(b'N', |code| dna::LETTERS[usize::from(code)])
+    dna::code(letter).map_or(b'N', dna::letter)
 }

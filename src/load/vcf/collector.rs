@@ -10,16 +10,16 @@ use super::callers::Callers;
 use super::claim::Claim;
 use super::edit::Edit;
 use super::genotype::Genotype;
-use super::record::{Locus, VcfRecord, are_bases, is_placeholder, is_variant};
+use super::record::{VcfRecord, are_bases, is_placeholder, is_variant};
 use super::record_calls::{Fate, RecordCalls};
 use super::samples::SampleTable;
 use crate::fault::{Fault, Warnings, refuse};
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
 use crate::graph::uncertain::UncertainCalls;
 use crate::graph::{Graph, GraphSize};
-use crate::io::Scratch;
 use crate::io::spool::{Spool, Spooled};
 use crate::load::name_table::NameTable;
+use crate::load::options::LoadOptions;
 use crate::memory::{self, Grow};
 
 /// An allele of one record.
@@ -56,6 +56,7 @@ pub struct VcfFile {
 const MAX_COUNTED_ALLELES: u64 = 1 << 23;
 
 /// The alleles of all files, in their order.
+#[derive(Default)]
 pub struct Alleles {
     pub list: Vec<Allele>,
     pub letters: Vec<u8>,
@@ -99,7 +100,7 @@ struct FileState {
 
 pub struct Collector<'a> {
     reference: &'a Graph,
-    pub skip_wrong_ref: bool,
+    skip_wrong_ref: bool,
     contigs: NameTable,
     alleles: Alleles,
     file: FileState,
@@ -117,7 +118,7 @@ pub struct Collector<'a> {
 impl<'a> Collector<'a> {
     pub fn new(
         reference: &'a Graph,
-        scratch: &Scratch,
+        options: &LoadOptions,
         size: &'a mut GraphSize,
     ) -> Result<Self, Fault> {
         let mut contigs = NameTable::default();
@@ -126,16 +127,11 @@ impl<'a> Collector<'a> {
         }
         Ok(Self {
             reference,
-            skip_wrong_ref: false,
+            skip_wrong_ref: options.skip_wrong_ref,
             contigs,
             alleles: Alleles {
-                list: Vec::new(),
-                letters: Vec::new(),
-                calls: Spool::new(scratch),
-                samples: SampleTable::default(),
-                missing: Vec::new(),
-                files: Vec::new(),
-                uncertain: UncertainCalls::default(),
+                calls: Spool::new(options.scratch),
+                ..Alleles::default()
             },
             file: FileState::default(),
             calls: RecordCalls::default(),
@@ -200,22 +196,21 @@ impl<'a> Collector<'a> {
     }
 
     fn add_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
+        // Without a reference, alleles can only be counted.
         if self.reference.segment_count() == 0 {
-            return self.count_alleles(site);
+            let mut variants = site.alleles().filter(|allele| is_variant(allele));
+            return variants.try_for_each(|allele| self.count(allele.len()));
         }
         let Some(contig) = self.contigs.get(site.contig) else {
             self.file
                 .foreign_contig
                 .get_or_insert_with(|| site.contig.to_vec());
-            self.warn(
-                "records on contigs that the FASTA lacks, skipped",
-                Locus(site),
-            );
+            self.warn("records on contigs that the FASTA lacks, skipped", site);
             return Ok(());
         };
         self.file.has_known_contig = true;
         if site.is_telomere(self.reference.segment_len(contig)) {
-            self.warn("records at telomeres, skipped", Locus(site));
+            self.warn("records at telomeres, skipped", site);
             return Ok(());
         }
         if !are_bases(site.reference) && !is_placeholder(site.reference) {
@@ -232,7 +227,7 @@ impl<'a> Collector<'a> {
                 return self.skip(site, "records whose REF disagrees with the FASTA, skipped");
             }
             let cause = "symbolic alleles whose padding base disagrees with the FASTA, used anyway";
-            self.warn(cause, Locus(site));
+            self.warn(cause, site);
         }
 
         let keeps_first = site.keeps_first_base();
@@ -260,7 +255,7 @@ impl<'a> Collector<'a> {
                 }
                 Ok(None) => Fate::Idle,
                 Err(cause) => {
-                    self.warn(cause, Locus(site));
+                    self.warn(cause, site);
                     Fate::Skipped
                 }
             };
@@ -271,7 +266,7 @@ impl<'a> Collector<'a> {
 
     /// Skips all alleles of a record.
     fn skip(&mut self, site: &VcfRecord, cause: &'static str) -> Result<(), Fault> {
-        self.warn(cause, Locus(site));
+        self.warn(cause, site);
         for allele in site.alleles().take(MAX_ALLELES) {
             let fate = if is_variant(allele) {
                 Fate::Skipped
@@ -281,13 +276,6 @@ impl<'a> Collector<'a> {
             self.calls.push_allele(fate);
         }
         Ok(())
-    }
-
-    /// Without a reference, alleles can only be counted.
-    fn count_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
-        site.alleles()
-            .filter(|allele| is_variant(allele))
-            .try_for_each(|allele| self.count(allele.len()))
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.
@@ -347,21 +335,19 @@ impl<'a> Collector<'a> {
         if self.calls.is_out_of_range(genotype) {
             self.warn(
                 "genotypes with an allele that their record lacks, ignored",
-                Locus(site),
+                site,
             );
         }
-        let Alleles {
-            samples, uncertain, ..
-        } = &mut self.alleles;
+        let samples = &mut self.alleles.samples;
         self.calls.add(samples, column, genotype, |kind| {
-            uncertain.add(kind, 1);
-            self.file.warnings.note(kind.cause(), Locus(site));
+            self.alleles.uncertain.add(kind, 1);
+            self.file.warnings.note(kind.cause(), site);
         })
     }
 
     /// The same for a call that cannot be read.
     pub fn malformed_call(&mut self, site: &VcfRecord, column: usize) -> Result<(), Fault> {
-        self.warn("malformed genotypes, ignored", Locus(site));
+        self.warn("malformed genotypes, ignored", site);
         self.calls.add_unknown(&self.alleles.samples, column)
     }
 
@@ -390,18 +376,13 @@ impl<'a> Collector<'a> {
             samples: self.alleles.samples.in_file(),
         });
         self.set_samples(std::iter::empty())?;
-        let FileState {
-            foreign_contig,
-            has_known_contig,
-            mut warnings,
-            ..
-        } = std::mem::take(&mut self.file);
-        match foreign_contig {
-            _ if has_known_contig => {}
+        let mut file = std::mem::take(&mut self.file);
+        match file.foreign_contig {
+            _ if file.has_known_contig => {}
             Some(contig) => return Err(no_contig_matches(self.reference, &contig)),
-            None => warnings.note("files without records", "it has only a header"),
+            None => (file.warnings).note("files without records", "it has only a header"),
         }
-        Ok(warnings)
+        Ok(file.warnings)
     }
 
     pub fn finish(mut self) -> Result<Alleles, Fault> {

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::collector::Collector;
 use super::{bcf, text, weave};
-use crate::fault::Fault;
+use crate::fault::{Fault, refuse};
 use crate::graph::{Graph, GraphSize};
 use crate::load::kind::FileKind;
 use crate::load::options::LoadOptions;
-use crate::{Error, Result, io};
+use crate::{Result, io};
 
 /// Adds the variants of `options` to `reference`, the graph of the FASTA file `fasta`. `size`
 /// becomes about that of the result, even if it does not fit.
@@ -21,8 +21,7 @@ pub fn build(
 ) -> Result<Graph> {
     let in_fasta = |fault: Fault| fault.in_file(fasta);
     *size = GraphSize::of(reference);
-    let mut collector = Collector::new(reference, options.scratch, size).map_err(in_fasta)?;
-    collector.skip_wrong_ref = options.skip_wrong_ref;
+    let mut collector = Collector::new(reference, options, size).map_err(in_fasta)?;
     for path in options.vcfs {
         collect(path, options, &mut collector, messages)?;
     }
@@ -37,7 +36,7 @@ pub fn build(
 /// Adds the variants of `options` to the `size` of a reference that could not be loaded. A file
 /// counts as far as it can be read: its faults are for the run that has enough memory.
 pub fn count(options: &LoadOptions, size: &mut GraphSize) {
-    if let Ok(mut collector) = Collector::new(&Graph::empty(), options.scratch, size) {
+    if let Ok(mut collector) = Collector::new(&Graph::default(), options, size) {
         for path in options.vcfs {
             collect(path, options, &mut collector, &mut Vec::new()).ok();
         }
@@ -52,23 +51,18 @@ fn collect(
 ) -> Result<()> {
     let mut input = io::open(path)?;
     let name = input.name.clone();
-    let read = match FileKind::of(&mut input)? {
-        FileKind::Bcf => bcf::read,
-        FileKind::Vcf => text::read,
-        FileKind::Empty => return Err(Error::input(name, "the file is empty")),
-        _ => {
-            return Err(Error::input(
-                name,
-                "this is not VCF or BCF: it has no VCF header",
-            ));
-        }
+    let kind = FileKind::of(&mut input)?;
+    let read = || {
+        let read = match kind {
+            FileKind::Bcf => bcf::read,
+            FileKind::Vcf => text::read,
+            FileKind::Empty => refuse!("the file is empty"),
+            _ => refuse!("this is not VCF or BCF: it has no VCF header"),
+        };
+        let _reading = input.meter(options.progress, "reading variants");
+        read(input, collector).and_then(|()| collector.end_file())
     };
-    let _reading = input.meter(options.progress, "reading variants");
-    let warnings = read(input, collector).and_then(|()| collector.end_file());
-    messages.extend(
-        warnings
-            .map_err(|fault| fault.in_file(&name))?
-            .into_messages(&name),
-    );
+    let warnings = read().map_err(|fault| fault.in_file(&name))?;
+    messages.extend(warnings.into_messages(&name));
     Ok(())
 }

@@ -3,28 +3,20 @@
 use crate::graph::limits::MAX_PLOIDY;
 
 /// One sample's call: for each haplotype, the allele's number if it is known.
+#[derive(Default)]
 pub struct Genotype {
     alleles: [Option<u64>; MAX_PLOIDY],
     ploidy: usize,
-    phased: bool,
+    pub is_unphased: bool,
     /// A hash of its `PS`, or 0 if it has none.
     pub phase_set: u32,
 }
 
 impl Genotype {
-    pub fn new() -> Self {
-        Self {
-            alleles: [None; MAX_PLOIDY],
-            ploidy: 0,
-            phased: true,
-            phase_set: 0,
-        }
-    }
-
     /// Adds a haplotype. Whether the first is `phased` does not matter.
     pub fn push(&mut self, allele: Option<u64>, phased: bool) {
         if self.ploidy < MAX_PLOIDY {
-            self.phased &= phased || self.ploidy == 0;
+            self.is_unphased |= !phased && self.ploidy > 0;
             self.alleles[self.ploidy] = allele;
             self.ploidy += 1;
         }
@@ -32,10 +24,6 @@ impl Genotype {
 
     pub fn alleles(&self) -> &[Option<u64>] {
         &self.alleles[..self.ploidy]
-    }
-
-    pub fn is_phased(&self) -> bool {
-        self.phased
     }
 
     pub fn is_heterozygous(&self) -> bool {

@@ -21,7 +21,7 @@ use crate::memory::Grow;
 use crate::position::Handle;
 
 /// The variants of a haplotype that gather in memory before they are spooled.
-const LIST: usize = if cfg!(test) { 2 } else { 256 };
+const LIST: usize = 256;
 
 /// One haplotype on one contig.
 #[derive(Default)]
@@ -214,20 +214,14 @@ impl<'a> Recorder<'a> {
     pub fn end_contig(&mut self, name: String, bases: u64, backbone: Vec<Handle>) -> Parsed {
         let contig = self.contigs.len();
         for haplotype in self.all.samples.haplotypes(contig) {
-            let Haplotype {
-                mut lists,
-                latest,
-                growth,
-                ..
-            } = self.current.remove(&haplotype).unwrap_or_default();
-            if !latest.is_empty() {
-                lists.try_push(self.walks.spool.push(latest)?)?;
+            let own = self.current.remove(&haplotype).unwrap_or_default();
+            let mut lists = own.lists;
+            if !own.latest.is_empty() {
+                lists.try_push(self.walks.spool.push(own.latest)?)?;
                 lists.shrink_to_fit();
             }
-            let ((sample, number), len) = (
-                self.all.samples.owner(haplotype),
-                bases.saturating_add_signed(growth),
-            );
+            let (sample, number) = self.all.samples.owner(haplotype);
+            let len = bases.saturating_add_signed(own.growth);
             let label = Label::Walk {
                 sample: sample.into(),
                 haplotype: number,

@@ -38,17 +38,11 @@ pub struct VcfRecord<'a> {
     pub info: &'a [u8],
 }
 
-/// Shows where a record lies, as `chr1:100`.
-pub struct Locus<'a>(pub &'a VcfRecord<'a>);
-
-impl Display for Locus<'_> {
+/// Shows where the record lies, as `chr1:100`.
+impl Display for VcfRecord<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(
-            f,
-            "{:.80}:{}",
-            self.0.contig.escape_ascii().to_string(),
-            self.0.position
-        )
+        let contig = self.contig.escape_ascii().to_string();
+        write!(f, "{contig:.80}:{}", self.position)
     }
 }
 

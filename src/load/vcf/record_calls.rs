@@ -113,7 +113,7 @@ impl RecordCalls {
         }
         let has_alternate = alleles.iter().any(|&allele| allele > Some(0));
         if has_alternate && genotype.is_heterozygous() {
-            if genotype.is_phased() {
+            if !genotype.is_unphased {
                 if samples.begins_phase_set(column, genotype.phase_set)? {
                     note(Uncertainty::PhaseSet);
                 }

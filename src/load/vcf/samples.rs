@@ -104,8 +104,7 @@ impl SampleTable {
     pub fn begins_phase_set(&mut self, column: usize, set: u32) -> Parsed<bool> {
         let (sets, sample) = (&mut self.current_sets, self.columns[column] as usize);
         if sample >= sets.len() {
-            sets.make_room(self.names.len() - sets.len())?;
-            sets.resize(self.names.len(), RecentSets::default());
+            sets.try_pad(self.names.len(), RecentSets::default())?;
         }
         let recent = &mut sets[sample];
         let known = recent.iter().position(|&known| known == Some(set));
@@ -119,8 +118,7 @@ impl SampleTable {
     pub fn settle(&mut self) -> Parsed {
         if self.current.iter().any(|&ploidy| ploidy > 0) {
             let known = self.ploidies.entry(self.contig).or_default();
-            known.make_room(self.names.len() - known.len())?;
-            known.resize(self.names.len(), 0);
+            known.try_pad(self.names.len(), 0)?;
             for (&sample, ploidy) in self.columns.iter().zip(&mut self.current) {
                 known[sample as usize] = known[sample as usize].max(std::mem::take(ploidy));
             }
@@ -145,10 +143,10 @@ impl SampleTable {
 
     /// The sample of `haplotype`, and its number there from 1.
     pub fn owner(&self, haplotype: u32) -> (&str, u64) {
-        let (sample, rank) = (
-            haplotype as usize / MAX_PLOIDY,
-            haplotype as usize % MAX_PLOIDY,
-        );
-        (&self.names[sample], rank as u64 + 1)
+        let haplotype = haplotype as usize;
+        (
+            &self.names[haplotype / MAX_PLOIDY],
+            (haplotype % MAX_PLOIDY) as u64 + 1,
+        )
     }
 }

@@ -5,7 +5,7 @@
 
 use super::collector::Collector;
 use super::genotype::Genotype;
-use super::record::{Locus, VcfRecord};
+use super::record::VcfRecord;
 use crate::fault::{Fault, Quoted, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::io::decimal;
@@ -57,22 +57,11 @@ pub fn header_line(line: &[u8], collector: &mut Collector) -> Result<(), Fault> 
         return Ok(());
     }
     // A sample's name may hold spaces, but only if tabs set the columns apart.
-    let has_tabs = memchr::memchr_iter(b'\t', line).nth(8).is_some();
-    collector.set_samples(
-        Columns {
-            rest: line,
-            has_tabs,
-        }
-        .skip(9),
-    )
+    collector.set_samples(Columns::new(line, 10).skip(9))
 }
 
 fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
-    let has_tabs = memchr::memchr_iter(b'\t', line).nth(6).is_some();
-    let mut columns = Columns {
-        rest: line,
-        has_tabs,
-    };
+    let mut columns = Columns::new(line, 8);
     let fixed = [(); 8].map(|()| columns.next());
     let [
         Some(contig),
@@ -123,7 +112,7 @@ fn genotypes(
             continue;
         }
         let Some(call) = columns.next() else {
-            collector.warn("records with fewer genotypes than samples", Locus(site));
+            collector.warn("records with fewer genotypes than samples", site);
             break;
         };
         let field = |key| call.split(is_colon).nth(key).unwrap_or_default();
@@ -143,12 +132,11 @@ fn genotype(text: &[u8]) -> Option<Genotype> {
     let is_separator = |&byte: &u8| byte == b'|' || byte == b'/';
     // Since VCF 4.4, the first allele may have a separator too.
     let text = &text[usize::from(text.first().is_some_and(is_separator))..];
-    let (mut genotype, phased) = (Genotype::new(), !text.contains(&b'/'));
+    let (mut genotype, phased) = (Genotype::default(), !text.contains(&b'/'));
     for allele in text.split(is_separator) {
-        let number = if matches!(allele, b"" | b".") {
-            None
-        } else {
-            Some(decimal(allele)?)
+        let number = match allele {
+            b"" | b"." => None,
+            _ => Some(decimal(allele)?),
         };
         genotype.push(number, phased);
     }
@@ -159,6 +147,14 @@ fn genotype(text: &[u8]) -> Option<Genotype> {
 struct Columns<'a> {
     rest: &'a [u8],
     has_tabs: bool,
+}
+
+impl<'a> Columns<'a> {
+    /// The line counts as having tabs if they make at least so many `columns`.
+    fn new(rest: &'a [u8], columns: usize) -> Self {
+        let has_tabs = memchr::memchr_iter(b'\t', rest).nth(columns - 2).is_some();
+        Self { rest, has_tabs }
+    }
 }
 
 impl<'a> Iterator for Columns<'a> {

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::edit::{Edit, EditPart};
 use crate::Result;
 use crate::graph::passages::Cutter;
-use crate::graph::walks::{BLOCK, Walk, Walks};
+use crate::graph::walks::{BLOCK, Steps, Walks};
 use crate::io::spool::{Spool, Spooled};
 use crate::position::Handle;
 
@@ -53,9 +53,29 @@ impl Walks for VcfWalks {
         self.paths.len()
     }
 
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
-        let (legs, leg) = (self.legs(path, reverse), (&[][..], false));
-        Box::new(VcfWalk { legs, leg })
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
+        // Steps cost no reading here, and short blocks of thousands of haplotypes stay in the cache.
+        const FULL: usize = BLOCK / 8;
+        // `left` is what is left of the current leg.
+        let (mut legs, mut left, mut flipped) = (self.legs(path, reverse), &[][..], false);
+        Steps::new(move |steps| {
+            while steps.len() < FULL {
+                let (count, now): (_, &[Handle]);
+                count = left.len().min(FULL - steps.len());
+                if flipped {
+                    (left, now) = left.split_at(left.len() - count);
+                    steps.extend(now.iter().rev().map(|step| step.flip()));
+                } else {
+                    (now, left) = left.split_at(count);
+                    steps.extend_from_slice(now);
+                }
+                if left.is_empty() {
+                    let Some(leg) = legs.next()? else { break };
+                    (left, flipped) = leg;
+                }
+            }
+            Ok(())
+        })
     }
 
     /// A haplotype skims the reference between its variants, whose passages the contig has given.
@@ -125,53 +145,15 @@ impl<'a> Legs<'a> {
 
     #[inline]
     fn next_variant(&mut self) -> Result<Option<&'a Variant>> {
+        let VcfWalks {
+            spool, variants, ..
+        } = self.walks;
         if self.variants.is_empty() {
-            let list = match self.reverse {
-                false => self.lists.split_off_first(),
-                true => self.lists.split_off_last(),
-            };
-            if let Some(&list) = list {
-                self.walks
-                    .spool
-                    .read(list, |variant| self.variants.push(variant))?;
-            }
+            spool.read_next(&mut self.lists, self.reverse, |it| self.variants.push(it))?;
             if !self.reverse {
                 self.variants.reverse();
             }
         }
-        Ok(self
-            .variants
-            .pop()
-            .map(|variant| &self.walks.variants[variant as usize]))
-    }
-}
-
-struct VcfWalk<'a> {
-    legs: Legs<'a>,
-    /// What is left of the current leg.
-    leg: Leg<'a>,
-}
-
-impl Walk for VcfWalk<'_> {
-    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
-        // Steps cost no reading here, and short blocks of thousands of haplotypes stay in the cache.
-        let full = steps.len() + BLOCK / 8;
-        while steps.len() < full {
-            let (left, flipped) = &mut self.leg;
-            let (count, now);
-            count = left.len().min(full - steps.len());
-            if *flipped {
-                (*left, now) = left.split_at(left.len() - count);
-                steps.extend(now.iter().rev().map(|step| step.flip()));
-            } else {
-                (now, *left) = left.split_at(count);
-                steps.extend_from_slice(now);
-            }
-            if left.is_empty() {
-                let Some(leg) = self.legs.next()? else { break };
-                self.leg = leg;
-            }
-        }
-        Ok(())
+        Ok(self.variants.pop().map(|it| &variants[it as usize]))
     }
 }

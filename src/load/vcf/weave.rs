@@ -25,16 +25,12 @@ pub fn weave(reference: &Graph, mut all: Alleles) -> Result<(Graph, Warnings), F
     all.missing
         .sort_unstable_by_key(|calls| (calls.contig, calls.claim.key()));
     let (mut recorder, letters) = (Recorder::new(&all), &all.letters);
-    let mut builder = Builder::new();
+    let mut builder = Builder::default();
 
     let (mut rest, mut rest_missing) = (&all.list[..], &all.missing[..]);
     for contig in 0..reference.segment_count() {
-        let alleles;
-        (alleles, rest) =
-            rest.split_at(rest.partition_point(|allele| allele.contig as usize == contig));
-        let missing;
-        (missing, rest_missing) = rest_missing
-            .split_at(rest_missing.partition_point(|calls| calls.contig as usize == contig));
+        let alleles = split_front(&mut rest, |allele| allele.contig as usize == contig);
+        let missing = split_front(&mut rest_missing, |calls| calls.contig as usize == contig);
         let cuts = cuts(alleles, reference.segment_len(contig) as u32)?;
         let equal_alleles = || alleles.chunk_by(|a, b| a.key(letters) == b.key(letters));
         let edits = equal_alleles().map(|equal| equal[0].spelled(letters));
@@ -52,10 +48,15 @@ pub fn weave(reference: &Graph, mut all: Alleles) -> Result<(Graph, Warnings), F
         recorder.record(&calls, &mut builder.warnings)?;
         recorder.end_contig(name, reference.segment_len(contig), woven.backbone)?;
     }
-    builder.paths.reference_samples = GENERIC_SAMPLE.into();
+    builder.graph.paths.reference_samples = GENERIC_SAMPLE.into();
     let (mut graph, warnings) = builder.finish()?;
     recorder.finish(&mut graph.paths)?;
     Ok((graph, warnings))
+}
+
+/// Takes the items that are `wanted`, which come first, off `items`.
+fn split_front<'a, T>(items: &mut &'a [T], wanted: impl Fn(&T) -> bool) -> &'a [T] {
+    (items.split_off(..items.partition_point(wanted))).unwrap_or_default()
 }
 
 /// The offsets at which a contig is cut, its ends included.
@@ -93,7 +94,7 @@ impl WovenContig {
         let (mut backbone, mut variants, mut edits) = (Vec::new(), Vec::new(), edits.peekable());
         for (cut, &offset) in cuts.iter().enumerate() {
             while let Some(edit) = edits.next_if(|edit| edit.range.start == offset) {
-                let segment = Handle::new(builder.segment_count(), false);
+                let segment = Handle::new(builder.graph.segment_count(), false);
                 if let Some(letters) = edit.letters() {
                     builder.push_letters(letters)?;
                     builder.end_segment()?;
@@ -102,7 +103,7 @@ impl WovenContig {
             }
             if let Some(&end) = cuts.get(cut + 1) {
                 let piece = origin + u64::from(offset)..origin + u64::from(end);
-                builder.sequence.push_from(reference, piece, false)?;
+                builder.sequence.push_from(reference, piece)?;
                 backbone.try_push(builder.end_segment()?)?;
             }
         }

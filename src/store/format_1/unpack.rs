@@ -58,7 +58,7 @@ fn unpack(stored: &StoredGraph, file: &str) -> Result<Graph> {
     let refuse = |cause| Error::index(file, cause);
     stored.check().map_err(refuse)?;
     let links = stored.links().map_err(refuse)?;
-    let (mut graph, mut sequence) = (Graph::empty(), Sequence::default());
+    let (mut graph, mut sequence) = (Graph::default(), Sequence::default());
     let mut letters = Vec::new();
     let mut add = |segment: usize| -> Parsed {
         let (first, len) = links.segments.sites(Handle::new(segment, false));

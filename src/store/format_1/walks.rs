@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Result;
-use crate::graph::walks::{BLOCK, Walk, Walks};
+use crate::graph::walks::{BLOCK, Steps, Walks};
 use crate::position::Handle;
 use crate::varint;
 
@@ -35,58 +34,31 @@ impl Walks for OldWalks {
         self.paths.len()
     }
 
-    fn walk(&self, path: usize, reverse: bool) -> Box<dyn Walk + '_> {
+    fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
         let (span, last) = self.paths[path].clone();
-        let (bytes, step) = (&self.bytes[span], if reverse { last } else { 0 });
-        Box::new(OldWalk {
-            bytes,
-            step,
-            reverse,
+        // The differences that lie ahead, and the step at their near end.
+        let (mut bytes, mut step) = (&self.bytes[span], if reverse { last } else { 0 });
+        let mut next = move || {
+            if !reverse {
+                step = varint::take_delta(&mut bytes, step)?;
+                return Some(Handle(step));
+            }
+            // Only the last byte of a varint is below 128, so the one before this begins after such a byte.
+            let before = bytes.split_last()?.1.iter().rposition(|&byte| byte < 0x80);
+            let mut code = bytes.split_off(before.map_or(0, |end| end + 1)..)?;
+            let earlier = step.wrapping_sub(varint::unzigzag(varint::take(&mut code)?) as u32);
+            Some(Handle(std::mem::replace(&mut step, earlier)).flip())
+        };
+        Steps::new(move |steps| {
+            steps.extend(std::iter::from_fn(&mut next).take(BLOCK));
+            Ok(())
         })
-    }
-}
-
-struct OldWalk<'a> {
-    /// The differences that lie ahead, and the step at their near end.
-    bytes: &'a [u8],
-    step: u32,
-    reverse: bool,
-}
-
-impl OldWalk<'_> {
-    #[inline]
-    fn next(&mut self) -> Option<Handle> {
-        if !self.reverse {
-            self.step = varint::take_delta(&mut self.bytes, self.step)?;
-            return Some(Handle(self.step));
-        }
-        // Only the last byte of a varint is below 128, so the one before this begins after such a byte.
-        let before = self
-            .bytes
-            .split_last()?
-            .1
-            .iter()
-            .rposition(|&byte| byte < 0x80);
-        let mut code = self.bytes.split_off(before.map_or(0, |end| end + 1)..)?;
-        let step = Handle(self.step).flip();
-        self.step = self
-            .step
-            .wrapping_sub(varint::unzigzag(varint::take(&mut code)?) as u32);
-        Some(step)
-    }
-}
-
-impl Walk for OldWalk<'_> {
-    fn read(&mut self, steps: &mut Vec<Handle>) -> Result<()> {
-        steps.extend(std::iter::from_fn(|| self.next()).take(BLOCK));
-        Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::walks::Steps;
     use crate::load::testing::all_steps;
 
     #[test]
@@ -99,7 +71,7 @@ mod tests {
         assert!(OldWalks::new(bytes.clone(), &sizes, 1000).is_none());
         assert!(OldWalks::new(bytes.clone(), &[1, 2], segments).is_none());
         let walks = OldWalks::new(bytes, &sizes, segments).unwrap();
-        let walk = |reverse| all_steps(Steps::new(walks.walk(1, reverse)));
+        let walk = |reverse| all_steps(walks.walk(1, reverse));
         assert_eq!(walk(false), steps);
         assert!(walk(true).into_iter().rev().map(Handle::flip).eq(steps));
     }

@@ -24,9 +24,7 @@ fn carrier(reference: &str, header: &str, record: &str) -> String {
     assert_is_walk(&graph, &walk);
     let (path, letters) = (&graph.paths.implied[0], spell(&graph, &walk));
     assert!(matches!(path.label, Label::Walk { end, .. } if end == Some(letters.len() as u64)));
-    let mut back = Vec::new();
-    let mut reverse = graph.paths.walks.walk(path.number, true);
-    reverse.read(&mut back).unwrap();
+    let back = crate::load::testing::all_steps(graph.paths.walks.walk(path.number, true));
     assert_eq!(spell(&graph, &back), reverse_complement(&letters));
     letters
 }

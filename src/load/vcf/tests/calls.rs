@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::{HEADER, assert_is_walk, load_files, load_records};
 use crate::graph::Graph;
 use crate::graph::uncertain::Uncertainty::{self, *};
-use crate::load::testing::{all_steps, spell};
+use crate::load::testing::{all_steps, reverse_complement, spell};
 
 /// The sequence of each haplotype of the samples.
 fn spelled(graph: &Graph) -> Vec<String> {
@@ -147,6 +147,25 @@ fn draw(seed: u64, most_records: usize) -> (String, Vec<Drawn>, String) {
         vcf += &format!("x {} . {old} {new} . . . GT {a}|{b} {c}|{d}\n", start + 1);
     }
     (contig, records, vcf.replace(' ', "\t"))
+}
+
+#[test]
+fn a_haplotype_with_many_lists_of_variants_is_spelled_in_both_directions() {
+    let (mut rng, contig) = (Rng::with_seed(1), "A".repeat(3000));
+    let (mut records, mut expected) = (String::new(), [String::new(), String::new()]);
+    for position in 1..=contig.len() {
+        let calls = [rng.usize(..2), rng.usize(..2)];
+        records += &format!("x {position} . A C . . . GT {}|{}\n", calls[0], calls[1]);
+        for (letters, call) in expected.iter_mut().zip(calls) {
+            letters.push(['A', 'C'][call]);
+        }
+    }
+    let (graph, _) = load_records(&format!(">x\n{contig}\n"), &records).unwrap();
+    assert_eq!(spelled(&graph), expected);
+    for (path, letters) in graph.paths.implied.iter().zip(expected) {
+        let back = all_steps(graph.paths.walks.walk(path.number, true));
+        assert_eq!(spell(&graph, &back), reverse_complement(&letters));
+    }
 }
 
 #[test]
