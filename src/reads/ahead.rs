@@ -247,27 +247,20 @@ impl ReadAhead {
 
     /// Does all that `chunk` needs after its beginning, and puts it in its place.
     fn finish_chunk(&self, chunk: BegunChunk) -> MutexGuard<'_, Shared> {
-        let BegunChunk {
-            file,
-            number,
-            parse,
-            begun,
-            mut batch,
-            blocks,
-        } = chunk;
+        let mut batch = chunk.batch;
         let made = catch_unwind(AssertUnwindSafe(|| {
-            let (count, more) = begun.finish(batch.text_mut(), &blocks);
+            let (count, more) = chunk.begun.finish(batch.text_mut(), &chunk.blocks);
             batch.set_text_len(count);
-            let parsed = parse.then(|| ordinary::parse_all(&mut batch));
+            let parsed = chunk.parse.then(|| ordinary::parse_all(&mut batch));
             (parsed.unwrap_or_default(), more)
         }));
         let (parsed, more) = made.unwrap_or_else(|_| (0..0, panicked()));
 
         let mut shared = lock(&self.shared);
-        shared.spare_blocks.push(blocks);
-        if let Some(queue) = shared.queues.get_mut(&file) {
+        shared.spare_blocks.push(chunk.blocks);
+        if let Some(queue) = shared.queues.get_mut(&chunk.file) {
             queue.ended |= !matches!(more, Ok(true));
-            queue.chunks[number - queue.taken] = Some(Chunk {
+            queue.chunks[chunk.number - queue.taken] = Some(Chunk {
                 batch,
                 parsed,
                 more,
@@ -314,20 +307,12 @@ pub struct Feed {
     offset: u64,
     at: usize,
     /// Whether it is an error if BGZF ends without its end block, and whether it has.
-    needs_end_block: bool,
-    lacks_end_block: bool,
+    /// Whoever clears the first must look at the second.
+    pub needs_end_block: bool,
+    pub lacks_end_block: bool,
 }
 
 impl Feed {
-    /// Lets BGZF end without its end block. The caller must then ask [`Self::lacks_end_block`].
-    pub fn allow_no_end_block(&mut self) {
-        self.needs_end_block = false;
-    }
-
-    pub fn lacks_end_block(&self) -> bool {
-        self.lacks_end_block
-    }
-
     /// Whether a chunk follows the current one. It can be asked only once.
     fn take_more(&mut self) -> io::Result<bool> {
         match std::mem::replace(&mut self.chunk.more, Ok(false)) {

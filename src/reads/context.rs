@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::equals::SharedReference;
 use crate::threads::lock;
 
+#[derive(Default)]
 pub struct ReadContext {
     /// The FASTA file that alignments were made against.
     pub reference: Option<SharedReference>,
@@ -17,9 +18,7 @@ impl ReadContext {
     pub fn new(reference: Option<SharedReference>) -> Self {
         Self {
             reference,
-            #[cfg(feature = "htslib")]
-            prefixes: Mutex::default(),
-            warnings: Mutex::default(),
+            ..Self::default()
         }
     }
 

@@ -4,12 +4,14 @@
 //! chromosome is held once and its quality not at all.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::ahead::Feed;
+use super::context::ReadContext;
 use super::limits::{MAX_FILLER, MAX_HEADER_LINE};
 use super::parser::{ReadParser, RecordId};
 use super::{Batch, letters};
-use crate::fault::{Fault, Parsed};
+use crate::fault::{Fault, Parsed, refuse};
 use crate::io::{BYTE_ORDER_MARK, Lines, NoEndBlock};
 
 /// Ctrl-Z, with which DOS programs end a file.
@@ -25,12 +27,12 @@ pub struct Fastx {
     line: u64,
     in_line: bool,
     last_was_fastq: bool,
-    warning: Option<&'static str>,
+    context: Arc<ReadContext>,
 }
 
 impl Fastx {
-    pub fn new(name: String, mut feed: Feed) -> Self {
-        feed.allow_no_end_block();
+    pub fn new(name: String, mut feed: Feed, context: &Arc<ReadContext>) -> Self {
+        feed.needs_end_block = false;
         Self {
             lines: Lines::on(name, feed),
             header: Vec::new(),
@@ -39,7 +41,7 @@ impl Fastx {
             line: 0,
             in_line: false,
             last_was_fastq: false,
-            warning: None,
+            context: context.clone(),
         }
     }
 
@@ -48,13 +50,14 @@ impl Fastx {
     /// Illumina's bcl2fastq writes BGZF without the end block. A FASTQ record shows by itself that
     /// it is whole, so a cut hardly ever looks like that. A FASTA record may be cut anywhere.
     fn check_end(&mut self) -> Parsed {
-        if !self.lines.source_mut().lacks_end_block() {
+        if !self.lines.source_mut().lacks_end_block {
             return Ok(());
         }
         if !self.last_was_fastq {
             return Err(Fault::invalid(NoEndBlock));
         }
-        self.warning = Some(
+        self.context.warn(
+            self.lines.name(),
             "the BGZF file has no end block: that is usual from Illumina's bcl2fastq, \
              but a file from elsewhere may be cut short",
         );
@@ -152,17 +155,13 @@ impl Fastx {
         let (mut count, mut last_width) = (0, 0);
         while count < bases {
             let Some(first) = self.line_start()? else {
-                return Err(Fault::invalid(format!(
-                    "the file ends after {count} quality values for {bases} bases"
-                )));
+                refuse!("the file ends after {count} quality values for {bases} bases");
             };
             let mut seen = 0;
             let width = self.read_words(|word| {
                 seen += word.len();
                 if seen > bases + MAX_HEADER_LINE {
-                    return Err(Fault::invalid(
-                        "the quality is far longer than the sequence",
-                    ));
+                    refuse!("the quality is far longer than the sequence");
                 }
                 letters::check_quality(word)
             })?;
@@ -217,15 +216,11 @@ impl ReadParser for Fastx {
                 Some(b'@') => break true,
                 Some(b'>') => break false,
                 Some(b';' | b'#') => drop(self.read_header()?),
-                Some(_) if id.record == 1 => {
-                    return Err(Fault::invalid("this is not FASTQ, FASTA, SAM, BAM or CRAM"));
-                }
-                Some(byte) => {
-                    return Err(Fault::invalid(format!(
-                        "a record starts with `@` or `>`, not `{}`; the one before may be at fault",
-                        byte.escape_ascii()
-                    )));
-                }
+                Some(_) if id.record == 1 => refuse!("this is not FASTQ, FASTA, SAM, BAM or CRAM"),
+                Some(byte) => refuse!(
+                    "a record starts with `@` or `>`, not `{}`; the one before may be at fault",
+                    byte.escape_ascii()
+                ),
             }
         };
         let name = letters::name_in(self.read_header()?)?;
@@ -238,18 +233,14 @@ impl ReadParser for Fastx {
                 self.read_header()?;
                 self.skip_quality()?;
             }
-            (true, Some(_)) => return Err(Fault::invalid("the `+` line is missing")),
+            (true, Some(_)) => refuse!("the `+` line is missing"),
             (true, None) => return Err(Fault::cut("before the `+` line")),
-            (false, Some(b'+')) => return Err(Fault::invalid("a FASTA record has a `+` line")),
+            (false, Some(b'+')) => refuse!("a FASTA record has a `+` line"),
             (false, _) => {}
         }
         batch.push(name, sequence);
         self.last_was_fastq = is_fastq;
         Ok(true)
-    }
-
-    fn warning(&self) -> Option<&'static str> {
-        self.warning
     }
 
     fn line(&self) -> Option<u64> {

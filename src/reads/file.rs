@@ -19,13 +19,15 @@ pub const SAMPLE: usize = 4096;
 
 /// An open read file.
 pub struct ReadFile {
-    name: String,
+    /// What messages call the file.
+    pub name: String,
+    /// Whether it is SAM, BAM or CRAM.
+    pub has_alignments: bool,
+    /// The size of batch that suits its chunks.
+    pub batch_size: usize,
     /// `None` after the last record.
     parser: Option<Box<dyn ReadParser>>,
     id: RecordId,
-    has_alignments: bool,
-    batch_size: usize,
-    context: Arc<ReadContext>,
 }
 
 impl ReadFile {
@@ -40,7 +42,7 @@ impl ReadFile {
         let is_cram = matches!(head[..], [b'C', b'R', b'A', b'M', 1..=4, ..]);
         let is_bam = head.starts_with(bam::MAGIC);
         let has_alignments = is_cram || is_bam || sam::is_sam(&head);
-        chunking.parse = !has_alignments;
+        chunking.parse &= !has_alignments;
         if is_cram {
             // Its chunks are taken by a thread that has no turns.
             chunking.depth = 0;
@@ -57,7 +59,7 @@ impl ReadFile {
                 Box::new(Alignments::new(Sam::new(input), context))
             }
         } else {
-            Box::new(Fastx::new(name.clone(), feed))
+            Box::new(Fastx::new(name.clone(), feed, context))
         };
         Ok(Self {
             name,
@@ -65,23 +67,7 @@ impl ReadFile {
             id: RecordId::default(),
             has_alignments,
             batch_size: chunking.batch_size,
-            context: context.clone(),
         })
-    }
-
-    /// Whether it is SAM, BAM or CRAM.
-    pub fn has_alignments(&self) -> bool {
-        self.has_alignments
-    }
-
-    /// The size of batch that suits its chunks.
-    pub fn batch_size(&self) -> usize {
-        self.batch_size
-    }
-
-    /// What messages call the file.
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     /// Fills an empty batch. It stays empty only at the end of the file.
@@ -110,9 +96,6 @@ impl ReadFile {
             Error::input(&self.name, format_args!("{id}{line}: {fault}"))
         })?;
         if !more {
-            if let Some(warning) = parser.warning() {
-                self.context.warn(&self.name, warning);
-            }
             self.parser = None;
         }
         Ok(())

@@ -30,7 +30,7 @@ pub struct PairRun {
 impl Pairs {
     pub fn new(first: ReadFile, second: Option<ReadFile>) -> Self {
         Self {
-            lone: (second.is_none() && first.has_alignments()).then(LoneMates::default),
+            lone: (second.is_none() && first.has_alignments).then(LoneMates::default),
             first: MateFile::new(first),
             second: second.map(MateFile::new),
         }
@@ -113,19 +113,15 @@ fn interleaved(
 impl PairRun {
     /// Adds the reads to `batch`, unless their names show that they are out of step.
     pub fn join(self, batch: &mut Batch, ahead: &ReadAhead) -> Result<()> {
-        let Self {
-            first,
-            second,
-            count,
-        } = self;
-        let Some(second) = second else {
+        let first = self.first;
+        let Some(second) = self.second else {
             batch.lone_mates += 1;
             first.copy(0, b"", batch)?;
             first.release(ahead);
             return Ok(());
         };
         let one_file = Arc::ptr_eq(&first.file, &second.file);
-        for read in (0..count).map(|pair| pair << usize::from(one_file)) {
+        for read in (0..self.count).map(|pair| pair << usize::from(one_file)) {
             let Some(suffixes) = suffixes(first.name(read), second.name(read)) else {
                 let name = String::from_utf8_lossy(first.name(read));
                 let other = match one_file {
@@ -195,7 +191,7 @@ struct MateFile {
 impl MateFile {
     fn new(file: ReadFile) -> Self {
         let next = ReadAt {
-            file: file.name().into(),
+            file: file.name.as_str().into(),
             batch: Arc::default(),
             index: 0,
             before: 0,
@@ -206,7 +202,7 @@ impl MateFile {
     /// How many reads can be taken at once. There are none only at the end of the file.
     fn ready(&mut self, ahead: &ReadAhead) -> Result<usize> {
         if self.next.index == self.next.batch.len() {
-            let mut batch = ahead.spare_batch(self.file.batch_size());
+            let mut batch = ahead.spare_batch(self.file.batch_size);
             self.file.fill(&mut batch)?;
             let next = ReadAt {
                 file: self.next.file.clone(),

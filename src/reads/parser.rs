@@ -15,11 +15,6 @@ pub trait ReadParser: Send {
     /// Reads a record and adds the reads that are then ready, or returns false at the end.
     fn read(&mut self, batch: &mut Batch, id: &mut RecordId) -> Parsed<bool>;
 
-    /// What the user should know of a file that has been read to its end.
-    fn warning(&self) -> Option<&'static str> {
-        None
-    }
-
     /// The line that parsing has reached, in a format that has lines.
     fn line(&self) -> Option<u64> {
         None

@@ -9,6 +9,14 @@ use crate::reads::limits::MAX_NAME_LENGTH;
 use crate::reads::{BatchReader, ordinary};
 
 #[test]
+fn a_batch_size_of_0_keeps_the_fast_path_out() {
+    // The fast path would put the several records of a chunk in one batch.
+    let file = "@r\nA\n+\nI\n".repeat(100);
+    let batches = batches_of(file.as_bytes(), usize::MAX, 0).unwrap();
+    assert_eq!(batches.len(), 100);
+}
+
+#[test]
 fn the_fast_path_takes_ordinary_fastq_and_agrees_with_noodles() {
     let plain = as_fastq(&random_reads(300));
     let named = render(&random_reads(50), |n, s, q| {
