@@ -33,10 +33,7 @@ impl<'a> Drawer<'a> {
             text.successors(site).nth(self.rng.usize(..ways.max(1)))
         };
         let steps = std::iter::successors(Some((site, text.base(site))), step);
-        steps
-            .take(length)
-            .map(|(_, base)| dna::LETTERS[usize::from(base)])
-            .collect()
+        Vec::from_iter(steps.take(length).map(|(_, base)| dna::letter(base)))
     }
 
     /// Up to `count` walks of `least` to `most` bases.
@@ -47,12 +44,6 @@ impl<'a> Drawer<'a> {
             .take(count)
             .collect()
     }
-}
-
-pub struct Simulation {
-    pub reads: usize,
-    pub length: usize,
-    pub error_rate: f64,
 }
 
 /// Reads in memory, in batches.
@@ -74,15 +65,15 @@ impl Reads {
         })
     }
 
-    pub fn simulate(index: &Index, simulation: &Simulation) -> Result<Self> {
+    /// Up to `count` reads of up to `length` bases, in which a share `error_rate` is substituted.
+    pub fn simulate(index: &Index, count: usize, length: usize, error_rate: f64) -> Result<Self> {
         let (mut drawer, mut fasta) = (Drawer::new(index), Vec::new());
-        let count = simulation.reads.min(MAX_BASES / simulation.length);
+        let count = count.min(MAX_BASES / length);
         // An unknown base is a walk of one.
-        for mut read in drawer.walks(count, simulation.length.min(2), simulation.length) {
+        for mut read in drawer.walks(count, length.min(2), length) {
             for letter in &mut read {
-                if drawer.rng.f64() < simulation.error_rate {
-                    *letter = dna::LETTERS
-                        [usize::from(dna::code(*letter).unwrap_or(0) ^ drawer.rng.u8(1..4))];
+                if drawer.rng.f64() < error_rate {
+                    *letter = dna::letter(dna::code(*letter).unwrap_or(0) ^ drawer.rng.u8(1..4));
                 }
             }
             fasta.extend([b">read\n", &read[..], b"\n"].concat());

@@ -6,5 +6,6 @@ mod scaling;
 mod table;
 mod timing;
 
-pub use draw::{Reads, Simulation};
+pub use draw::Reads;
 pub use results::run;
+pub use table::tables;

@@ -3,14 +3,13 @@
 use std::io::{Seek, Write};
 use std::time::{Duration, Instant};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::table::TableRow;
 use crate::Result;
 use crate::index::Index;
 use crate::io::Scratch;
 use crate::output::SeedFormat;
-use crate::progress::{Progress, Shown};
+use crate::progress::Progress;
 use crate::reads::{BatchReader, SerialTimes};
 use crate::run::writing::Writing;
 use crate::seed::SeedOptions;
@@ -25,7 +24,7 @@ const MAX_WRITTEN: u64 = 256 << 20;
 ///
 /// The serial stages run beside each other, so the longest is the serial share. With as many
 /// threads as its inverse, that stage is never idle, and more threads gain nothing.
-pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -> Result<TableRow> {
+pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -> Result<Value> {
     let scratch = Scratch::new(None)?;
     let (mut file, mut writing) = (scratch.file()?, Duration::ZERO);
     let mut write = |bytes: &[u8]| {
@@ -42,10 +41,7 @@ pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -
         format: SeedFormat::Gaf,
         compression: None,
         threads: 1,
-        progress: Progress {
-            shown: Shown::Never,
-            warn: &|_| {},
-        },
+        progress: Progress::unseen(&|_| {}),
     };
     reader.stop_after(MAX_BATCHES);
     let began = Instant::now();
@@ -56,14 +52,14 @@ pub fn time_run(index: &Index, mut reader: BatchReader, options: &SeedOptions) -
     let SerialTimes { reading, cutting } = reader.serial_times();
     let reading = reading[0].max(reading[1]);
     let share = reading.max(cutting).max(writing).div_duration_f64(whole);
-    let seconds = |time: Duration| json!(time.as_micros() as f64 / 1e6);
-    Ok(vec![
-        ("reads", json!(totals.reads)),
-        ("seconds", seconds(whole)),
-        ("reading_seconds", seconds(reading)),
-        ("cutting_seconds", seconds(cutting)),
-        ("writing_seconds", seconds(writing)),
-        ("serial_share", json!((share * 1e4).round() / 1e4)),
-        ("scales_to_threads", json!(share.recip() as u64)),
-    ])
+    let seconds = |time: Duration| time.as_micros() as f64 / 1e6;
+    Ok(json!({
+        "reads": totals.reads,
+        "seconds": seconds(whole),
+        "reading_seconds": seconds(reading),
+        "cutting_seconds": seconds(cutting),
+        "writing_seconds": seconds(writing),
+        "serial_share": (share * 1e4).round() / 1e4,
+        "scales_to_threads": share.recip() as u64,
+    }))
 }

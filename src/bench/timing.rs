@@ -7,7 +7,6 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::draw::Reads;
-use super::table::TableRow;
 use crate::index::Index;
 use crate::seed::{SeedOptions, Seeder};
 use crate::{Result, threads};
@@ -28,25 +27,11 @@ fn microseconds(seconds: f64, count: u64) -> Value {
 }
 
 /// One query at a time, as the paper does. `locate` is per position.
-pub fn time_queries(index: &Index, length: usize, patterns: &[Vec<u8>]) -> TableRow {
-    let (ranges, find) = timed(|| {
-        patterns
-            .iter()
-            .filter_map(|pattern| index.find(pattern))
-            .collect::<Vec<_>>()
-    });
-    let (_, parent) = timed(|| {
-        ranges
-            .iter()
-            .filter_map(|&range| black_box(index.parent(range)))
-            .count()
-    });
-    let (counts, count) = timed(|| {
-        ranges
-            .iter()
-            .map(|&range| index.count(range))
-            .collect::<Vec<_>>()
-    });
+pub fn time_queries(index: &Index, length: usize, patterns: &[Vec<u8>]) -> Value {
+    let (ranges, find) = timed(|| Vec::from_iter(patterns.iter().filter_map(|it| index.find(it))));
+    let parents = ranges.iter().filter_map(|&it| black_box(index.parent(it)));
+    let (_, parent) = timed(|| parents.count());
+    let (counts, count) = timed(|| Vec::from_iter(ranges.iter().map(|&it| index.count(it))));
     let mut located = 0;
     let (_, locate) = timed(|| {
         for &range in &ranges {
@@ -56,23 +41,17 @@ pub fn time_queries(index: &Index, length: usize, patterns: &[Vec<u8>]) -> Table
         }
     });
     let found = ranges.len() as u64;
-    vec![
-        ("length", json!(length)),
-        ("patterns", json!(patterns.len())),
-        ("found", json!(found)),
-        (
-            "nodes",
-            json!(ranges.iter().map(|range| range.len()).sum::<u64>()),
-        ),
-        (
-            "occurrences",
-            json!(counts.into_iter().fold(0, u64::saturating_add)),
-        ),
-        ("find_us", microseconds(find, patterns.len() as u64)),
-        ("parent_us", microseconds(parent, found)),
-        ("count_us", microseconds(count, found)),
-        ("locate_us", microseconds(locate, located)),
-    ]
+    json!({
+        "length": length,
+        "patterns": patterns.len(),
+        "found": found,
+        "nodes": ranges.iter().map(|range| range.len()).sum::<u64>(),
+        "occurrences": counts.into_iter().fold(0, u64::saturating_add),
+        "find_us": microseconds(find, patterns.len() as u64),
+        "parent_us": microseconds(parent, found),
+        "count_us": microseconds(count, found),
+        "locate_us": microseconds(locate, located),
+    })
 }
 
 /// From letters in memory to seeds with positions: no parsing, and no writing.
@@ -81,7 +60,7 @@ pub fn time_seeding(
     reads: &Reads,
     options: &SeedOptions,
     threads: usize,
-) -> Result<TableRow> {
+) -> Result<Value> {
     let once = || {
         let next = AtomicUsize::new(0);
         let work = |_: rayon::BroadcastContext| {
@@ -101,13 +80,13 @@ pub fn time_seeding(
     let (seeds, seconds) = runs[RUNS / 2];
     let count: usize = reads.batches.iter().map(|batch| batch.len()).sum();
     let bases: usize = reads.batches.iter().map(|batch| batch.bases()).sum();
-    Ok(vec![
-        ("threads", json!(threads)),
-        ("reads", json!(count)),
-        ("bases", json!(bases)),
-        ("seeds", json!(seeds)),
-        ("seconds", json!((seconds * 1e6).round() / 1e6)),
-        ("reads_per_second", json!((count as f64 / seconds) as u64)),
-        ("bases_per_second", json!((bases as f64 / seconds) as u64)),
-    ])
+    Ok(json!({
+        "threads": threads,
+        "reads": count,
+        "bases": bases,
+        "seeds": seeds,
+        "seconds": (seconds * 1e6).round() / 1e6,
+        "reads_per_second": (count as f64 / seconds) as u64,
+        "bases_per_second": (bases as f64 / seconds) as u64,
+    }))
 }

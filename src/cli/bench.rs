@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use super::console::{PROGRESS, print};
 use super::flags::{Opening, Seeding, between};
-use crate::bench::{self, Reads, Simulation};
+use crate::bench::{self, Reads};
 use crate::reads::{BatchReader, ReadOptions};
 use crate::{Result, threads};
 
@@ -43,13 +43,8 @@ impl Args {
         let reader = open()?;
         let index = self.opening.open(&self.index)?;
         let timing = PROGRESS.step("timing");
-        let simulation = Simulation {
-            reads: self.simulate,
-            length: self.read_length,
-            error_rate: self.error_rate,
-        };
         let reads = if self.reads.is_empty() {
-            Reads::simulate(&index, &simulation)?
+            Reads::simulate(&index, self.simulate, self.read_length, self.error_rate)?
         } else {
             Reads::load(reader)?
         };
@@ -57,19 +52,13 @@ impl Args {
         let again = !self.reads.is_empty() && self.reads.iter().all(|path| path.is_file());
         let files = again.then(open).transpose()?;
         let threads = threads::resolve(self.opening.threads.get());
-        let results = bench::run(
-            &index,
-            self.patterns,
-            &reads,
-            files,
-            &self.seeding.options(),
-            threads,
-        )?;
+        let options = self.seeding.options();
+        let results = bench::run(&index, self.patterns, &reads, files, &options, threads)?;
         drop(timing);
         print(if self.json {
-            format!("{:#}\n", results.json())
+            format!("{results:#}\n")
         } else {
-            results.tables()
+            bench::tables(&results)
         })
     }
 }
