@@ -52,8 +52,8 @@ impl GfaSource for Graph {
         self.push_letters(start + bases.start..start + bases.end, out);
     }
 
-    fn links(&self) -> impl Iterator<Item = (Link, &[u8])> {
-        self.links.iter().map(|&link| (link, &b"0M"[..]))
+    fn links(&self) -> impl Iterator<Item = Link> {
+        self.links.iter().copied()
     }
 
     fn tiling(&self) -> Option<Tiling<'_>> {

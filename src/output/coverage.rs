@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::fields::{push_after, push_column, push_number};
+use super::fields::{push_after, push_column};
+use super::gfa_source::push_name;
 use crate::Result;
 use crate::index::Index;
 use crate::position::Handle;
@@ -41,7 +42,7 @@ impl<'a> CoverageTable<'a> {
         let CoverageFormat::Gafpack { sample } = format else {
             out.write_all(b"#segment\tlength\tcoverage\n")?;
             return write_each(0..self.coverage.len(), out, |text, segment| {
-                self.push_name(text, segment);
+                push_name(text, &self.names, segment);
                 push_column(text, self.len(segment));
                 push_coverage(text, self.coverage[segment]);
                 text.push(b'\n');
@@ -53,7 +54,7 @@ impl<'a> CoverageTable<'a> {
         out.write_all(b"#sample")?;
         write_each(columns.clone(), out, |text, segment| {
             text.extend(b"\tnode.");
-            self.push_name(text, segment);
+            push_name(text, &self.names, segment);
         })?;
         out.write_all(&[b"\n", sample].concat())?;
         write_each(columns, out, |text, segment| {
@@ -107,13 +108,6 @@ impl<'a> CoverageTable<'a> {
 
     fn len(&self, segment: usize) -> u64 {
         self.segments.sites(Handle::new(segment, false)).1
-    }
-
-    fn push_name(&self, text: &mut Vec<u8>, segment: usize) {
-        match self.names.get(segment) {
-            Name::Number(number) => push_number(text, number),
-            Name::Text(name) => text.extend_from_slice(name),
-        }
     }
 }
 

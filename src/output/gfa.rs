@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use super::gfa_names::{PathNames, escape_name, escape_segment_name, escape_value};
-use super::gfa_source::{GfaSource, Untiled};
+use super::gfa_source::GfaSource;
 use crate::graph::paths::{Label, Origin, Path};
+use crate::graph::tiling::Tiling;
 use crate::graph::{Link, Paths};
 use crate::position::Handle;
 
@@ -14,22 +15,10 @@ const BATCH: usize = 1 << 16;
 /// Writes the segments in order, then the links, then the paths. Loading the result gives the same
 /// graph, but for names that GFA does not allow. Returns the number of links.
 pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
-    match graph.tiling() {
-        Some(tiling) => write_lines(
-            &Untiled {
-                tiles: graph,
-                tiling,
-            },
-            paths,
-            out,
-        ),
-        None => write_lines(graph, paths, out),
-    }
-}
-
-fn write_lines(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
+    let tiling = graph.tiling();
     let mut writer = Writer {
         graph,
+        tiling,
         paths,
         path_names: PathNames::new(paths.list.iter().map(|path| &path.label)),
         text: Vec::new(),
@@ -37,16 +26,15 @@ fn write_lines(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Re
     };
     writer.header()?;
     let mut origins = paths.origins.iter().peekable();
-    for segment in 0..graph.segment_count() {
-        writer.segment(
-            segment,
-            origins.next_if(|origin| origin.segment as usize == segment),
-        )?;
+    for segment in 0..tiling.map_or(graph.segment_count(), |it| it.segment_count()) {
+        let origin = origins.next_if(|origin| origin.segment as usize == segment);
+        writer.segment(segment, origin)?;
     }
     let mut links = 0;
-    for (link, cigar) in graph.links() {
-        links += 1;
-        writer.link(link, cigar)?;
+    let mut write = |link, cigar| writer.link(link, cigar).map(|()| links += 1);
+    match &tiling {
+        Some(tiling) => (tiling.links()).try_for_each(|(link, cigar)| write(link, cigar))?,
+        None => graph.links().try_for_each(|link| write(link, b"0M"))?,
     }
     for (rank, path) in paths.list.iter().enumerate() {
         writer.path(rank, path)?;
@@ -57,6 +45,7 @@ fn write_lines(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Re
 
 struct Writer<'a, G, W> {
     graph: &'a G,
+    tiling: Option<Tiling<'a>>,
     paths: &'a Paths,
     path_names: PathNames,
     text: Vec<u8>,
@@ -83,21 +72,18 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
         self.segment_name(Handle::new(segment, false));
         self.path_names.note_segment(&self.text[start..]);
         self.text.push(b'\t');
-        let len = self.graph.segment_len(segment);
-        for start in (0..len).step_by(BATCH) {
-            self.graph.push_letters(
-                segment,
-                start..len.min(start + BATCH as u64),
-                &mut self.text,
-            );
-            self.write_if_full()?;
+        let tiles = self.tiling.as_ref().map(|tiling| tiling.tiles(segment));
+        for tile in tiles.unwrap_or(segment..segment + 1) {
+            let len = self.graph.segment_len(tile);
+            for start in (0..len).step_by(BATCH) {
+                let bases = start..len.min(start + BATCH as u64);
+                self.graph.push_letters(tile, bases, &mut self.text);
+                self.write_if_full()?;
+            }
         }
-        if let Some(&Origin {
-            name, offset, rank, ..
-        }) = origin
-        {
-            self.tag("SN", &self.paths.stable_names[name as usize]);
-            write!(self.text, "\tSO:i:{offset}\tSR:i:{rank}")?;
+        if let Some(origin) = origin {
+            self.tag("SN", &self.paths.stable_names[origin.name as usize]);
+            write!(self.text, "\tSO:i:{}\tSR:i:{}", origin.offset, origin.rank)?;
         }
         writeln!(self.text)
     }
@@ -114,11 +100,11 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
     }
 
     fn path(&mut self, rank: usize, path: &Path) -> io::Result<()> {
-        let (graph, paths) = (self.graph, self.paths);
+        let (graph, tiling, paths) = (self.graph, self.tiling, self.paths);
         let length = || {
             // Damage that cuts this short is reported when the steps are written.
             let mut bases = 0;
-            let mut add = |step: &Handle| bases += graph.step_len(*step);
+            let mut add = |step: &Handle| bases += graph.segment_len(step.segment());
             paths
                 .steps(path)
                 .blocks(|steps| steps.iter().for_each(&mut add))
@@ -128,11 +114,15 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
         let (mut steps, mut last) = (paths.steps(path), None);
         let mut next_step = || {
             while let Some(stored) = steps.next().map_err(io::Error::other)? {
-                if let Some(step) = graph.step(last.replace(stored), stored) {
-                    return io::Result::Ok(Some(step));
+                let Some(tiling) = &tiling else {
+                    return Ok(Some(stored));
+                };
+                // Of the tiles of a segment, only the first that a path takes is a step.
+                if let Some(entry) = tiling.entry(last.replace(stored), stored) {
+                    return Ok(Some(entry.handle));
                 }
             }
-            Ok(None)
+            io::Result::Ok(None)
         };
         match &self.path_names.distinct(&path.label, rank, length) {
             Label::Named(name, subrange) => {

@@ -111,9 +111,9 @@ impl<'a> Jsonl<'a> {
         for visit in self.reference.visits(position) {
             let is_first = out.len() == before;
             out.extend_from_slice(if is_first { br#","reference":["# } else { b"," });
-            let contig = self.reference.contig(visit.locus.contig);
+            let contig = self.reference.contig(visit.contig);
             push_text(out, r#"{"path":"#, contig.name);
-            push_offset_and_strand(out, visit.locus.offset, visit.locus.reverse);
+            push_offset_and_strand(out, visit.offset, visit.reverse);
             push_flag(out, r#","spelled":"#, visit.spells(letters).is_some());
             out.push(b'}');
         }

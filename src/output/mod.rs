@@ -25,7 +25,7 @@ pub use gfa_names::escape_segment_name;
 #[cfg(any(test, fuzzing))]
 pub use gfa_source::GfaSource;
 pub use report::Report;
-pub use summary::{Inputs, Summary, Tally};
+pub use summary::{Summary, Tally};
 pub use support::SupportFields;
 pub use totals::Totals;
 pub use writer::{SeedFormat, SeedWriter};

@@ -7,7 +7,7 @@ use super::writing::Writing;
 use crate::graph::Graph;
 use crate::index::Index;
 use crate::io::{Compression, Output};
-use crate::output::{Inputs, Outputs, Report, SeedFormat, Summary, Tally, Totals};
+use crate::output::{Outputs, Report, SeedFormat, Summary, Tally, Totals};
 use crate::reads::BatchReader;
 use crate::store::reference::{Choice, Reference};
 use crate::{Error, Result};
@@ -73,8 +73,8 @@ impl SeedJob<'_> {
             .then(|| Tally::new(&reference, haplotypes.len()));
         let totals = work(&writing, &mut reader, &mut outputs.seeds, tally.as_mut())?;
         if let Some(tally) = tally {
-            let inputs = Inputs::new(sources.index, sources.reads);
-            let summary = Summary::new(inputs, sources.seeding.clone(), totals, &tally, haplotypes);
+            let (files, options) = (sources.reads, sources.seeding.clone());
+            let summary = Summary::new(sources.index, files, options, totals, &tally, haplotypes);
             if let Some(page) = &mut outputs.summary {
                 page.write(format_args!("{:#}\n", summary.json()))?;
             }

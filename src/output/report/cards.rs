@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::chart::Bars;
-use super::text::Grouped;
+use super::chart;
+use super::text::{Grouped, Percent};
 use crate::output::summary::Histogram;
 
 /// A number of the summary, with its key.
@@ -23,25 +23,26 @@ pub fn tile(f: &mut Formatter, label: &str, figure: Figure, note: impl Display) 
     )
 }
 
+/// The same for a figure that is a part `of` some things, which are `all` in number.
+pub fn share_tile(f: &mut Formatter, label: &str, part: Figure, all: u64, of: &str) -> fmt::Result {
+    let share = Percent(part.1, all);
+    tile(f, label, part, format_args!("{share} of {of}"))
+}
+
 /// A card with a histogram of some `unit`, along `axis`.
 pub fn plot(
     f: &mut Formatter,
     title: &str,
     histogram: &Histogram,
-    axis: &'static str,
-    unit: &'static str,
+    axis: &str,
+    unit: &str,
 ) -> fmt::Result {
     writeln!(f, r#"<figure class="card"><h3>{title}</h3>"#)?;
     match histogram.median.zip(histogram.max) {
         Some((median, max)) => {
             let (median, max) = (Grouped(median), Grouped(max));
             writeln!(f, r#"<p class="note">median {median}, maximum {max}</p>"#)?;
-            let bars = Bars {
-                histogram,
-                axis,
-                unit,
-            };
-            write!(f, "{bars}")?;
+            chart::bars(f, histogram, axis, unit)?;
         }
         None => writeln!(f, r#"<p class="empty">No {unit}</p>"#)?,
     }

@@ -140,103 +140,82 @@ impl Frame {
     }
 }
 
-/// A histogram that has bins.
-pub struct Bars<'a> {
-    pub histogram: &'a Histogram,
-    /// What the bins divide, and what they hold.
-    pub axis: &'static str,
-    pub unit: &'static str,
-}
-
-impl Bars<'_> {
-    /// The values to label: about eight round ones, each the first of its bin.
-    fn is_labelled(&self, value: u64) -> bool {
-        let bins = &self.histogram.bins;
-        let (least, most) = (bins[0].from, bins[bins.len() - 1].to);
-        match (self.histogram.growing, bins.len()) {
-            (true, ..=36) => round_up(value) == value,
-            (true, _) => 10u64.pow(value.max(1).ilog10()) == value,
-            (false, _) => value.is_multiple_of(round_up((most - least).div_ceil(8))),
-        }
+/// The values to label: about eight round ones, each the first of its bin.
+fn is_labelled(histogram: &Histogram, value: u64) -> bool {
+    let bins = &histogram.bins;
+    let (least, most) = (bins[0].from, bins[bins.len() - 1].to);
+    match (histogram.growing, bins.len()) {
+        (true, ..=36) => round_up(value) == value,
+        (true, _) => 10u64.pow(value.max(1).ilog10()) == value,
+        (false, _) => value.is_multiple_of(round_up((most - least).div_ceil(8))),
     }
 }
 
-impl Display for Bars<'_> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let Self {
-            histogram,
-            axis,
-            unit,
-        } = *self;
-        let frame = Frame {
-            width: 290.0,
-            height: 190.0,
-            scale: Scale::fitting(&histogram.bins),
+/// Draws a histogram that has bins. They divide `axis`, and hold `unit`.
+pub fn bars(f: &mut Formatter, histogram: &Histogram, axis: &str, unit: &str) -> fmt::Result {
+    let frame = Frame {
+        width: 290.0,
+        height: 190.0,
+        scale: Scale::fitting(&histogram.bins),
+    };
+    frame.open(f, &format!("{unit} by {axis}"), 16.0)?;
+    // A few bins keep the width of a bar, and sit in the middle.
+    let slots = histogram.bins.len().max(6) as f64;
+    let margin = (slots - histogram.bins.len() as f64) / 2.0;
+    for (slot, bin) in histogram.bins.iter().enumerate() {
+        let at = |within| (margin + slot as f64 + within) / slots;
+        let values = match bin.from == bin.to {
+            true => Grouped(bin.from).to_string(),
+            false => format!("{}–{}", Grouped(bin.from), Grouped(bin.to)),
         };
-        frame.open(f, &format!("{unit} by {axis}"), 16.0)?;
-        // A few bins keep the width of a bar, and sit in the middle.
-        let slots = histogram.bins.len().max(6) as f64;
-        let margin = (slots - histogram.bins.len() as f64) / 2.0;
-        for (slot, bin) in histogram.bins.iter().enumerate() {
-            let at = |within| (margin + slot as f64 + within) / slots;
-            let values = match bin.from == bin.to {
-                true => Grouped(bin.from).to_string(),
-                false => format!("{}–{}", Grouped(bin.from), Grouped(bin.to)),
-            };
-            let tooltip = format_args!("{axis} {values}: {} {unit}", Grouped(bin.size));
-            frame.bar(f, "bar", (at(0.0), at(1.0)), (0, bin.size), tooltip)?;
-            if self.is_labelled(bin.from) {
-                frame.tick(f, at(0.5), Brief(bin.from))?;
-            }
+        let tooltip = format_args!("{axis} {values}: {} {unit}", Grouped(bin.size));
+        frame.bar(f, "bar", (at(0.0), at(1.0)), (0, bin.size), tooltip)?;
+        if is_labelled(histogram, bin.from) {
+            frame.tick(f, at(0.5), Brief(bin.from))?;
         }
-        let note = |log| if log { " (log)" } else { "" };
-        writeln!(
-            f,
-            r#"<text x="{}" y="{}">{unit}{} by {axis}{}</text>"#,
-            frame.x(0.5),
-            frame.y(0) + BOTTOM + 12.0,
-            note(matches!(frame.scale, Scale::Log { .. })),
-            note(histogram.growing),
-        )?;
-        frame.close(f)
     }
+    let note = |log| if log { " (log)" } else { "" };
+    writeln!(
+        f,
+        r#"<text x="{}" y="{}">{unit}{} by {axis}{}</text>"#,
+        frame.x(0.5),
+        frame.y(0) + BOTTOM + 12.0,
+        note(matches!(frame.scale, Scale::Log { .. })),
+        note(histogram.growing),
+    )?;
+    frame.close(f)
 }
 
-/// The hits along a contig, with those of repeated seeds on top of the unique ones.
-pub struct Profile<'a>(pub &'a Track);
-
-impl Display for Profile<'_> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let track = self.0;
-        let (start, end) = (track.start, track.end);
-        let tallest = track.bins.iter().map(|hits| hits.total()).max();
-        let frame = Frame {
-            width: 1050.0,
-            height: 72.0,
-            scale: Scale::linear(tallest.unwrap_or(0), 4),
-        };
-        let at = |offset: u64| (offset - start) as f64 / (end - start).max(1) as f64;
-        frame.open(f, "hits along the contig", 0.0)?;
-        for (bin, hits) in track.bins.iter().enumerate() {
-            let (from, to) = track.span(bin);
-            let layers = [
-                ("unique", 0, hits.unique),
-                ("repeated", hits.unique, hits.total()),
-            ];
-            for (class, low, high) in layers {
-                let tooltip = format_args!(
-                    "{}–{}: {} {class}",
-                    Grouped(from),
-                    Grouped(to),
-                    Grouped(high - low)
-                );
-                frame.bar(f, class, (at(from), at(to)), (low, high), tooltip)?;
-            }
+/// Draws the hits along a contig, with those of repeated seeds on top of the unique ones.
+pub fn profile(f: &mut Formatter, track: &Track) -> fmt::Result {
+    let (start, end) = (track.start, track.end);
+    let tallest = track.bins.iter().map(|hits| hits.total()).max();
+    let frame = Frame {
+        width: 1050.0,
+        height: 72.0,
+        scale: Scale::linear(tallest.unwrap_or(0), 4),
+    };
+    let at = |offset: u64| (offset - start) as f64 / (end - start).max(1) as f64;
+    frame.open(f, "hits along the contig", 0.0)?;
+    for (bin, hits) in track.bins.iter().enumerate() {
+        let (from, to) = track.span(bin);
+        let layers = [
+            ("unique", 0, hits.unique),
+            ("repeated", hits.unique, hits.total()),
+        ];
+        for (class, low, high) in layers {
+            let tooltip = format_args!(
+                "{}–{}: {} {class}",
+                Grouped(from),
+                Grouped(to),
+                Grouped(high - low)
+            );
+            frame.bar(f, class, (at(from), at(to)), (low, high), tooltip)?;
         }
-        let step = round_up((end - start).div_ceil(10));
-        for offset in (start.div_ceil(step)..=end / step).map(|i| i * step) {
-            frame.tick(f, at(offset), Grouped(offset))?;
-        }
-        frame.close(f)
     }
+    let step = round_up((end - start).div_ceil(10));
+    for offset in (start.div_ceil(step)..=end / step).map(|i| i * step) {
+        frame.tick(f, at(offset), Grouped(offset))?;
+    }
+    frame.close(f)
 }

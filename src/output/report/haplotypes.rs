@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use super::cards::{Figure, plot, tile};
+use super::cards::{Figure, plot, share_tile};
 use super::text::{Escaped, Grouped, Percent};
 use crate::output::summary::{CarriedBases, Summary, SupportFigures};
 
@@ -10,7 +10,7 @@ use crate::output::summary::{CarriedBases, Summary, SupportFigures};
 const SHOWN: usize = 20;
 
 pub fn section(f: &mut Formatter, summary: &Summary, support: &SupportFigures) -> fmt::Result {
-    let share = Percent(support.seeds, summary.totals.seeds);
+    let (totals, tally) = (summary.totals, &summary.tally.support);
     let note = match summary.options.haplotypes {
         true => "With <code>--haplotypes</code>, every seed is spelled by a path.",
         false => "A path spells these. The others are walks of the graph that no path takes.",
@@ -19,26 +19,21 @@ pub fn section(f: &mut Formatter, summary: &Summary, support: &SupportFigures) -
         f,
         "<h2>Support by the paths</h2>\n<div class=\"row wide\">\n<div class=\"stack\">"
     )?;
-    let figure = Figure("supported_seeds", support.seeds);
-    tile(
-        f,
-        "Supported seeds",
-        figure,
-        format_args!("{share} of the seeds. {note}"),
-    )?;
-    let share = Percent(support.bases, summary.totals.bases);
-    let figure = Figure("supported_bases", support.bases);
-    tile(
-        f,
+    let (seeds, of) = (
+        Figure("supported_seeds", tally.seeds),
+        format!("the seeds. {note}"),
+    );
+    share_tile(f, "Supported seeds", seeds, totals.seeds, &of)?;
+    let (label, bases) = (
         "Bases in supported seeds",
-        figure,
-        format_args!("{share} of the bases"),
-    )?;
+        Figure("supported_bases", tally.bases()),
+    );
+    share_tile(f, label, bases, totals.bases, "the bases")?;
     writeln!(f, "</div>")?;
     plot(f, "Seed support", &support.histogram, "support", "seeds")?;
     writeln!(f, "</div>")?;
     match &support.carriers {
-        Some(carriers) => ranking(f, carriers, summary.totals.bases),
+        Some(carriers) => ranking(f, carriers, totals.bases),
         None => Ok(()),
     }
 }

@@ -7,18 +7,18 @@ mod chart;
 mod haplotypes;
 mod text;
 
+use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 
-use cards::{Figure, plot, tile};
-use chart::Profile;
+use cards::{Figure, plot, share_tile, tile};
 use text::{Escaped, Grouped, Percent};
 
-use super::summary::{Summary, Track, Tracks};
+use super::summary::{Summary, Track, Tracks, limit};
 
 const STYLE: &str = include_str!("style.css");
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-pub struct Report<'a>(pub &'a Summary);
+pub struct Report<'a>(pub &'a Summary<'a>);
 
 impl Display for Report<'_> {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -45,10 +45,10 @@ impl Display for Report<'_> {
 }
 
 fn header(f: &mut Formatter, summary: &Summary) -> fmt::Result {
-    let (index, reads) = (Escaped(&summary.inputs.index), &summary.inputs.reads);
-    let first = Escaped(reads.first().map_or("", String::as_str));
-    let code = |name: &String| format!("<code>{}</code>", Escaped(name));
-    let reads = reads.iter().map(code).collect::<Vec<_>>().join(", ");
+    let index = Escaped(&summary.index);
+    let first = Escaped(summary.reads.first().map_or("", |name| name));
+    let code = |name: &Cow<str>| format!("<code>{}</code>", Escaped(name));
+    let reads = Vec::from_iter(summary.reads.iter().map(code)).join(", ");
     writeln!(
         f,
         r#"<!DOCTYPE html>
@@ -68,74 +68,39 @@ fn header(f: &mut Formatter, summary: &Summary) -> fmt::Result {
 }
 
 fn totals(f: &mut Formatter, summary: &Summary) -> fmt::Result {
-    let totals = &summary.totals;
+    let (totals, tally) = (&summary.totals, summary.tally);
     let ratio = |part: u64, whole: u64| part as f64 / whole.max(1) as f64;
     writeln!(f, r#"<div class="row">"#)?;
-    tile(
-        f,
-        "Reads",
-        Figure("reads", totals.reads),
-        format_args!("{} bases", Figure("bases", totals.bases)),
-    )?;
-    tile(
-        f,
-        "Reads with seeds",
-        Figure("reads_with_seeds", totals.seeded_reads),
-        format_args!(
-            "{} of the reads",
-            Percent(totals.seeded_reads, totals.reads)
-        ),
-    )?;
-    tile(
-        f,
-        "Bases in seeds",
-        Figure("covered_bases", summary.covered_bases),
-        format_args!(
-            "{} of the bases",
-            Percent(summary.covered_bases, totals.bases)
-        ),
-    )?;
-    let seeds = match summary.options.reseed {
-        true => format!("{} are reseeds", Figure("reseeds", summary.reseeds)),
+    let note = format!("{} bases", Figure("bases", totals.bases));
+    tile(f, "Reads", Figure("reads", totals.reads), note)?;
+    let seeded = Figure("reads_with_seeds", totals.seeded_reads);
+    share_tile(f, "Reads with seeds", seeded, totals.reads, "the reads")?;
+    let covered = Figure("covered_bases", tally.covered_bases);
+    share_tile(f, "Bases in seeds", covered, totals.bases, "the bases")?;
+    let note = match summary.options.reseed {
+        true => format!("{} are reseeds", Figure("reseeds", tally.reseeds)),
         false => format!("{:.2} per read", ratio(totals.seeds, totals.reads)),
     };
-    tile(f, "Seeds", Figure("seeds", totals.seeds), seeds)?;
-    tile(
-        f,
-        "Positions listed",
-        Figure("positions", totals.positions),
-        format_args!("{:.2} per seed", ratio(totals.positions, totals.seeds)),
-    )?;
+    tile(f, "Seeds", Figure("seeds", totals.seeds), note)?;
+    let positions = Figure("positions", totals.positions);
+    let note = format!("{:.2} per seed", ratio(totals.positions, totals.seeds));
+    tile(f, "Positions listed", positions, note)?;
     writeln!(f, "</div>")
 }
 
 fn distributions(f: &mut Formatter, summary: &Summary) -> fmt::Result {
     writeln!(f, r#"<div class="row wide">"#)?;
-    for (title, histogram, axis, unit) in [
-        ("Seed length", &summary.lengths, "length", "seeds"),
-        ("Seed count", &summary.counts, "count", "seeds"),
-        (
-            "Share of each read in seeds",
-            &summary.coverage,
-            "percent covered",
-            "reads",
-        ),
-    ] {
-        plot(f, title, histogram, axis, unit)?;
-    }
+    plot(f, "Seed length", &summary.lengths, "length", "seeds")?;
+    plot(f, "Seed count", &summary.counts, "count", "seeds")?;
+    let title = "Share of each read in seeds";
+    plot(f, title, &summary.coverage, "percent covered", "reads")?;
     writeln!(f, "</div>")
 }
 
 fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
-    let Summary {
-        totals,
-        cut_seeds,
-        cut_positions,
-        ..
-    } = *summary;
-    let limit = |key, limit: Option<u64>| {
-        limit.map_or("none".into(), |limit| Figure(key, limit).to_string())
-    };
+    let (totals, options, tally) = (summary.totals, &summary.options, summary.tally);
+    let shown = |key, value| limit(value).map_or("none".into(), |it| Figure(key, it).to_string());
+    let all_positions = tally.cut_positions.saturating_add(totals.positions);
     let dropped = totals.dropped;
     let found = dropped.max_count + dropped.max_seeds + totals.seeds;
     writeln!(
@@ -145,19 +110,16 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
 <tr><th><code>--min-length</code><td>{}<td>Shorter matches are not searched for, so they are not counted.
 <tr><th><code>--max-count</code><td>{}<td>{} seeds dropped for a greater count ({} of those found). They are in no other figure.
 <tr><th><code>--max-hits</code><td>{}<td>{} positions not listed ({} of all), from {} seeds that keep their true count."#,
-        Figure("min_length", summary.options.min_length as u64),
-        limit("max_count", summary.max_count()),
+        Figure("min_length", options.min_length as u64),
+        shown("max_count", options.max_count),
         Figure("seeds_dropped", dropped.max_count),
         Percent(dropped.max_count, found),
-        limit("max_hits", summary.max_hits()),
-        Figure("positions_dropped", cut_positions),
-        Percent(
-            cut_positions,
-            cut_positions.saturating_add(totals.positions)
-        ),
-        Figure("seeds_cut", cut_seeds),
+        shown("max_hits", options.max_hits),
+        Figure("positions_dropped", tally.cut_positions),
+        Percent(tally.cut_positions, all_positions),
+        Figure("seeds_cut", tally.cut_seeds),
     )?;
-    if let Some(limit) = summary.max_seeds() {
+    if let Some(limit) = limit(options.max_seeds) {
         writeln!(
             f,
             "<tr><th><code>--max-seeds</code><td>{}<td>{} seeds dropped for longer ones of their reads ({} of those found). They are in no other figure.",
@@ -172,31 +134,28 @@ fn filters(f: &mut Formatter, summary: &Summary) -> fmt::Result {
 fn reference(f: &mut Formatter, tracks: &Tracks, positions: u64) -> fmt::Result {
     let placement = tracks.placement;
     writeln!(f, r#"<div class="row wide">"#)?;
-    for (label, figure, meaning) in [
-        (
-            "Spelled by the reference",
-            Figure("positions_spelled", placement.spelled),
-            "these have PAF lines",
-        ),
-        (
-            "Diverging",
-            Figure("positions_diverging", placement.diverging),
-            "the seed starts on it, then leaves",
-        ),
-        (
-            "Off the reference",
-            Figure("positions_off_reference", placement.off_reference),
-            "no reference path visits them",
-        ),
-    ] {
-        let share = Percent(figure.1, positions);
-        tile(
-            f,
-            label,
-            figure,
-            format_args!("{share} of positions: {meaning}"),
-        )?;
-    }
+    let mut class = |label, key, count, meaning| {
+        let of = format!("positions: {meaning}");
+        share_tile(f, label, Figure(key, count), positions, &of)
+    };
+    class(
+        "Spelled by the reference",
+        "positions_spelled",
+        placement.spelled,
+        "these have PAF lines",
+    )?;
+    class(
+        "Diverging",
+        "positions_diverging",
+        placement.diverging,
+        "the seed starts on it, then leaves",
+    )?;
+    class(
+        "Off the reference",
+        "positions_off_reference",
+        placement.off_reference,
+        "no reference path visits them",
+    )?;
     writeln!(
         f,
         r#"</div>
@@ -225,7 +184,7 @@ fn track(f: &mut Formatter, track: &Track) -> fmt::Result {
         Grouped(track.width),
     )?;
     if hits > 0 {
-        write!(f, "{}", Profile(track))?;
+        chart::profile(f, track)?;
     }
     writeln!(f, "</figure>")
 }

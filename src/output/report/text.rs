@@ -2,6 +2,9 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
+/// A number in full, such as 12,500.
+pub use indicatif::HumanCount as Grouped;
+
 /// Text from the input, which must not be taken for markup.
 pub struct Escaped<'a>(pub &'a str);
 
@@ -16,18 +19,6 @@ impl Display for Escaped<'_> {
             _ if letter.is_control() => f.write_char(char::REPLACEMENT_CHARACTER),
             _ => f.write_char(letter),
         })
-    }
-}
-
-/// A number in full, such as 12,500.
-pub struct Grouped(pub u64);
-
-impl Display for Grouped {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        match self.0 {
-            0..1000 => write!(f, "{}", self.0),
-            value => write!(f, "{},{:03}", Self(value / 1000), value % 1000),
-        }
     }
 }
 

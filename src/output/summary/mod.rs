@@ -5,6 +5,7 @@ mod support;
 mod tally;
 mod tracks;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use histogram::Distribution;
@@ -23,24 +24,6 @@ const SHORT: u64 = 400;
 const EVEN_SUPPORT: u64 = 30;
 /// The width of a bin of coverage, in percent. Wholly covered reads get one of their own.
 const COVERAGE_STEP: u64 = 5;
-
-/// The files of a run, as the user named them.
-pub struct Inputs {
-    pub index: String,
-    pub reads: Vec<String>,
-}
-
-impl Inputs {
-    pub fn new(index: &Path, reads: &[PathBuf]) -> Self {
-        Self {
-            index: index.display().to_string(),
-            reads: reads
-                .iter()
-                .map(|path| path.display().to_string())
-                .collect(),
-        }
-    }
-}
 
 /// Without values, a histogram has no bins.
 pub struct Histogram {
@@ -80,23 +63,18 @@ impl Histogram {
 
 /// What the paths say of the seeds.
 pub struct SupportFigures {
-    /// The seeds with support, and the read bases that are in one.
-    pub seeds: u64,
-    pub bases: u64,
     pub histogram: Histogram,
     /// All haplotypes by rank, if carriers were listed.
     pub carriers: Option<Vec<CarriedBases>>,
 }
 
-pub struct Summary {
-    pub inputs: Inputs,
+pub struct Summary<'a> {
+    /// The files of the run, as the user named them.
+    pub index: Cow<'a, str>,
+    pub reads: Vec<Cow<'a, str>>,
     pub options: SeedOptions,
     pub totals: Totals,
-    pub covered_bases: u64,
-    pub reseeds: u64,
-    /// The seeds that list fewer positions than they have, and the positions that they lack.
-    pub cut_seeds: u64,
-    pub cut_positions: u64,
+    pub tally: &'a Tally<'a>,
     pub lengths: Histogram,
     pub counts: Histogram,
     pub coverage: Histogram,
@@ -104,68 +82,53 @@ pub struct Summary {
     pub support: Option<SupportFigures>,
 }
 
-impl Summary {
+impl<'a> Summary<'a> {
     /// `haplotypes` are the names of those in the index.
     pub fn new(
-        inputs: Inputs,
+        index: &'a Path,
+        reads: &'a [PathBuf],
         options: SeedOptions,
         totals: Totals,
-        tally: &Tally,
+        tally: &'a Tally,
         haplotypes: Vec<String>,
     ) -> Self {
         let coverage = |_| (tally.coverage.bins_of_width(COVERAGE_STEP, 0, 100), false);
         Self {
-            covered_bases: tally.covered_bases,
-            reseeds: tally.reseeds,
-            cut_seeds: tally.cut_seeds,
-            cut_positions: tally.cut_positions,
+            index: index.to_string_lossy(),
+            reads: reads.iter().map(|path| path.to_string_lossy()).collect(),
             lengths: Histogram::starting_at(&tally.lengths, options.min_length as u64, SHORT),
             counts: Histogram::starting_at(&tally.counts, 1, 30),
             coverage: Histogram::new(&tally.coverage, coverage),
             reference: tally.binner.as_ref().map(|binner| binner.tracks()),
             support: options.uses_paths().then(|| SupportFigures {
-                seeds: tally.support.seeds,
-                bases: tally.support.bases(),
                 histogram: Histogram::starting_at(&tally.support.supports, 0, EVEN_SUPPORT),
                 carriers: options.carriers.then(|| tally.support.ranking(haplotypes)),
             }),
-            inputs,
             options,
             totals,
+            tally,
         }
-    }
-
-    pub fn max_count(&self) -> Option<u64> {
-        Some(self.options.max_count).filter(|&limit| limit != u64::MAX)
-    }
-
-    pub fn max_hits(&self) -> Option<u64> {
-        Some(self.options.max_hits).filter(|&limit| limit != u64::MAX)
-    }
-
-    pub fn max_seeds(&self) -> Option<u64> {
-        Some(self.options.max_seeds).filter(|&limit| limit != u64::MAX)
     }
 
     pub fn json(&self) -> Value {
         let mut json = json!({
             "version": env!("CARGO_PKG_VERSION"),
-            "index": self.inputs.index,
-            "read_files": self.inputs.reads,
+            "index": self.index,
+            "read_files": self.reads,
             "reads": self.totals.reads,
             "reads_with_seeds": self.totals.seeded_reads,
             "bases": self.totals.bases,
-            "covered_bases": self.covered_bases,
+            "covered_bases": self.tally.covered_bases,
             "seeds": self.totals.seeds,
-            "reseeds": self.options.reseed.then_some(self.reseeds),
+            "reseeds": self.options.reseed.then_some(self.tally.reseeds),
             "positions": self.totals.positions,
             "filters": {
                 "min_length": self.options.min_length,
-                "max_count": self.max_count(),
+                "max_count": limit(self.options.max_count),
                 "seeds_dropped": self.totals.dropped.max_count,
-                "max_hits": self.max_hits(),
-                "seeds_cut": self.cut_seeds,
-                "positions_dropped": self.cut_positions,
+                "max_hits": limit(self.options.max_hits),
+                "seeds_cut": self.tally.cut_seeds,
+                "positions_dropped": self.tally.cut_positions,
             },
             "seed_lengths": self.lengths.json("seeds"),
             "seed_counts": self.counts.json("seeds"),
@@ -175,7 +138,7 @@ impl Summary {
         if self.totals.lone_mates > 0 {
             json["lone_mates"] = self.totals.lone_mates.into();
         }
-        if let Some(limit) = self.max_seeds() {
+        if let Some(limit) = limit(self.options.max_seeds) {
             json["filters"]["max_seeds"] = limit.into();
             json["filters"]["seeds_past_max_seeds"] = self.totals.dropped.max_seeds.into();
         }
@@ -186,12 +149,12 @@ impl Summary {
     }
 
     fn support_json(&self, support: &SupportFigures) -> Value {
-        let seeds = self.totals.seeds;
+        let (seeds, tally) = (self.totals.seeds, &self.tally.support);
         let mut json = json!({
             "haplotypes": self.options.haplotypes,
-            "supported_seeds": support.seeds,
-            "supported_share": (seeds > 0).then(|| support.seeds as f64 / seeds as f64),
-            "supported_bases": support.bases,
+            "supported_seeds": tally.seeds,
+            "supported_share": (seeds > 0).then(|| tally.seeds as f64 / seeds as f64),
+            "supported_bases": tally.bases(),
             "seed_support": support.histogram.json("seeds"),
         });
         if let Some(carriers) = &support.carriers {
@@ -200,6 +163,11 @@ impl Summary {
         }
         json
     }
+}
+
+/// The value of an option, unless it stands for no limit.
+pub fn limit(option: u64) -> Option<u64> {
+    (option != u64::MAX).then_some(option)
 }
 
 fn reference_json(tracks: &Tracks) -> Value {

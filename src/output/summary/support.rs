@@ -14,15 +14,15 @@ pub struct CarriedBases {
 
 /// The size of a union of intervals, which come in the order of their starts.
 #[derive(Clone, Copy, Default)]
-struct Union {
-    bases: u64,
+pub struct Union {
+    pub bases: u64,
     /// The greatest end so far.
     end: u64,
 }
 
 impl Union {
     #[inline]
-    fn add(&mut self, span: &Range<u64>) {
+    pub fn add(&mut self, span: &Range<u64>) {
         self.bases += span.end.saturating_sub(span.start.max(self.end));
         self.end = self.end.max(span.end);
     }

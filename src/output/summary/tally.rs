@@ -1,7 +1,7 @@
 //! One thread's share of the figures. All are sums, so no split of the work changes them.
 
 use super::histogram::Distribution;
-use super::support::SupportTally;
+use super::support::{SupportTally, Union};
 use super::tracks::Binner;
 use crate::reads::Batch;
 use crate::seed::Seeds;
@@ -13,23 +13,16 @@ pub struct Tally<'a> {
     pub(super) counts: Distribution,
     /// The share of each read that is in a seed, in whole percent, rounded down.
     pub(super) coverage: Distribution,
-    pub(super) covered_bases: u64,
-    pub(super) reseeds: u64,
+    pub covered_bases: u64,
+    pub reseeds: u64,
     /// The seeds that list fewer positions than they have, and the positions that they lack.
-    pub(super) cut_seeds: u64,
-    pub(super) cut_positions: u64,
+    pub cut_seeds: u64,
+    pub cut_positions: u64,
     pub(super) binner: Option<Binner<'a>>,
-    pub(super) support: SupportTally,
-    current: Cover,
-}
-
-/// The read of the batch whose seeds are coming in.
-#[derive(Clone, Default)]
-struct Cover {
+    pub support: SupportTally,
+    /// The read of the batch whose seeds are coming in, and what they cover so far.
     read: usize,
-    bases: usize,
-    /// The greatest end of its seeds so far.
-    end: usize,
+    cover: Union,
 }
 
 impl<'a> Tally<'a> {
@@ -47,8 +40,7 @@ impl<'a> Tally<'a> {
         self.support.add_seeds(seeds);
         for seed in seeds.iter() {
             self.move_to(batch, seed.read);
-            self.current.bases += seed.end.saturating_sub(seed.start.max(self.current.end));
-            self.current.end = self.current.end.max(seed.end);
+            self.cover.add(&(seed.start as u64..seed.end as u64));
             self.lengths.add((seed.end - seed.start) as u64, 1);
             self.counts.add(seed.count, 1);
             self.reseeds += u64::from(seed.reseed);
@@ -63,23 +55,18 @@ impl<'a> Tally<'a> {
 
     pub fn end_batch(&mut self, batch: &Batch) {
         self.move_to(batch, batch.len());
-        self.current = Cover::default();
+        self.read = 0;
         self.support.end_batch();
     }
 
     /// Records the coverage of the reads before `read`.
     fn move_to(&mut self, batch: &Batch, read: usize) {
-        while self.current.read < read {
-            let (bases, len) = (
-                self.current.bases as u64,
-                batch.sequence(self.current.read).len(),
-            );
+        while self.read < read {
+            let bases = std::mem::take(&mut self.cover).bases;
+            let len = batch.sequence(self.read).len();
             self.coverage.add(100 * bases / len.max(1) as u64, 1);
             self.covered_bases += bases;
-            self.current = Cover {
-                read: self.current.read + 1,
-                ..Cover::default()
-            };
+            self.read += 1;
         }
     }
 

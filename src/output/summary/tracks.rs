@@ -117,9 +117,8 @@ impl<'a> Binner<'a> {
         for &position in seed.positions {
             let (mut visited, mut spelled) = (false, false);
             for visit in self.reference.visits(position) {
-                let track = self.track(visit.locus.contig);
-                let bin =
-                    (visit.locus.offset / track.width).wrapping_sub(track.start / track.width);
+                let track = self.track(visit.contig);
+                let bin = (visit.offset / track.width).wrapping_sub(track.start / track.width);
                 if let Some(hits) = track.bins.get_mut(bin as usize) {
                     hits.unique += u64::from(seed.count == 1);
                     hits.repeated += u64::from(seed.count != 1);

@@ -99,21 +99,16 @@ impl<'a> Choice<'a> {
             });
         };
         for path in walks {
-            let (name, offset) = path.label.locus();
-            match &path.label {
-                Label::Walk { contig, .. } if plain_names => {
-                    add(contig.clone(), offset, Route::Path(path))
-                }
-                _ => add(name, offset, Route::Path(path)),
+            let (mut name, offset) = path.label.locus();
+            if plain_names && let Label::Walk { contig, .. } = &path.label {
+                name.clone_from(contig);
             }
+            add(name, offset, Route::Path(path));
         }
         for origin in origins {
             let segment = Route::Segment(Handle::new(origin.segment as usize, false));
-            add(
-                paths.stable_names[origin.name as usize].clone(),
-                origin.offset,
-                segment,
-            );
+            let name = paths.stable_names[origin.name as usize].clone();
+            add(name, origin.offset, segment);
         }
         choice.legs.sort_by_key(|leg| (leg.contig, leg.offset));
         Ok(choice)

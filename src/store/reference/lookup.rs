@@ -18,16 +18,6 @@ pub struct ReferenceContig<'a> {
     pub length: u64,
 }
 
-/// A base of the reference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ReferenceBase {
-    /// Its rank, for [`Reference::contig`].
-    pub contig: usize,
-    /// From 0, along the forward strand.
-    pub offset: u64,
-    pub reverse: bool,
-}
-
 /// Bases `start..end` of a contig's forward strand, or their reverse complement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Interval {
@@ -63,7 +53,11 @@ pub struct Reference<'a> {
 /// One visit of the reference to a position.
 #[derive(Clone, Copy)]
 pub struct ReferenceVisit<'a> {
-    pub locus: ReferenceBase,
+    /// The contig's rank, for [`Reference::contig`].
+    pub contig: usize,
+    /// From 0, along the forward strand.
+    pub offset: u64,
+    pub reverse: bool,
     segments: &'a Segments<'a>,
     /// All runs, and the rank of the one that visits.
     runs: &'a [ReferenceRun],
@@ -91,9 +85,9 @@ impl<'a> Reference<'a> {
     ) -> impl Iterator<Item = Coordinate<'_>> {
         self.visits(position).map(|visit| Coordinate {
             // Only a damaged index has a name that is not UTF-8.
-            contig: str::from_utf8(self.contig(visit.locus.contig).name).unwrap_or("\u{fffd}"),
-            offset: visit.locus.offset,
-            reverse: visit.locus.reverse,
+            contig: str::from_utf8(self.contig(visit.contig).name).unwrap_or("\u{fffd}"),
+            offset: visit.offset,
+            reverse: visit.reverse,
             spelled: visit.spells(letters).is_some(),
         })
     }
@@ -153,11 +147,9 @@ impl<'a> Reference<'a> {
             let offset = run.offset.checked_add(at)?;
             let is_sound = at < len && contig < self.contig_count() && offset < u64::MAX / 4;
             is_sound.then(|| ReferenceVisit {
-                locus: ReferenceBase {
-                    contig,
-                    offset,
-                    reverse,
-                },
+                contig,
+                offset,
+                reverse,
                 segments,
                 runs,
                 run: rank as usize,
@@ -181,24 +173,13 @@ impl ReferenceVisit<'_> {
     /// The interval in which the reference spells `letters` from this visit on, if it does.
     #[inline]
     pub fn spells(mut self, mut letters: &[u8]) -> Option<Interval> {
-        let (
-            ReferenceBase {
-                contig,
-                offset,
-                reverse,
-            },
-            len,
-        ) = (self.locus, letters.len() as u64);
+        let (contig, reverse, len) = (self.contig, self.reverse, letters.len() as u64);
+        let end = self.offset + if reverse { 1 } else { len };
+        let start = end.checked_sub(len)?;
         loop {
             let here = letters.split_off(..letters.len().min(self.left as usize))?;
             self.has(here).then_some(())?;
             if letters.is_empty() {
-                let start = if reverse {
-                    (offset + 1).checked_sub(len)?
-                } else {
-                    offset
-                };
-                let end = start + len;
                 return Some(Interval {
                     contig,
                     start,
@@ -213,11 +194,11 @@ impl ReferenceVisit<'_> {
     /// Moves to the start of the next run in the visit's direction, if the contig has no gap there.
     fn enter_next_run(&mut self) -> Option<()> {
         let (text, last) = (&self.segments.text, self.run);
-        self.run = last.checked_add_signed(if self.locus.reverse { -1 } else { 1 })?;
+        self.run = last.checked_add_signed(if self.reverse { -1 } else { 1 })?;
         let run = self.runs.get(self.run)?;
         self.left = run.len.into();
         let mirror = text.len.checked_sub(run.site.checked_add(self.left)?)?;
-        self.site = Site(if self.locus.reverse { mirror } else { run.site });
+        self.site = Site(if self.reverse { mirror } else { run.site });
         let (earlier, later) = (last.min(self.run), last.max(self.run));
         self.runs[earlier].adjoins(&self.runs[later]).then_some(())
     }

@@ -1,4 +1,3 @@
-use super::lookup::ReferenceBase;
 use super::*;
 use crate::load::testing::{all_steps, gfa, random_gfa, reverse_complement, spell};
 use crate::output::write_gfa;
@@ -128,11 +127,7 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
             for &(reverse, ref positions, ref text) in &strands {
                 for at in (0..total).filter(|&at| positions[at] == position) {
                     let forward = |len| origin + if reverse { total - at - len } else { at } as u64;
-                    places.push(ReferenceBase {
-                        contig: 0,
-                        offset: forward(1),
-                        reverse,
-                    });
+                    places.push((0, forward(1), reverse));
                     if text[at..].starts_with(letters) && !letters.contains('N') {
                         let start = forward(letters.len());
                         intervals.push(Interval {
@@ -145,7 +140,10 @@ fn places_and_intervals_equal_a_search_along_the_paths() {
                 }
             }
             let visits = || reference.visits(Position::on(position.0, position.1));
-            assert_eq!(sorted(visits().map(|visit| visit.locus)), sorted(places));
+            assert_eq!(
+                sorted(visits().map(|it| (it.contig, it.offset, it.reverse))),
+                sorted(places)
+            );
             assert_eq!(
                 sorted(visits().filter_map(|visit| visit.spells(letters.as_bytes()))),
                 sorted(intervals)

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::choice::Choice;
 use super::coordinates::{ContigRecord, Coordinates, ReferenceRun};
-use crate::fault::Fault;
+use crate::fault::Parsed;
 use crate::graph::Paths;
 use crate::graph::limits::MAX_REFERENCE_STEPS;
 use crate::memory::{Grow, filled};
@@ -23,21 +23,10 @@ pub fn trace_chosen(
     paths: &Paths,
     names: &[String],
 ) -> Result<Coordinates<'static>> {
-    let traced = trace(
-        segments,
-        paths,
-        &Choice::new(paths, names)?,
-        MAX_REFERENCE_STEPS,
-    );
-    let too_many = || {
-        Error::input(
-            NAME,
-            format!("they have more than {MAX_REFERENCE_STEPS} steps"),
-        )
-    };
-    traced
-        .map_err(|fault| fault.in_file(NAME))?
-        .ok_or_else(too_many)
+    let too_many = format!("they have more than {MAX_REFERENCE_STEPS} steps");
+    let choice = Choice::new(paths, names)?;
+    let traced = trace(segments, paths, &choice, MAX_REFERENCE_STEPS);
+    (traced.map_err(|fault| fault.in_file(NAME))?).ok_or_else(|| Error::input(NAME, too_many))
 }
 
 /// The coordinates for an index to keep. There are none if they would outgrow the graph, as when
@@ -53,7 +42,7 @@ fn trace(
     paths: &Paths,
     choice: &Choice,
     most: usize,
-) -> Result<Option<Coordinates<'static>>, Fault> {
+) -> Parsed<Option<Coordinates<'static>>> {
     let mut runs: Vec<ReferenceRun> = Vec::new();
     let (tiling, mut before) = (segments.tiling, None);
     for leg in &choice.legs {
@@ -130,7 +119,7 @@ fn absorb(run: &mut ReferenceRun, next: ReferenceRun, text_len: u64) -> bool {
     len.map(|len| run.len = len).is_some()
 }
 
-fn contig_records(names: &[String], runs: &[ReferenceRun]) -> Result<Vec<ContigRecord>, Fault> {
+fn contig_records(names: &[String], runs: &[ReferenceRun]) -> Parsed<Vec<ContigRecord>> {
     let (mut records, mut record) = (Vec::new(), ContigRecord::zeroed());
     for (name, runs) in names.iter().zip(runs.chunk_by(|a, b| a.contig == b.contig)) {
         let ends = runs.iter().map(|run| run.offset + u64::from(run.len));
