@@ -107,7 +107,8 @@ struct Warning {
     cause: &'static str,
     count: u64,
     first: String,
-    advice: Option<String>,
+    /// Empty, or a clause that goes on from the message.
+    advice: String,
 }
 
 impl Warnings {
@@ -119,7 +120,7 @@ impl Warnings {
                 cause,
                 count: 1,
                 first: case.to_string(),
-                advice: None,
+                advice: String::new(),
             }),
         }
     }
@@ -127,22 +128,22 @@ impl Warnings {
     /// Says what to do about `cause`, if it has arisen.
     pub fn advise(&mut self, cause: &'static str, advice: String) {
         if let Some(warning) = self.0.iter_mut().find(|warning| warning.cause == cause) {
-            warning.advice = Some(advice);
+            warning.advice = format!("; {advice}");
         }
     }
 
     /// One message per cause, in the order in which they arose.
     pub fn into_messages(self, file: &str) -> impl Iterator<Item = String> {
-        self.0.into_iter().map(move |warning| {
-            let Warning {
-                cause,
-                count,
-                first,
-                advice,
-            } = warning;
-            let label = if count == 1 { "" } else { "first: " };
-            let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
-            format!("{file}: {cause}: {count} ({label}{first}){advice}")
+        self.0.into_iter().map(move |it| {
+            let (cause, count, label) = (
+                it.cause,
+                it.count,
+                if it.count == 1 { "" } else { "first: " },
+            );
+            format!(
+                "{file}: {cause}: {count} ({label}{}){}",
+                it.first, it.advice
+            )
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Telling the user how long work is going: its stage, the share done and the time left.
 
+use std::fmt::Display;
 use std::io::{IsTerminal, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -115,7 +116,7 @@ fn draw(what: &str, state: &dyn Fn() -> String, goes_on: &dyn Fn(Duration) -> bo
 
 /// Writes a line as a stage starts, more at pauses that grow with its age, and one at its end.
 fn log(what: &str, state: &dyn Fn() -> String, goes_on: &dyn Fn(Duration) -> bool) {
-    let say = |state: &str| say(&format!("{what}: {state}"));
+    let say = |state: &str| say(format_args!("{what}: {state}"));
     let began = Instant::now();
     say("started");
     while goes_on((began.elapsed() / 4).clamp(PAUSES[0], PAUSES[1])) {
@@ -125,7 +126,7 @@ fn log(what: &str, state: &dyn Fn() -> String, goes_on: &dyn Fn(Duration) -> boo
 }
 
 /// Writes a line in one piece. If standard error is closed, there is nobody to tell.
-fn say(line: &str) {
+pub fn say(line: impl Display) {
     let _ = std::io::stderr().write_all(format!("graphseed: {line}\n").as_bytes());
 }
 

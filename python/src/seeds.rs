@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use graphseed::{Index, Position, Seed, SeedOptions, Support};
-use numpy::PyArray1;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PySlice};
@@ -97,10 +96,8 @@ impl<'a> Row<'a> {
 /// A dictionary of NumPy arrays, which take over the named vectors without a copy.
 macro_rules! table {
     ($py:expr, $($column:ident),+) => {{
-        // Without this, a missing NumPy would be a panic.
-        $py.import("numpy")?;
         let table = PyDict::new($py);
-        $(table.set_item(stringify!($column), PyArray1::from_vec($py, $column))?;)+
+        $(table.set_item(stringify!($column), values::array($py, $column)?)?;)+
         table
     }};
 }
@@ -209,7 +206,7 @@ impl Seeds {
         if self.search.has_support() {
             let stretches = |row: Row| row.support().stretches as i64;
             let support = py.detach(|| self.rows().map(stretches).collect());
-            table.set_item("support", PyArray1::from_vec(py, support))?;
+            table.set_item("support", values::array(py, support)?)?;
         }
         Ok(table)
     }
@@ -240,7 +237,7 @@ impl Seeds {
         });
         let table = table!(py, seed, segment, reverse, offset);
         if has_support {
-            table.set_item("support", PyArray1::from_vec(py, support))?;
+            table.set_item("support", values::array(py, support)?)?;
         }
         Ok(table)
     }

@@ -11,7 +11,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use crate::io::{ScratchFolder, decimal};
-use crate::output::escape_segment_name;
+use crate::output::{escape_segment_name, push_after};
 use crate::reads::{Batch, BatchReader};
 use crate::store::StoredGraph;
 use crate::{Error, Result};
@@ -105,7 +105,7 @@ impl<'a> ReadQueue<'a> {
     /// Writes the next reads, up to the one that reaches `bases`. Returns their number.
     pub fn write_batch(&mut self, files: &BatchFiles, mut bases: u64) -> Result<u64> {
         let mut file = BufWriter::with_capacity(1 << 16, files.create(READS)?);
-        let (mut reads, mut letters) = (0, Vec::new());
+        let (mut reads, mut record) = (0, Vec::new());
         while bases > 0 {
             if self.taken == self.waiting.len() {
                 self.taken = 0;
@@ -113,24 +113,16 @@ impl<'a> ReadQueue<'a> {
                     break;
                 }
             }
-            let (name, sequence) = (
-                self.waiting.name(self.taken),
-                self.waiting.sequence(self.taken),
-            );
-            letters.clear();
-            letters.extend(sequence.iter().map(|&it| LETTERS[usize::from(it)]));
-            let mut number = itoa::Buffer::new();
-            let record = [
-                b">",
-                number.format(reads).as_bytes(),
-                b":",
-                name,
-                b"\n",
-                &letters,
-                b"\n",
-            ];
-            let written = record.into_iter().try_for_each(|part| file.write_all(part));
-            written.map_err(|error| files.error(error))?;
+            let sequence = self.waiting.sequence(self.taken);
+            record.clear();
+            push_after(&mut record, b'>', reads);
+            record.push(b':');
+            record.extend(self.waiting.name(self.taken));
+            record.push(b'\n');
+            let letters = sequence.iter().map(|&it| LETTERS[usize::from(it)]);
+            record.extend(letters.chain([b'\n']));
+            file.write_all(&record)
+                .map_err(|error| files.error(error))?;
             bases = bases.saturating_sub(sequence.len() as u64);
             (reads, self.taken) = (reads + 1, self.taken + 1);
         }
@@ -178,10 +170,8 @@ impl SortedAlignments {
         while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             let digits = line.split(|&byte| byte == b':').next().unwrap_or_default();
             let stray = || io::Error::other("GraphAligner wrote a line for none of the reads");
-            let (read, end) = (
-                decimal(digits).ok_or_else(stray)?,
-                start + line.len() as u64,
-            );
+            let read = decimal(digits).ok_or_else(stray)?;
+            let end = start + line.len() as u64;
             lines.push((read, start + digits.len() as u64 + 1..end));
             start = end;
             line.clear();

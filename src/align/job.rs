@@ -57,19 +57,13 @@ impl AlignJob<'_> {
         let mut totals = AlignTotals::default();
         self.seeding
             .run_with(inspect, |writing, reader, output, tally| {
-                let name = output.name().to_owned();
-                let align = |out: &mut dyn Write| {
+                let name = output.name.clone();
+                totals = output.write_with(|out| {
                     let write =
                         |bytes: &[u8]| out.write_all(bytes).map_err(|e| Error::io(&name, e));
-                    let outcome = self.align_all(&files, writing, reader, tally, write);
-                    totals = outcome.map_err(io::Error::other)?;
-                    Ok(())
-                };
-                let written = match writing.compression {
-                    Some(compression) => compression.write_with(output, |out| align(out)),
-                    None => align(output),
-                };
-                written.map_err(|error| output.error(error))?;
+                    (self.align_all(&files, writing, reader, tally, write))
+                        .map_err(io::Error::other)
+                })?;
                 Ok(totals.seeding)
             })?;
         Ok(totals)

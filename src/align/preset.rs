@@ -13,18 +13,14 @@ pub enum Preset {
 }
 
 impl Preset {
-    /// Fewer seeds align sooner, but each part of a split read needs one of its own.
-    pub fn seeding(self) -> SeedOptions {
-        let usual = SeedOptions::default();
-        let (min_length, max_seeds) = match self {
+    /// The least length of a seed, and the most seeds of a read. Fewer seeds align sooner, but each
+    /// part of a split read needs one of its own.
+    pub fn seeding(self) -> (usize, u64) {
+        let usual = SeedOptions::default().min_length;
+        match self {
             Self::Short => (15, 5),
-            Self::Hifi => (usual.min_length, 60),
-            Self::Noisy => (usual.min_length, 150),
-        };
-        SeedOptions {
-            min_length,
-            max_seeds,
-            ..usual
+            Self::Hifi => (usual, 60),
+            Self::Noisy => (usual, 150),
         }
     }
 

@@ -3,13 +3,17 @@
 //! The segments are put in a row, each as one *piece*, and after them a piece for each step of a walk
 //! that thinning kept. A link between neighbours in the row costs nothing. Any other becomes a jump.
 
+use bytemuck::cast_slice;
+
 use super::thin::Unfolding;
 use crate::Result;
 use crate::bits::{self, IntPacker, Ints};
+use crate::container::Tag;
 use crate::dna::{self, Packed};
 use crate::graph::Graph;
+use crate::graph::sequence::runs_within;
 use crate::position::{Handle, Site};
-use crate::store::text::{BLOCK, Jump, JumpBlock, Pieces, Text};
+use crate::store::text::{BLOCK, Jump, JumpBlock, Pieces, Text, pieces, sites};
 
 /// The arrays behind a [`Text`].
 pub struct TextArrays {
@@ -121,18 +125,23 @@ impl Layout {
             .collect()
     }
 
-    /// What the text and its pieces take in an index.
+    /// The text and its pieces, as an index has them.
+    pub fn sections(&self) -> [(Tag, &[u8]); 8] {
+        [
+            (sites::BASES, cast_slice(&self.arrays.bases)),
+            (sites::STOPS, cast_slice(&self.arrays.stops)),
+            (sites::JUMP_DIRECTORY, &self.arrays.jump_directory),
+            (sites::JUMPS, &self.arrays.jumps),
+            (pieces::MARKS, cast_slice(&self.piece_marks)),
+            (pieces::DIRECTORY, &self.piece_directory),
+            (pieces::STARTS, &self.piece_starts),
+            (pieces::HANDLES, &self.piece_handles),
+        ]
+    }
+
+    /// What those take.
     pub fn stored_bytes(&self) -> u64 {
-        let text = &self.arrays;
-        let words = text.bases.len() + text.stops.len() + self.piece_marks.len();
-        let packed = [
-            &text.jump_directory,
-            &text.jumps,
-            &self.piece_starts,
-            &self.piece_handles,
-            &self.piece_directory,
-        ];
-        (8 * words + packed.map(Vec::len).iter().sum::<usize>()) as u64
+        self.sections().iter().map(|it| it.1.len() as u64).sum()
     }
 
     /// Lets go of the pieces, unless [`Self::origin`] needs them.
@@ -244,6 +253,14 @@ impl<'a> Arrangement<'a> {
         self.len - 1 - site
     }
 
+    /// Sets the bits of `sites` in `marks`, on both strands.
+    fn mark(&self, marks: &mut [u64], sites: std::ops::Range<u64>) {
+        for site in sites {
+            bits::set(marks, site, true);
+            bits::set(marks, self.flip(site), true);
+        }
+    }
+
     /// The first and last sites of `handle` in `piece`, which spells it in either orientation.
     fn ends(&self, piece: usize, handle: Handle) -> (u64, u64) {
         let (first, last) = (self.starts[piece], self.starts[piece + 1] - 1);
@@ -298,17 +315,11 @@ impl<'a> Arrangement<'a> {
     }
 
     fn unknown_sites(&self) -> Vec<u64> {
-        let (mut sites, runs) = (bits::zeros(self.len), &self.graph.unknown);
+        let mut sites = bits::zeros(self.len);
         for (piece, handle) in self.handles.iter().enumerate() {
-            let span = self.graph.span(handle.segment());
-            let after = &runs[runs.partition_point(|run| run.end <= span.start)..];
-            for run in after.iter().take_while(|run| run.start < span.end) {
+            for run in runs_within(&self.graph.unknown, self.graph.span(handle.segment())) {
                 let first = self.ends(piece, Handle::new(handle.segment(), false)).0;
-                for at in run.start.max(span.start)..run.end.min(span.end) {
-                    let site = first + (at - span.start);
-                    bits::set(&mut sites, site, true);
-                    bits::set(&mut sites, self.flip(site), true);
-                }
+                self.mark(&mut sites, first + run.start..first + run.end);
             }
         }
         sites
@@ -400,10 +411,7 @@ impl<'a> Arrangement<'a> {
         let family = |copies: &[usize]| {
             let handle = forward(copies[0]);
             let (first, last) = self.original_ends(handle);
-            for site in first..=last {
-                bits::set(barren, site, true);
-                bits::set(barren, self.flip(site), true);
-            }
+            self.mark(barren, first..last + 1);
             Family {
                 len: last + 1 - first,
                 copies: copies

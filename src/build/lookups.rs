@@ -2,32 +2,23 @@
 
 use super::footprint;
 use super::job::Job;
+use super::layout::Layout;
 use crate::container::{Blob, Sections, Tag};
 use crate::graph::{Graph, GraphSize};
 use crate::store::links::LinkArrays;
 use crate::store::names::{self, StoredNames};
 use crate::store::reference::trace_declared;
 use crate::store::segments::SegmentArrays;
-use crate::store::text::{Pieces, Text};
 use crate::{Error, Result};
 
 /// The most that the array of pieces or the table of names takes for a segment, while it is made.
 const BYTES_PER_SEGMENT: u64 = 14;
 
-/// Makes them for `graph`, which is laid out as `text` and `pieces`.
-pub fn write(
-    job: &Job,
-    graph: &Graph,
-    text: Text,
-    pieces: Pieces,
-    names: StoredNames,
-) -> Result<Sections> {
-    let mut sections = Sections::new();
-    let mut keep = |arrays: &[(Tag, &[u8])]| -> Result<()> {
-        for &(tag, bytes) in arrays {
-            sections.push((tag, Blob::of(&job.scratch, bytes)?));
-        }
-        Ok(())
+/// Makes them for `graph`, which has this `layout`.
+pub fn write(job: &Job, graph: &Graph, layout: &Layout, names: StoredNames) -> Result<Sections> {
+    let (text, pieces, mut sections) = (layout.text(), layout.pieces(), Sections::new());
+    let mut keep = |arrays: &[(Tag, &[u8])]| {
+        Blob::of_all(&job.scratch, arrays.iter().copied()).map(|more| sections.extend(more))
     };
     let count = graph.segment_count() as u64;
     job.memory.check(BYTES_PER_SEGMENT * count)?;

@@ -53,11 +53,7 @@ pub fn release() -> u64 {
 impl Part {
     /// The sections of the part's file. Subtrees go in order, not as the threads finished them.
     pub fn into_sections(self, scratch: &Scratch) -> Result<Sections> {
-        let Forest {
-            mut subtrees,
-            columns,
-            marks,
-        } = self.forest;
+        let (mut subtrees, columns) = (self.forest.subtrees, self.forest.columns);
         let mut ordered = Stage::new(scratch)?;
         for subtree in &mut subtrees {
             let [start, .., end] = subtree.bounds();
@@ -70,7 +66,7 @@ impl Part {
             (SUBTREES, Blob::of(scratch, &subtrees)?),
             (COLUMNS, ordered.finish()?),
         ];
-        sections.extend(marks.map(|marks| (MARKS, marks)));
+        sections.extend(self.forest.marks.map(|marks| (MARKS, marks)));
         sections.extend(self.graph.into_iter().filter(|_| self.facts.shard == 0));
         Ok(sections)
     }
@@ -78,10 +74,8 @@ impl Part {
     /// Opens a part's file and verifies its checksums, without holding it in memory.
     fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let (failed, refuse) = (
-            |error| Error::io(&name, error),
-            |cause| Error::index(&name, cause),
-        );
+        let failed = |error| Error::io(&name, error);
+        let refuse = |cause| Error::index(&name, cause);
         let metadata = std::fs::metadata(path).map_err(failed)?;
         if !metadata.is_file() {
             return Err(refuse("a part must be a regular file".into()));
@@ -96,12 +90,8 @@ impl Part {
         let front = read(0, container::MAX_FRONT.min(metadata.len() as usize))?;
         let contents = Contents::parse(Kind::Part, &front, metadata.len()).map_err(refuse)?;
         contents.verify(&name, read)?;
-        let section = |tag| {
-            contents
-                .find(tag)
-                .map(|entry| Blob::within(&file, &name, entry))
-                .map_err(refuse)
-        };
+        let blob = |entry| Blob::within(&file, &name, entry);
+        let section = |tag| contents.find(tag).map(blob).map_err(refuse);
         let facts = section(FACTS)?
             .load::<PartFacts>()?
             .pop()
@@ -122,13 +112,9 @@ impl Part {
         if facts.shard >= facts.shards || !forest.subtrees.iter().all(fits) {
             return Err(refuse(misfit(SUBTREES)));
         }
-        let others = contents
-            .entries
-            .iter()
-            .filter(|entry| ![FACTS, SUBTREES, COLUMNS, MARKS].contains(&entry.tag));
-        let graph = others
-            .map(|entry| (entry.tag, Blob::within(&file, &name, entry)))
-            .collect();
+        let own = [FACTS, SUBTREES, COLUMNS, MARKS];
+        let others = contents.entries.iter().filter(|it| !own.contains(&it.tag));
+        let graph = others.map(|entry| (entry.tag, blob(entry))).collect();
         Ok(Self {
             facts,
             graph,

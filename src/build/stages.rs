@@ -21,7 +21,7 @@ use crate::index::{Index, OpenOptions};
 use crate::io::{self, Input, Output};
 use crate::load::LoadOptions;
 use crate::memory;
-use crate::progress::{Progress, Shown};
+use crate::progress::Progress;
 use crate::store::facts::{REGIONS, Region};
 use crate::store::haplotypes::Kept;
 use crate::store::reference::keep_declared;
@@ -61,16 +61,8 @@ pub fn build(
     options: &BuildOptions,
 ) -> Result<BuildSummary> {
     let warnings = Mutex::new(Vec::new());
-    let progress = Progress {
-        shown: Shown::Never,
-        warn: &|warning| {
-            warnings
-                .lock()
-                .into_iter()
-                .for_each(|mut warnings| warnings.push(warning.to_owned()))
-        },
-    };
-    let mut job = Job::new(options, progress)?;
+    let warn = |warning: &str| threads::lock(&warnings).push(warning.to_owned());
+    let mut job = Job::new(options, Progress::unseen(&warn))?;
     job.memory.leave_out_host();
     let summary = job.index(graph.as_ref(), index.as_ref(), None)?;
     let warnings = warnings.into_inner().unwrap_or_default();
@@ -102,16 +94,12 @@ impl Job<'_> {
         threads::install(self.threads(), || {
             let graph = self.load(input)?;
             let part = self.part(graph, shard.unwrap_or((0, 1)))?;
-            let summary = summarize(&part.graph)?;
-            match shard {
-                Some(_) => self.write(
-                    Kind::Part,
-                    part.into_sections(&self.scratch)?,
-                    output,
-                    summary,
-                ),
-                None => self.write(Kind::Index, self.join(vec![part])?, output, summary),
+            if shard.is_none() {
+                return self.finish(vec![part], output);
             }
+            let regions = regions(&part.graph)?;
+            let sections = part.into_sections(&self.scratch)?;
+            self.write(Kind::Part, sections, output, &regions)
         })
     }
 
@@ -123,8 +111,7 @@ impl Job<'_> {
             let verifying = self.progress.step("verifying the parts");
             let parts = part::open_all(parts)?;
             drop(verifying);
-            let summary = summarize(&parts[0].graph)?;
-            self.write(Kind::Index, self.join(parts)?, output, summary)
+            self.finish(parts, output)
         })
     }
 
@@ -232,7 +219,7 @@ impl Job<'_> {
     }
 
     /// The sections of the index, from the parts of all shards in order.
-    pub(super) fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
+    fn join(&self, mut parts: Vec<Part>) -> Result<Sections> {
         let _step = self.progress.step("encoding");
         memory::release();
         let (facts, graph) = (parts[0].facts.graph, take(&mut parts[0].graph));
@@ -248,28 +235,29 @@ impl Job<'_> {
         Ok([graph, nodes, shortcuts].concat())
     }
 
-    pub(super) fn write(
+    /// Writes the index that `parts` make together.
+    pub(super) fn finish(&self, parts: Vec<Part>, output: Output) -> Result<BuildSummary> {
+        let regions = regions(&parts[0].graph)?;
+        self.write(Kind::Index, self.join(parts)?, output, &regions)
+    }
+
+    fn write(
         &self,
         kind: Kind,
         sections: Sections,
         mut output: Output,
-        summary: BuildSummary,
+        regions: &[Region],
     ) -> Result<BuildSummary> {
         let _step = self.progress.step("writing");
-        let name = output.name().to_owned();
-        let bytes = container::write_container(kind, sections, &mut output, |error| {
-            Error::io(&name, error)
-        })?;
+        let failed = |error| Error::io(&output.name, error);
+        let bytes = container::write_container(kind, sections, &mut output.writer, failed)?;
         output.finish()?;
-        Ok(BuildSummary { bytes, ..summary })
+        Ok(BuildSummary::of(regions, bytes))
     }
 }
 
-pub(super) fn summarize(graph: &Sections) -> Result<BuildSummary> {
-    let regions = graph.iter().find(|(tag, _)| *tag == REGIONS);
-    let regions: Vec<Region> = regions
-        .map(|(_, blob)| blob.load())
-        .transpose()?
-        .unwrap_or_default();
-    Ok(BuildSummary::of(&regions, 0))
+/// The thinned regions, from the sections of the `graph`.
+fn regions(graph: &Sections) -> Result<Vec<Region>> {
+    let section = graph.iter().find(|(tag, _)| *tag == REGIONS);
+    section.map_or(Ok(Vec::new()), |(_, blob)| blob.load())
 }

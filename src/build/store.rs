@@ -11,9 +11,8 @@ use crate::container::{Blob, Sections, Tag};
 use crate::graph::{Graph, Names, Paths};
 use crate::store::facts::{GRAPH_FACTS, GraphFacts, REGIONS, Region};
 use crate::store::graph::NODE_IDS;
-use crate::store::names;
-use crate::store::names::StoredNames;
-use crate::store::text::{pieces, sites};
+use crate::store::names::{self, StoredNames};
+use crate::store::text::sites;
 use crate::store::tiling;
 use crate::{Error, Result};
 
@@ -48,38 +47,20 @@ pub fn write(
         (REGIONS, bytemuck::cast_slice(regions)),
         (names::BYTES, names),
         (names::BOUNDS, &name_bounds),
-        (sites::BASES, bytemuck::cast_slice(&text.bases)),
-        (sites::STOPS, bytemuck::cast_slice(&text.stops)),
-        (sites::JUMP_DIRECTORY, &text.jump_directory),
-        (sites::JUMPS, &text.jumps),
-        (pieces::MARKS, bytemuck::cast_slice(&layout.piece_marks)),
-        (pieces::DIRECTORY, &layout.piece_directory),
-        (pieces::STARTS, &layout.piece_starts),
-        (pieces::HANDLES, &layout.piece_handles),
     ];
-    let mut sections = Sections::new();
-    for (tag, bytes) in arrays {
-        sections.push((tag, Blob::of(scratch, bytes)?));
-    }
-    for (tag, bytes) in tiling::TAGS.into_iter().zip(graph.tiling.iter().flatten()) {
-        sections.push((tag, Blob::of(scratch, bytes)?));
-    }
-    if job.options.node_ids {
-        sections.push((NODE_IDS, Blob::of(scratch, &[0u8; 0])?));
-    }
+    let tiling = tiling::TAGS
+        .into_iter()
+        .zip(graph.tiling.iter().flatten().map(Vec::as_slice));
+    let node_ids = job.options.node_ids.then_some((NODE_IDS, &[][..]));
+    let arrays = arrays.into_iter().chain(layout.sections()).chain(tiling);
+    let mut sections = Blob::of_all(scratch, arrays.chain(node_ids))?;
     let bounds = Ints::parse(&name_bounds).expect("they were just packed");
     let names = StoredNames {
         first: first_name,
         bytes: names,
         bounds,
     };
-    sections.extend(lookups::write(
-        job,
-        graph,
-        layout.text(),
-        layout.pieces(),
-        names,
-    )?);
+    sections.extend(lookups::write(job, graph, layout, names)?);
     Ok((facts, sections))
 }
 

@@ -4,15 +4,13 @@
 //! The text is taken over as it is. That keeps the seeds the same, even where thinning followed the
 //! haplotypes of a VCF, which were never stored.
 
-use std::io::Write;
 use std::path::Path;
 
 use super::job::Job;
 use super::layout::{Layout, TextArrays};
 use super::options::BuildOptions;
-use super::stages::{BuildSummary, summarize};
+use super::stages::BuildSummary;
 use super::{footprint, thin};
-use crate::container::Kind;
 use crate::graph::GraphSize;
 use crate::index::{Index, OpenOptions};
 use crate::io::{self, Output};
@@ -41,8 +39,7 @@ pub fn upgrade(
     let index = Index::from_input(old, io::open(old)?, &opening, means.temp_dir.as_deref())?;
     let stored = &index.view().graph;
     if index.version() > 1 {
-        let copied = output.write_all(index.as_bytes());
-        copied.map_err(|error| output.error(error))?;
+        output.put(index.as_bytes())?;
         output.finish()?;
         return Ok(BuildSummary::of(stored.regions, index.bytes()));
     }
@@ -73,8 +70,6 @@ pub fn upgrade(
         } else {
             thin::thin(&job, &graph, thin::lay_out(&job, &graph)?)?
         };
-        let part = job.refine(graph, laid_out, kept, (0, 1))?;
-        let summary = summarize(&part.graph)?;
-        job.write(Kind::Index, job.join(vec![part])?, output, summary)
+        job.finish(vec![job.refine(graph, laid_out, kept, (0, 1))?], output)
     })
 }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use clap::Parser;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
-use super::console::{PROGRESS, say};
+use super::console::{PROGRESS, say_totals};
 use super::flags::{Building, limit};
 use super::seed::SeedArgs;
 use super::sources::{SourceArgs, check_built_with};
@@ -105,16 +105,15 @@ impl Args {
                 _ => check_built_with(&flags.building, index, index_path),
             }
         })?;
-        let seconds = began.elapsed().as_secs_f64();
-        say(format_args!("{totals}; {seconds:.2} s"));
+        say_totals(totals, began);
         Ok(())
     }
 
     fn seed_flags(&self) -> Result<SeedFlags> {
-        let preset = self.preset.seeding();
+        let (min_length, max_seeds) = self.preset.seeding();
         let own = [
-            format!("--min-length={}", preset.min_length),
-            format!("--max-seeds={}", self.max_seeds.unwrap_or(preset.max_seeds)),
+            format!("--min-length={min_length}"),
+            format!("--max-seeds={}", self.max_seeds.unwrap_or(max_seeds)),
         ];
         let own = own
             .into_iter()
@@ -176,20 +175,11 @@ fn words(text: OsString) -> Result<Words, &'static str> {
 /// A number from 1, with K, M or G for powers of 1,000.
 fn bases(text: &str) -> Result<u64, &'static str> {
     let text = text.to_ascii_uppercase();
-    let units = [
-        ("K", 1_000),
-        ("M", 1_000_000),
-        ("G", 1_000_000_000),
-        ("", 1),
-    ];
-    let parse = |(suffix, unit)| {
-        Some(
-            text.strip_suffix(suffix)?
-                .parse::<u64>()
-                .ok()?
-                .saturating_mul(unit),
-        )
-    };
-    let bases = units.into_iter().find_map(parse).filter(|&bases| bases > 0);
-    bases.ok_or("give a number from 1, such as 8 or 50M")
+    let unit = |(suffix, unit)| Some((text.strip_suffix(suffix)?, unit));
+    let units = [('K', 1_000), ('M', 1_000_000), ('G', 1_000_000_000)];
+    let (number, unit) = units.into_iter().find_map(unit).unwrap_or((&text, 1));
+    match number.parse::<u64>() {
+        Ok(number @ 1..) => Ok(number.saturating_mul(unit)),
+        _ => Err("give a number from 1, such as 8 or 50M"),
+    }
 }

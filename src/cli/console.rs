@@ -1,16 +1,17 @@
 //! Results for standard output, and messages for standard error.
 
 use std::fmt::Display;
-use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::time::Instant;
 
 use crate::Result;
 use crate::io::Output;
+pub use crate::progress::say;
 use crate::progress::{Progress, Shown};
 
-/// Writes a line to standard error. If that is closed, there is nobody to tell.
-pub fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "graphseed: {message}");
+/// Says what a run has done, and how long it has taken.
+pub fn say_totals(totals: impl Display, began: Instant) {
+    let seconds = began.elapsed().as_secs_f64();
+    say(format_args!("{totals}; {seconds:.2} s"));
 }
 
 /// The options that the library's messages name, as fields in backticks.
@@ -41,21 +42,9 @@ pub const PROGRESS: Progress = Progress {
     warn: &|warning| say(format_args!("warning: {}", with_flags(warning))),
 };
 
-/// Writes a result to `path`, or else to standard output. `inputs` must not be overwritten.
-pub fn write_result(
-    path: Option<&Path>,
-    inputs: &[&Path],
-    write: impl FnOnce(&mut dyn Write) -> Result<std::io::Result<()>>,
-) -> Result<()> {
-    let mut output = Output::create(path, inputs)?;
-    let mut buffered = BufWriter::with_capacity(1 << 16, &mut output);
-    let written = write(&mut buffered)?.and_then(|()| buffered.flush());
-    drop(buffered);
-    written.map_err(|error| output.error(error))?;
-    output.finish()
-}
-
 /// Writes `text` to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    write_result(None, &[], |out| Ok(out.write_all(text.as_ref())))
+    let mut output = Output::create(None, &[])?;
+    output.put(text.as_ref())?;
+    output.finish()
 }

@@ -2,7 +2,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::console::{PROGRESS, say};
+use super::console::{PROGRESS, say_totals};
 use super::flags::{between, limit};
 use super::sources::SourceArgs;
 use crate::output::CoverageFormat;
@@ -61,8 +61,7 @@ impl Args {
             sources,
         };
         let totals = job.run(|index, built| self.sources.inspect(index, built))?;
-        let seconds = began.elapsed().as_secs_f64();
-        say(format_args!("{totals}; {seconds:.2} s"));
+        say_totals(totals, began);
         Ok(())
     }
 

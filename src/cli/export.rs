@@ -1,9 +1,8 @@
-use std::io::Write;
 use std::path::PathBuf;
 
-use super::console::{say, write_result};
+use super::console::say;
 use super::flags::Opening;
-use crate::io::Compression;
+use crate::io::Output;
 use crate::output::write_gfa;
 use crate::store::StoredGraph;
 use crate::store::haplotypes::Kept;
@@ -30,35 +29,23 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let mut sizes = (0, 0);
-        write_result(self.output.as_deref(), &[&self.index], |out| {
-            let index = self.opening.open(&self.index)?;
-            let graph = &index.view().graph;
-            let links = graph.checked_links().map_err(|cause| index.error(cause))?;
-            let mut paths = index.paths()?;
-            if self.haplotypes {
-                check_has_haplotypes(graph)?;
-                paths.list_samples();
-            } else if self.no_paths {
-                paths.list.clear();
-            }
-            sizes = (graph.input_segments(), graph.input_links());
-            let mut count = 0;
-            let mut write = |out: &mut dyn Write| {
-                write_gfa(&(graph, links), &paths, out).map(|links| count = links)
-            };
-            let written = match self.output.as_deref().and_then(Compression::for_path) {
-                Some(compression) => compression.write_with(out, |out| write(out)),
-                None => write(out),
-            };
-            if written.is_ok() {
-                (graph.check_link_count(count)).map_err(|cause| index.error(cause))?;
-            }
-            Ok(written)
-        })?;
+        let mut output = Output::create(self.output.as_deref(), &[&self.index])?;
+        let index = self.opening.open(&self.index)?;
+        let graph = &index.view().graph;
+        let links = graph.checked_links().map_err(|cause| index.error(cause))?;
+        let mut paths = index.paths()?;
+        if self.haplotypes {
+            check_has_haplotypes(graph)?;
+            paths.list_samples();
+        } else if self.no_paths {
+            paths.list.clear();
+        }
+        let links = output.write_with(|out| write_gfa(&(graph, links), &paths, out))?;
+        (graph.check_link_count(links)).map_err(|cause| index.error(cause))?;
+        output.finish()?;
+        let segments = graph.input_segments();
         say(format_args!(
-            "exported {} segments and {} links",
-            sizes.0, sizes.1
+            "exported {segments} segments and {links} links"
         ));
         Ok(())
     }

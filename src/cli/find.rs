@@ -1,15 +1,13 @@
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::console::{PROGRESS, say, write_result};
+use super::console::{PROGRESS, say};
 use super::flags::{Opening, Supporting};
 use crate::Result;
 use crate::fault::{Parsed, refuse};
-use crate::io::{self, Lines};
+use crate::io::{self, Lines, Output};
 use crate::output::{SeedFormat, SupportFields, push_column, push_positions};
 use crate::run::needs;
 use crate::seed::{SeedOptions, Seeder};
-use crate::store::names::StoredNames;
 
 /// The longest line of a file of patterns.
 const MAX_PATTERN: usize = 500_000_000;
@@ -34,78 +32,46 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        let inputs: Vec<&Path> = [&self.index]
-            .into_iter()
-            .chain(&self.file)
-            .map(PathBuf::as_path)
-            .collect();
+        let files = [&self.index].into_iter().chain(&self.file);
+        let inputs = Vec::from_iter(files.map(PathBuf::as_path));
         io::check_one_standard_input(&inputs)?;
-        let mut lines = self
-            .file
-            .as_deref()
-            .map(io::open)
-            .transpose()?
-            .map(Lines::new);
+        let file = self.file.as_deref().map(io::open).transpose()?;
         let index = self.opening.open(&self.index)?;
         let options = SeedOptions {
             max_count: u64::MAX,
             ..self.supporting.options()
         };
         needs::check_index(&index, &options, PROGRESS)?;
-        let mut finder = Finder {
-            seeder: Seeder::checked(index.view(), &options, SeedFormat::Tsv.carrier_lists()),
-            names: index.view().graph.names,
-            support: SupportFields::for_text(&index, &options),
-            patterns: 0,
-            found: 0,
+        let mut seeder = Seeder::checked(index.view(), &options, SeedFormat::Tsv.carrier_lists());
+        let support = SupportFields::for_text(&index, &options);
+        let (mut output, mut patterns, mut found) = (Output::create(None, &inputs)?, 0u64, 0);
+        let mut find = |pattern: &[u8]| {
+            let (seeds, mut line) = (seeder.find(pattern), Vec::new());
+            let positions = seeds.get(0).map_or(&[][..], |seed| seed.positions);
+            patterns += 1;
+            found += u64::from(!positions.is_empty());
+            push_column(&mut line, positions.len() as u64);
+            line.push(b'\t');
+            push_positions(&mut line, &index.view().graph.names, positions);
+            support.push_columns(&mut line, seeds.support_of(0));
+            line.push(b'\n');
+            output.put(pattern).and_then(|()| output.put(&line))
         };
-        write_result(None, &inputs, |out| {
-            let mut written = self
-                .patterns
-                .iter()
-                .try_for_each(|pattern| finder.find(pattern.as_bytes(), out));
-            if let Some(lines) = &mut lines {
-                let mut find_all = || {
-                    while written.is_ok() && lines.advance(MAX_PATTERN)? {
-                        if let Some(pattern) = pattern_in(lines.line())? {
-                            written = finder.find(pattern, out);
-                        }
-                    }
-                    Ok(())
-                };
-                find_all().map_err(|fault| lines.locate(fault).in_file(lines.name()))?;
-            }
-            Ok(written)
-        })?;
-        say(format_args!(
-            "found {} of {} patterns",
-            finder.found, finder.patterns
-        ));
+        for pattern in &self.patterns {
+            find(pattern.as_bytes())?;
+        }
+        if let Some(mut lines) = file.map(Lines::new) {
+            let mut find_all = || {
+                while lines.advance(MAX_PATTERN)? {
+                    pattern_in(lines.line())?.map(&mut find).transpose()?;
+                }
+                Ok(())
+            };
+            find_all().map_err(|fault| lines.locate(fault).in_file(lines.name()))?;
+        }
+        output.finish()?;
+        say(format_args!("found {found} of {patterns} patterns"));
         Ok(())
-    }
-}
-
-struct Finder<'a> {
-    seeder: Seeder<'a>,
-    names: StoredNames<'a>,
-    support: SupportFields,
-    patterns: u64,
-    found: u64,
-}
-
-impl Finder<'_> {
-    fn find(&mut self, pattern: &[u8], out: &mut dyn Write) -> std::io::Result<()> {
-        let (found, mut line) = (self.seeder.find(pattern), Vec::new());
-        let positions = found.get(0).map_or(&[][..], |seed| seed.positions);
-        self.patterns += 1;
-        self.found += u64::from(!positions.is_empty());
-        push_column(&mut line, positions.len() as u64);
-        line.push(b'\t');
-        push_positions(&mut line, &self.names, positions);
-        self.support.push_columns(&mut line, found.support_of(0));
-        line.push(b'\n');
-        out.write_all(pattern)?;
-        out.write_all(&line)
     }
 }
 

@@ -257,23 +257,18 @@ impl Seeding {
 }
 
 pub fn limit(text: &str) -> Result<u64, &'static str> {
-    let count = if text == "none" {
-        Some(u64::MAX)
-    } else {
-        text.parse().ok()
-    };
-    count
-        .filter(|&count| count > 0)
-        .ok_or("give a number from 1 up, or `none` for no limit")
+    match text.parse() {
+        Ok(count @ 1..) => Ok(count),
+        _ if text == "none" => Ok(u64::MAX),
+        _ => Err("give a number from 1 up, or `none` for no limit"),
+    }
 }
 
 fn sample_period(text: &str) -> Result<usize, String> {
-    let period = text
-        .parse()
-        .ok()
-        .filter(|period: &usize| period.is_power_of_two());
-    let period = period.filter(|&period| period <= MAX_SAMPLE_PERIOD);
-    period.ok_or_else(|| format!("give a power of two from 1 to {MAX_SAMPLE_PERIOD}"))
+    match text.parse() {
+        Ok(period @ ..=MAX_SAMPLE_PERIOD) if period.is_power_of_two() => Ok(period),
+        _ => Err(format!("give a power of two from 1 to {MAX_SAMPLE_PERIOD}")),
+    }
 }
 
 /// A number of bytes, with K, M, G or T for powers of 1,024.
@@ -286,15 +281,11 @@ fn size(text: &str) -> Result<u64, &'static str> {
             .is_some_and(|rest| ["", "B", "IB"].contains(&rest))
     };
     let power = ["", "K", "M", "G", "T"].iter().position(spells);
-    let bytes = number
-        .parse::<f64>()
-        .ok()
-        .zip(power)
-        .map(|(number, power)| number * 1024f64.powi(power as i32));
-    let bytes = bytes.filter(|bytes| (1.0..u64::MAX as f64).contains(bytes));
-    bytes
-        .map(|bytes| bytes as u64)
-        .ok_or("give a size such as 250M or 8G")
+    let bytes = |power| Some(number.parse::<f64>().ok()? * 1024f64.powi(power as i32));
+    match power.and_then(bytes) {
+        Some(bytes) if (1.0..u64::MAX as f64).contains(&bytes) => Ok(bytes as u64),
+        _ => Err("give a size such as 250M or 8G"),
+    }
 }
 
 #[cfg(test)]

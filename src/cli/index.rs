@@ -33,11 +33,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let (began, options) = (Instant::now(), self.building.options(&self.threads));
-        let summary = Job::new(&options, self.building.resources.progress())?.index(
-            &self.graph,
-            &self.output,
-            self.shard,
-        )?;
+        let job = Job::new(&options, self.building.resources.progress())?;
+        let summary = job.index(&self.graph, &self.output, self.shard)?;
         report(&self.output, &summary, began);
         Ok(())
     }
@@ -65,11 +62,10 @@ pub fn thinning(regions: u64, bases: u64) -> String {
 
 /// The shard's number from 0, and the number of shards.
 fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(i, n)| i.parse::<usize>().ok().zip(n.parse().ok()));
-    let numbers = numbers.filter(|&(i, n)| (1..=n).contains(&i) && n <= MAX_SHARDS);
-    numbers
-        .map(|(i, n)| (i - 1, n))
-        .ok_or_else(|| format!("give I/N, with I from 1 to N and N at most {MAX_SHARDS}"))
+    match text.split_once('/').map(|(i, n)| (i.parse(), n.parse())) {
+        Some((Ok(i @ 1..), Ok(n @ ..=MAX_SHARDS))) if i <= n => Ok((i - 1, n)),
+        _ => Err(format!(
+            "give I/N, with I from 1 to N and N at most {MAX_SHARDS}"
+        )),
+    }
 }

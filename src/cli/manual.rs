@@ -1,7 +1,7 @@
 use clap_complete::Shell;
 
-use super::console::{print, write_result};
-use crate::Result;
+use super::console::print;
+use crate::{Error, Result};
 
 /// Print a shell's completion script
 #[derive(clap::Args)]
@@ -28,9 +28,7 @@ pub struct Man {}
 
 impl Man {
     pub fn run(self, cli: clap::Command) -> Result<()> {
-        write_result(None, &[], |out| {
-            Ok(page(cli).and_then(|page| out.write_all(page.as_bytes())))
-        })
+        print(page(cli).map_err(|error| Error::io("the man page", error))?)
     }
 }
 

@@ -21,7 +21,7 @@ use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser};
 
 use self::console::{say, with_flags};
 use crate::{Error, Result, io, memory};
@@ -33,13 +33,7 @@ use crate::{Error, Result, io, memory};
     version,
     after_help = "Example:\n  graphseed seed graph.gfa reads.fq.gz > seeds.gaf"
 )]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
-enum Command {
+enum Cli {
     Seed(seed::Args),
     Align(align::Args),
     Coverage(coverage::Args),
@@ -56,7 +50,7 @@ enum Command {
     Man(manual::Man),
 }
 
-impl Command {
+impl Cli {
     fn run(self) -> Result<()> {
         io::clean_up_on_signals()?;
         if matches!(self, Self::Index(_) | Self::Merge(_) | Self::Upgrade(_)) {
@@ -90,7 +84,7 @@ pub fn cli_main() -> ExitCode {
 /// Likewise for the command that pip installs, whose process has Python's arguments too.
 #[doc(hidden)]
 pub fn cli_run(args: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = Cli::parse_from(args).command;
+    let command = Cli::parse_from(args);
     // By the time that a panic is caught here, its message has been printed.
     match std::panic::catch_unwind(|| command.run()) {
         Ok(Ok(())) => 0,

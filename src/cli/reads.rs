@@ -1,8 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use super::console::{PROGRESS, write_result};
+use super::console::PROGRESS;
 use super::flags::Reading;
 use crate::Result;
+use crate::io::Output;
 use crate::reads::{Batch, BatchReader};
 
 /// Print read files as FASTA, with the names and letters that `seed` takes from them
@@ -24,16 +25,14 @@ impl Args {
         let options = self.reading.options(self.temp_dir.as_deref());
         let mut reader = BatchReader::open(&self.reads, &options)?;
         let inputs: Vec<&Path> = self.reads.iter().map(PathBuf::as_path).collect();
-        write_result(None, &inputs, |out| {
-            let (mut batch, mut written) = (Batch::default(), Ok(()));
-            while written.is_ok() && reader.fill(&mut batch)? {
-                let record = |read| [b">", batch.name(read), b"\n", batch.sequence(read), b"\n"];
-                written = (0..batch.len())
-                    .flat_map(record)
-                    .try_for_each(|part| out.write_all(part));
-            }
-            reader.report_warnings(PROGRESS.warn);
-            Ok(written)
-        })
+        let (mut output, mut batch) = (Output::create(None, &inputs)?, Batch::default());
+        let mut written = Ok(());
+        while written.is_ok() && reader.fill(&mut batch)? {
+            let record = |read| [b">", batch.name(read), b"\n", batch.sequence(read), b"\n"];
+            let mut parts = (0..batch.len()).flat_map(record);
+            written = parts.try_for_each(|part| output.put(part));
+        }
+        reader.report_warnings(PROGRESS.warn);
+        written.and_then(|()| output.finish())
     }
 }

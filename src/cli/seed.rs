@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::console::say;
+use super::console::say_totals;
 use super::flags::Seeding;
 use super::sources::SourceArgs;
 use crate::Result;
@@ -60,8 +60,7 @@ impl Args {
         let began = Instant::now();
         let job = self.seed.job(&self.sources);
         let totals = job.run(|index, built| self.sources.inspect(index, built))?;
-        let seconds = began.elapsed().as_secs_f64();
-        say(format_args!("{totals}; {seconds:.2} s"));
+        say_totals(totals, began);
         Ok(())
     }
 }

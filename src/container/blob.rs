@@ -47,6 +47,15 @@ impl Blob {
         stage.finish()
     }
 
+    /// A section of each of `arrays`.
+    pub fn of_all<'a>(
+        scratch: &Scratch,
+        arrays: impl IntoIterator<Item = (Tag, &'a [u8])>,
+    ) -> Result<Sections> {
+        let section = |(tag, bytes)| Ok((tag, Self::of(scratch, bytes)?));
+        arrays.into_iter().map(section).collect()
+    }
+
     /// What messages call the file.
     pub fn name(&self) -> &str {
         &self.name

@@ -60,22 +60,20 @@ impl Compression {
     }
 
     /// Compresses all that `write` writes into `out`, as a whole file.
-    pub fn write_with(
+    pub(super) fn write_with<T>(
         self,
         out: &mut dyn Write,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> io::Result<()> {
+        write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> io::Result<T> {
         match self {
             Self::Bgzf => {
                 let mut writer = bgzf::io::Writer::new(out);
-                write(&mut writer)?;
-                writer.finish().map(drop)
+                write(&mut writer).and_then(|result| writer.finish().map(|_| result))
             }
             Self::Zstd => {
                 let mut encoder = zstd::Encoder::new(out, zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 encoder.include_checksum(true)?;
-                write(&mut encoder)?;
-                encoder.finish().map(drop)
+                write(&mut encoder).and_then(|result| encoder.finish().map(|_| result))
             }
         }
     }

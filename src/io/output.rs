@@ -7,6 +7,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
+use super::compress::Compression;
 use super::input::{is_standard_stream, standard_input};
 use super::staged::{Staged, directory_of};
 use super::stream::BUFFER_SIZE;
@@ -17,8 +18,11 @@ use crate::{Error, Result};
 /// A regular file shows nothing until [`Output::finish`], so dropping the output keeps what was
 /// there before. Standard output, devices and pipes are written as the bytes come.
 pub struct Output {
-    name: String,
-    writer: BufWriter<File>,
+    /// What messages call the output.
+    pub name: String,
+    /// It takes bytes as they are, whatever the name.
+    pub writer: BufWriter<File>,
+    compression: Option<Compression>,
     staged: Option<Staged>,
     identity: Option<Identity>,
 }
@@ -44,14 +48,10 @@ impl Output {
         Ok(Self {
             name,
             writer: BufWriter::with_capacity(BUFFER_SIZE, file),
+            compression: path.and_then(Compression::for_path),
             staged,
             identity,
         })
-    }
-
-    /// What messages call the output.
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     /// Writes all of `bytes`, and names the output if that fails.
@@ -59,8 +59,21 @@ impl Output {
         self.writer.write_all(bytes).map_err(|e| self.error(e))
     }
 
+    /// Lets `write` write all of the content, and compresses that if the name asks for it.
+    pub fn write_with<T>(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> Result<T> {
+        let written = match self.compression {
+            Some(compression) => compression.write_with(&mut self.writer, write),
+            None => write(&mut self.writer),
+        };
+        let flushed = written.and_then(|result| self.writer.flush().map(|()| result));
+        flushed.map_err(|e| self.error(e))
+    }
+
     /// Names the output in a failure to write it. A closed pipe keeps its kind, `BrokenPipe`.
-    pub fn error(&self, source: io::Error) -> Error {
+    fn error(&self, source: io::Error) -> Error {
         Error::io(&self.name, source)
     }
 
@@ -91,22 +104,6 @@ impl Output {
             }
         }
         outputs.into_iter().try_for_each(Self::finish)
-    }
-}
-
-impl Write for Output {
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes)
-    }
-
-    #[inline]
-    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.writer.write_all(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush()
     }
 }
 
@@ -234,7 +231,7 @@ mod tests {
 
     fn write(path: &Path, text: &str) -> Result<()> {
         let mut output = Output::create(Some(path), &[])?;
-        output.write_all(text.as_bytes()).unwrap();
+        output.put(text.as_bytes()).unwrap();
         output.finish()
     }
 
@@ -251,7 +248,7 @@ mod tests {
         let still_open = File::open(&path).unwrap();
 
         let mut abandoned = Output::create(Some(&path), &[]).unwrap();
-        abandoned.write_all(&[0; 2 * BUFFER_SIZE]).unwrap();
+        abandoned.put(&[0; 2 * BUFFER_SIZE]).unwrap();
         drop(abandoned);
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
 
@@ -289,7 +286,7 @@ mod tests {
         let (reader, writer) = io::pipe().unwrap();
         let mut output = Output::create(Some(&descriptor(&writer)), &[]).unwrap();
         drop(reader);
-        output.write_all(b"seed").unwrap();
+        output.put(b"seed").unwrap();
         let error = output.finish().unwrap_err();
         assert!(
             matches!(error, Error::Io { source, .. } if source.kind() == ErrorKind::BrokenPipe)

@@ -50,32 +50,18 @@ pub fn has_member(source: &mut impl BufRead) -> io::Result<bool> {
 
 /// A stream that fails whenever it is read.
 pub fn failed(error: io::Error) -> Stream {
-    Box::new(Failed(error))
+    buffered(Failed(error))
 }
 
 struct Failed(io::Error);
 
-impl Failed {
-    /// The error itself the first time, since a copy loses the type of its cause.
-    fn error(&mut self) -> io::Error {
+impl Read for Failed {
+    /// Gives the error itself the first time, since a copy loses the type of its cause.
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         let copy = match self.0.raw_os_error() {
             Some(code) => io::Error::from_raw_os_error(code),
             None => io::Error::new(self.0.kind(), self.0.to_string()),
         };
-        std::mem::replace(&mut self.0, copy)
+        Err(std::mem::replace(&mut self.0, copy))
     }
-}
-
-impl Read for Failed {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        Err(self.error())
-    }
-}
-
-impl BufRead for Failed {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        Err(self.error())
-    }
-
-    fn consume(&mut self, _: usize) {}
 }

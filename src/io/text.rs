@@ -16,14 +16,22 @@ pub const LINE_END_SAMPLE: usize = 16 << 10;
 pub fn decode(mut stream: Stream) -> Stream {
     let head = stream::peek(&mut stream, ENCODING_SAMPLE);
     if let Some(encoding) = Encoding::ALL.into_iter().find(|e| e.fits(&head)) {
-        stream = buffered(Transcoder::new(stream, encoding));
+        stream = buffered(Transcoder {
+            source: stream,
+            encoding,
+            undecoded: Vec::new(),
+            decoded: io::Cursor::default(),
+        });
     }
     let head = stream::peek(&mut stream, LINE_END_SAMPLE);
     if head.starts_with(BYTE_ORDER_MARK) {
         stream.consume(BYTE_ORDER_MARK.len());
     }
     if has_lone_returns(&head) {
-        stream = buffered(ReturnsToNewlines::new(stream));
+        stream = buffered(ReturnsToNewlines {
+            source: stream,
+            after_return: false,
+        });
     }
     stream
 }
@@ -118,15 +126,6 @@ struct Transcoder {
 }
 
 impl Transcoder {
-    fn new(source: Stream, encoding: Encoding) -> Self {
-        Self {
-            source,
-            encoding,
-            undecoded: Vec::new(),
-            decoded: io::Cursor::default(),
-        }
-    }
-
     /// Replaces `decoded` with more text. Returns false at the end of the source.
     fn decode_more(&mut self) -> io::Result<bool> {
         let bytes = self.source.fill_buf()?;
@@ -160,15 +159,6 @@ impl Read for Transcoder {
 struct ReturnsToNewlines {
     source: Stream,
     after_return: bool,
-}
-
-impl ReturnsToNewlines {
-    fn new(source: Stream) -> Self {
-        Self {
-            source,
-            after_return: false,
-        }
-    }
 }
 
 impl Read for ReturnsToNewlines {

@@ -1,11 +1,11 @@
 //! The files of one run, which appear together.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use crate::Result;
-use crate::io::{Compression, Output};
+use crate::io::Output;
+use crate::{Error, Result};
 
 pub struct Outputs {
     pub seeds: Output,
@@ -21,14 +21,17 @@ impl Outputs {
         report: Option<&Path>,
         inputs: &[&Path],
     ) -> Result<Self> {
-        let page = |path: Option<&Path>| path.map(|path| Page::create(path, inputs)).transpose();
+        let page = |path| Output::create(Some(path), inputs).map(Page);
         let seeds = Output::create(seeds, inputs)?;
-        let (summary, report) = (page(summary)?, page(report)?);
-        for page in summary.iter().chain(&report) {
-            seeds.check_distinct(&page.output)?;
+        let (summary, report) = (
+            summary.map(page).transpose()?,
+            report.map(page).transpose()?,
+        );
+        for Page(page) in summary.iter().chain(&report) {
+            seeds.check_distinct(page)?;
         }
-        if let (Some(summary), Some(report)) = (&summary, &report) {
-            summary.output.check_distinct(&report.output)?;
+        if let (Some(Page(summary)), Some(Page(report))) = (&summary, &report) {
+            summary.check_distinct(report)?;
         }
         Ok(Self {
             seeds,
@@ -39,39 +42,24 @@ impl Outputs {
 
     pub fn finish(self) -> Result<()> {
         let pages = self.summary.into_iter().chain(self.report);
-        let pages = pages.map(|page| page.output);
+        let pages = pages.map(|page| page.0);
         Output::finish_all([self.seeds].into_iter().chain(pages).collect())
     }
 }
 
 /// An output that is written in one go, compressed if its name asks for that.
-pub struct Page {
-    output: Output,
-    compression: Option<Compression>,
-}
+pub struct Page(Output);
 
 impl Page {
-    fn create(path: &Path, inputs: &[&Path]) -> Result<Self> {
-        Ok(Self {
-            output: Output::create(Some(path), inputs)?,
-            compression: Compression::for_path(path),
-        })
-    }
-
     pub fn write(&mut self, text: impl Display) -> Result<()> {
-        let write = |out: &mut dyn Write| write!(out, "{text}");
-        let written = match self.compression {
-            Some(compression) => compression.write_with(&mut self.output, write),
-            None => write(&mut self.output),
-        };
-        written.and_then(|()| self.output.flush()).map_err(|error| {
+        match self.0.write_with(|out| write!(out, "{text}")) {
             // Only the reader of the seeds may end a run quietly. This kind of error would.
-            self.output.error(match error.kind() {
-                ErrorKind::BrokenPipe => io::Error::other(
-                    "the pipe was closed before the run's figures were written, so no file is kept",
-                ),
-                _ => error,
-            })
-        })
+            Err(Error::Io { file, source }) if source.kind() == ErrorKind::BrokenPipe => {
+                let cause =
+                    "the pipe was closed before the run's figures were written, so no file is kept";
+                Err(Error::io(file, io::Error::other(cause)))
+            }
+            written => written,
+        }
     }
 }

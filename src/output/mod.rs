@@ -18,7 +18,7 @@ mod tsv;
 mod writer;
 
 pub use coverage::{CoverageFormat, CoverageTable};
-pub use fields::{push_column, push_positions};
+pub use fields::{push_after, push_column, push_positions};
 pub use files::Outputs;
 pub use gfa::write_gfa;
 pub use gfa_names::escape_segment_name;

@@ -141,27 +141,41 @@ fn stored_paths_come_back_and_are_searched_like_their_steps() {
 }
 
 #[test]
-fn the_records_do_not_depend_on_the_threads() {
-    for_cases(10, |rng| {
-        // Few paths in many segments leave several components.
-        let paths = Vec::from_iter(
-            random_paths(rng, 200)
+fn paths_in_several_components_come_back_with_any_number_of_threads() {
+    /// The segments of a component, which are enough for it to be worked on alone.
+    const SEGMENTS: usize = 1 << 14;
+    // The components interleave, and the last has no paths.
+    const COMPONENTS: usize = 4;
+    for_cases(1, |rng| {
+        let mut paths = Vec::new();
+        for component in 0..COMPONENTS - 1 {
+            let whole = (0..SEGMENTS).map(|it| Handle::new(it, false)).collect();
+            let moved =
+                |it: &Handle| Handle::new(it.segment() * COMPONENTS + component, it.is_reverse());
+            let own = random_paths(rng, 200)
                 .into_iter()
-                .filter(|path| path.len() < 20),
-        );
-        let text = gfa(rng, 200, &paths);
-        let [one, four] = [1, 4].map(|threads| index(rng, &text, threads));
-        let records = |index: &Index| {
-            index
-                .view()
-                .graph
-                .haplotypes
-                .as_ref()
-                .unwrap()
-                .gbwt
-                .records
-                .to_vec()
-        };
-        assert_eq!(records(&one), records(&four));
+                .filter(|it| it.len() < 20);
+            paths.extend(
+                own.chain([whole])
+                    .map(|path| Vec::from_iter(path.iter().map(moved))),
+            );
+        }
+        rng.shuffle(&mut paths);
+        let text = gfa(rng, COMPONENTS * SEGMENTS, &paths);
+        let [one, four] = [1, 4].map(|threads| {
+            let index = index(rng, &text, threads);
+            let haplotypes = index.view().graph.haplotypes.as_ref().unwrap();
+            haplotypes.check().unwrap();
+            let (walks, mut finder) = (haplotypes.walks("index"), OwnerFinder::new(haplotypes));
+            for (rank, path) in paths.iter().enumerate() {
+                assert!(all_steps(walks.walk(rank, false)) == *path);
+                assert!(all_steps(walks.walk(rank, true)) == reversed(path));
+                let mut owners = Vec::new();
+                finder.find([haplotypes.gbwt.start(2 * rank)], &mut owners);
+                assert_eq!(owners, [(rank % HAPLOTYPES) as u32]);
+            }
+            haplotypes.gbwt.records.to_vec()
+        });
+        assert!(one == four);
     });
 }

@@ -15,7 +15,7 @@ use crate::cpu::{self, Cpu};
 use crate::graph::Graph;
 use crate::graph::tiling::Tiling;
 use crate::index::Index;
-use crate::io::{Compression, Output};
+use crate::io::Output;
 use crate::output::{CoverageFormat, CoverageTable, Totals};
 use crate::position::Handle;
 use crate::progress::Progress;
@@ -185,15 +185,10 @@ impl CoverageJob<'_> {
         let (coverage, seeding) = counting.run(&mut reader)?;
 
         let table = CoverageTable::new(&index, &coverage.segments)?;
-        let write = || match self.output.and_then(Compression::for_path) {
-            Some(compression) => {
-                compression.write_with(&mut output, |out| table.write(self.format, out))
-            }
-            None => table.write(self.format, &mut output),
-        };
+        let write = || output.write_with(|out| table.write(self.format, out));
         let both = || Ok(rayon::join(write, || table.median()));
         let (written, median) = threads::install(counting.threads, both)?;
-        written.map_err(|error| output.error(error))?;
+        written?;
         output.finish()?;
         Ok(CoverageTotals {
             seeding,

@@ -25,7 +25,7 @@ use crate::position::Handle;
 
 /// Consecutive small components count as one until they have this many segments together, so that a
 /// task for a thread is worth setting up.
-const LEAST_COMPONENT: u32 = if cfg!(test) { 4 } else { 1 << 14 };
+const LEAST_COMPONENT: u32 = 1 << 14;
 
 /// The ranks of the segments. Those of a connected component are consecutive.
 #[derive(Default)]

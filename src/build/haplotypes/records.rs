@@ -18,20 +18,16 @@
 //! The edge for walks that end has no target. Its offset counts the ends of all walks in the same
 //! way.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
-
 use super::draft::Draft;
 use super::layer::Layer;
 use super::ranking::Ranking;
 use super::runners::NOWHERE;
 use super::teams::Team;
 use super::watch::Watch;
-use crate::Result;
 use crate::graph::Paths;
 use crate::graph::gbwt::{Direction, Edge, GbwtArrays, Run, push_record, take_record};
 use crate::position::Handle;
+use crate::{Result, threads};
 
 /// One team's part of the GBWT.
 struct Share {
@@ -58,17 +54,9 @@ pub fn build(
     let mut queue: Vec<_> = teams.iter().scan(0, ends_before).enumerate().collect();
     // Largest first, so that the threads finish together.
     queue.sort_by_key(|&(team, _)| std::cmp::Reverse(teams[team].ranks.len()));
-    let next = AtomicUsize::new(0);
-    let work = |_| {
-        let mine = std::iter::from_fn(|| queue.get(next.fetch_add(1, Relaxed)));
-        let shares = mine.map(|&(team, ends)| Share::new(team, &teams[team], ends, watch));
-        shares.collect::<Result<Vec<_>>>()
-    };
-    let shares: Result<Vec<_>> = (0..watch.workers(teams))
-        .into_par_iter()
-        .map(work)
-        .collect();
-    let mut shares: Vec<Share> = shares?.into_iter().flatten().collect();
+    let work =
+        |(): &mut (), &(team, ends): &(usize, u64)| Share::new(team, &teams[team], ends, watch);
+    let mut shares = threads::share_out(watch.workers(teams), &queue, || (), work)?;
     shares.sort_unstable_by_key(|share| share.team);
 
     let mut starts = vec![(Handle(0), 0); 2 * paths.all().count()];

@@ -97,10 +97,9 @@ pub fn write(job: &Job, paths: &Paths, ranking: &Ranking, kept: Kept) -> Result<
     ];
     let mut labels = Stage::new(&job.scratch)?;
     packed::encode_paths(paths, &mut labels).map_err(|error| job.scratch.error(error))?;
-    let blob = |(tag, bytes)| Ok((tag, Blob::of(&job.scratch, bytes)?));
-    let labels = labels.finish().map(|labels| (tags::LABELS, labels));
+    let labels = vec![(tags::LABELS, labels.finish()?)];
     let uncertain = (paths.uncertain != UncertainCalls::unphased(facts.unphased))
         .then(|| (tags::UNCERTAIN, bytemuck::bytes_of(&paths.uncertain)));
-    let arrays = arrays.into_iter().chain(uncertain);
-    [labels].into_iter().chain(arrays.map(blob)).collect()
+    let arrays = Blob::of_all(&job.scratch, arrays.into_iter().chain(uncertain))?;
+    Ok([labels, arrays].concat())
 }

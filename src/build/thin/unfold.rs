@@ -128,19 +128,12 @@ impl Unfolding {
     /// segments.
     pub fn regions(&self, graph: &Graph) -> Vec<Region> {
         let mut neighbours: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for link in graph
-            .links
-            .iter()
-            .filter(|link| self.is_inside(link.from) && self.is_inside(link.to))
-        {
-            neighbours
-                .entry(link.from.segment())
-                .or_default()
-                .push(link.to.segment());
-            neighbours
-                .entry(link.to.segment())
-                .or_default()
-                .push(link.from.segment());
+        for link in &graph.links {
+            if self.is_inside(link.from) && self.is_inside(link.to) {
+                let (from, to) = (link.from.segment(), link.to.segment());
+                neighbours.entry(from).or_default().push(to);
+                neighbours.entry(to).or_default().push(from);
+            }
         }
         // A region is told in the input's segments, of which several tiles may be thinned.
         let tiling = graph.tiling();
