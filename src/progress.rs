@@ -83,9 +83,9 @@ impl<'a> Progress<'a> {
 }
 
 impl Meter {
-    /// Notes that `units` more are done.
-    pub fn inc(&self, units: u64) {
-        self.done.fetch_add(units, Relaxed);
+    /// Notes that `units` more are done, and returns how many are in all.
+    pub fn inc(&self, units: u64) -> u64 {
+        self.done.fetch_add(units, Relaxed) + units
     }
 
     /// Notes that `units` are done in all.

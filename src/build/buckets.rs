@@ -15,8 +15,8 @@ use super::sieve::Sieve;
 use super::words::{self, Speller, TooMany, Word, log4};
 use crate::bits;
 use crate::cpu::{self, Cpu};
-use crate::memory::use_huge_pages;
 use crate::position::Site;
+use crate::sys::use_huge_pages;
 
 /// The longest prefix that makes a bucket.
 pub const MAX_PREFIX: usize = 8;

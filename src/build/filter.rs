@@ -30,7 +30,7 @@ pub fn build(text: Text, scratch: &Scratch) -> Result<(u64, Blob)> {
     let filter: Vec<AtomicU64> = (0..words_for(text.len))
         .map(|_| AtomicU64::new(0))
         .collect();
-    crate::memory::use_huge_pages(&filter);
+    crate::sys::use_huge_pages(&filter);
     let (junctions, total) = (Junctions::new(text), AtomicU64::new(0));
     let filled = (0..text.len.div_ceil(words::CHUNK))
         .into_par_iter()

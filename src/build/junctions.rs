@@ -1,9 +1,9 @@
 //! Where walks can do something other than follow the text.
 
 use crate::bits;
-use crate::memory::use_huge_pages;
 use crate::position::Site;
 use crate::store::text::{BLOCK, Jump, Text};
+use crate::sys::use_huge_pages;
 
 /// A text with its *junctions* marked: the sites that do anything but lead on to the next one.
 pub struct Junctions<'a> {

@@ -102,7 +102,7 @@ impl RepeatMarks {
     pub fn new(barren: &[u64], short_len: u64) -> Self {
         let words = barren.iter().chain(barren);
         let words = Vec::from_iter(words.map(|&word| AtomicU64::new(word)));
-        crate::memory::use_huge_pages(&words);
+        crate::sys::use_huge_pages(&words);
         Self { words, short_len }
     }
 

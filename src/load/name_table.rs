@@ -98,10 +98,7 @@ impl NameTable {
         let hash = |entry: &HashedName| xxh3_64(entry.name(&self.bytes));
         if self.hashed.len() == self.hashed.capacity() {
             let bytes = 2 * self.hashed.allocation_size() as u64;
-            memory::admit(bytes)?;
-            self.hashed
-                .try_reserve(1, hash)
-                .map_err(|_| memory::exhausted(bytes))?;
+            memory::admit_with(bytes, || self.hashed.try_reserve(1, hash))?;
         }
         self.hashed.insert_unique(hash(&entry), entry, hash);
         Ok(())

@@ -64,9 +64,7 @@ fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
     let more = more.max(vec.len() / 8).max(16);
     let added = more - (vec.capacity() - vec.len());
     let bytes = added.saturating_mul(size_of::<T>()) as u64;
-    limit::admit(bytes)?;
-    vec.try_reserve_exact(more)
-        .map_err(|_| limit::exhausted(bytes))?;
+    limit::admit_with(bytes, || vec.try_reserve_exact(more))?;
     vec.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
     Ok(())
 }

@@ -46,29 +46,15 @@ pub fn admit(bytes: u64) -> Result<(), Fault> {
     Ok(())
 }
 
-/// As [`admit`], for code that aborts if the system refuses: the system is asked first.
-pub fn admit_and_try(bytes: u64) -> Result<(), Fault> {
+/// As [`admit`], and then lets `allocate` ask the system for those bytes.
+pub fn admit_with<E>(bytes: u64, allocate: impl FnOnce() -> Result<(), E>) -> Result<(), Fault> {
     admit(bytes)?;
-    let mut trial = Vec::<u8>::new();
-    let granted = trial.try_reserve_exact(bytes as usize);
-    std::hint::black_box(trial);
-    granted.map_err(|_| exhausted(bytes))
-}
-
-/// The fault for `bytes` that were within the limit, but that the system refused.
-pub fn exhausted(bytes: u64) -> Fault {
-    let megabytes = resident().saturating_add(bytes).div_ceil(1 << 20);
-    Fault::invalid(format_args!(
-        "out of memory: the system does not grant {megabytes}M"
-    ))
-}
-
-/// Sets a refusal by [`admit`] aside, for a caller that goes on to learn how much it would need.
-pub fn shortage(outcome: Result<(), Fault>) -> Result<Option<Fault>, Fault> {
-    match outcome {
-        Err(fault) if fault.is_shortage() => Ok(Some(fault)),
-        other => other.map(|()| None),
-    }
+    allocate().map_err(|_| {
+        let megabytes = resident().saturating_add(bytes).div_ceil(1 << 20);
+        Fault::Invalid(format!(
+            "out of memory: the system does not grant {megabytes}M"
+        ))
+    })
 }
 
 impl Fault {

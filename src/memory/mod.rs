@@ -7,9 +7,9 @@ mod budget;
 mod grow;
 mod limit;
 
-pub use crate::sys::{keep_heap_lean, trim_heap as release, use_huge_pages};
+pub use crate::sys::{keep_heap_lean, trim_heap as release};
 pub use budget::{Budget, Reservation};
 pub use grow::{Grow, collect, filled};
 #[cfg(test)]
 pub use limit::ceiling;
-pub use limit::{admit, admit_and_try, exhausted, shortage};
+pub use limit::{admit, admit_with};

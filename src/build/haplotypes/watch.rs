@@ -1,7 +1,5 @@
 //! Reporting progress and checking memory while the haplotypes are built.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
 use super::teams::Team;
 use crate::Result;
 use crate::memory::Budget;
@@ -22,27 +20,23 @@ pub struct Watch<'a> {
     memory: &'a Budget,
     meter: Meter,
     total: u64,
-    done: AtomicU64,
     /// What the job held when the step began.
     resident_before: u64,
 }
 
 impl<'a> Watch<'a> {
     pub fn new(memory: &'a Budget, meter: Meter, total: u64) -> Self {
-        let (done, resident_before) = (AtomicU64::new(0), memory.resident());
         Self {
             memory,
             meter,
             total,
-            done,
-            resident_before,
+            resident_before: memory.resident(),
         }
     }
 
     /// Notes that `records` more are done, and fails unless `bytes` more fit in memory.
     pub fn report(&self, records: u64, bytes: u64) -> Result<()> {
-        self.meter.inc(records);
-        let done = self.done.fetch_add(records, Relaxed) + records;
+        let done = self.meter.inc(records);
         self.memory.check_midway(bytes).map_err(|_| {
             let grown = self.memory.resident().saturating_sub(self.resident_before) as f64;
             // Joining the layers takes about as much again as they do.
@@ -56,11 +50,8 @@ impl<'a> Watch<'a> {
     /// threads busy.
     pub fn workers(&self, teams: &[Team]) -> usize {
         let bytes = |team: &Team| team_bytes(team.ranks.len(), team.size());
-        let (largest, spare) = (
-            teams.iter().map(bytes).max(),
-            self.memory.check(0).unwrap_or(0),
-        );
-        let fitting = spare / 2 / largest.unwrap_or(1);
+        let largest = teams.iter().map(bytes).max().unwrap_or(1);
+        let fitting = self.memory.check(0).unwrap_or(0) / 2 / largest;
         rayon::current_num_threads().min(fitting as usize).max(1)
     }
 }

@@ -104,17 +104,15 @@ impl Mentions {
         let end = |name: &[u8], sign: &[u8]| {
             (self.meanings).handle(Handle::new(self.ids.get(name)?, sign == b"-"))
         };
-        memory::admit_and_try(4 * (size_of::<(Link, i64)>() * self.jump_lines.len()) as u64)?;
-        let stated = self
-            .jump_lines
-            .iter()
-            .filter_map(|[a, a_sign, b, b_sign, bases]| {
-                Some((
-                    Link::new(end(a, a_sign)?, end(b, b_sign)?),
-                    distance(bases)?,
-                ))
-            });
-        jumps.distances.extend(stated);
+        let count = self.jump_lines.len();
+        let bytes = 4 * (size_of::<(Link, i64)>() * count) as u64;
+        memory::admit_with(bytes, || jumps.distances.try_reserve(count))?;
+        for [a, a_sign, b, b_sign, bases] in &self.jump_lines {
+            let link = end(a, a_sign)
+                .zip(end(b, b_sign))
+                .map(|(a, b)| Link::new(a, b));
+            jumps.distances.extend(link.zip(distance(bases)));
+        }
         drop((self.ids, self.early, self.jump_lines));
         overlaps.take_from(&mut builder.graph.links, &mut builder.warnings)?;
         if !self.meanings.are_final() {

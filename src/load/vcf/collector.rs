@@ -20,7 +20,7 @@ use crate::graph::{Graph, GraphSize};
 use crate::io::spool::{Spool, Spooled};
 use crate::load::name_table::NameTable;
 use crate::load::options::LoadOptions;
-use crate::memory::{self, Grow};
+use crate::memory::Grow;
 
 /// An allele of one record.
 pub struct Allele {
@@ -287,12 +287,12 @@ impl<'a> Collector<'a> {
     ) -> Result<Fate, Fault> {
         self.count(edit.letters().map_or(0, |letters| letters.len()))?;
         if self.shortage.is_none() {
-            self.shortage = memory::shortage(self.keep(contig, edit, claim))?;
+            match self.keep(contig, edit, claim) {
+                Err(fault) if fault.is_shortage() => self.shortage = Some(fault),
+                kept => return kept.map(|()| Fate::Kept(self.alleles.list.len() - 1)),
+            }
         }
-        Ok(match self.shortage {
-            None => Fate::Kept(self.alleles.list.len() - 1),
-            Some(_) => Fate::Skipped,
-        })
+        Ok(Fate::Skipped)
     }
 
     /// Takes an allele to add what a SNP does: three segments, four links, and its place in the paths.
