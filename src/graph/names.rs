@@ -1,6 +1,6 @@
 //! The names of a graph's segments.
 
-use crate::fault::Fault;
+use crate::fault::Parsed;
 use crate::io::decimal;
 use crate::memory::{Grow, filled};
 
@@ -39,7 +39,7 @@ impl Names {
 
     /// Names the segment after the last. Names are listed from the first that breaks the count.
     #[inline]
-    pub fn push(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
+    pub fn push(&mut self, segment: usize, name: &[u8]) -> Parsed {
         if let Self::Numbered { first } = self {
             match number(name) {
                 Some(number) if segment == 0 || number == *first + segment as u64 => {
@@ -56,7 +56,7 @@ impl Names {
     }
 
     #[cold]
-    fn listed(&self, count: usize) -> Result<Self, Fault> {
+    fn listed(&self, count: usize) -> Parsed<Self> {
         let (mut bytes, mut bounds) = (Vec::new(), filled(0, count + 1)?);
         for segment in 0..count {
             bytes.make_room(u64::MAX.ilog10() as usize + 1)?;

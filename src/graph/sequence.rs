@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Graph;
 use super::limits::MAX_BASES;
 use crate::dna::{self, Packed};
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Parsed, Quoted, refuse};
 use crate::memory::Grow;
 
 /// A growing sequence.
@@ -26,7 +26,7 @@ impl Sequence {
 
     /// Appends text, in which spaces mean nothing.
     #[inline]
-    pub fn push_letters(&mut self, letters: &[u8]) -> Result<(), Fault> {
+    pub fn push_letters(&mut self, letters: &[u8]) -> Parsed {
         self.reserve(letters.len() as u64)?;
         for letters in letters.chunks(32) {
             let count = letters.len() as u32;
@@ -45,7 +45,7 @@ impl Sequence {
     }
 
     #[cold]
-    fn push_singly(&mut self, letters: &[u8]) -> Result<(), Fault> {
+    fn push_singly(&mut self, letters: &[u8]) -> Parsed {
         for &letter in letters.iter().filter(|&&letter| letter != b' ') {
             if let Some(code) = dna::code(letter) {
                 self.bases.push_word(u64::from(code) << 62, 1);
@@ -62,14 +62,14 @@ impl Sequence {
         Ok(())
     }
 
-    fn push_unknown(&mut self, count: u32) -> Result<(), Fault> {
+    fn push_unknown(&mut self, count: u32) -> Parsed {
         self.mark_unknown(self.len()..self.len() + u64::from(count))?;
         self.bases.push_word(0, count);
         Ok(())
     }
 
     /// Appends `range` of a graph's bases.
-    pub fn push_from(&mut self, graph: &Graph, range: Range<u64>) -> Result<(), Fault> {
+    pub fn push_from(&mut self, graph: &Graph, range: Range<u64>) -> Parsed {
         self.reserve(range.end - range.start)?;
         let start = self.len();
         for run in runs_within(&graph.unknown, range.clone()) {
@@ -90,14 +90,14 @@ impl Sequence {
 
     /// Makes room for `more` bases.
     #[inline]
-    pub fn reserve(&mut self, more: u64) -> Result<(), Fault> {
+    pub fn reserve(&mut self, more: u64) -> Parsed {
         if self.len() + more > MAX_BASES {
             refuse!("there are more than {MAX_BASES} bases");
         }
         self.bases.storage().make_room(more.div_ceil(32) as usize)
     }
 
-    fn mark_unknown(&mut self, run: Range<u64>) -> Result<(), Fault> {
+    fn mark_unknown(&mut self, run: Range<u64>) -> Parsed {
         match self.unknown.last_mut() {
             Some(last) if last.end == run.start => last.end = run.end,
             _ => self.unknown.try_push(run)?,

@@ -1,6 +1,6 @@
 //! A graph under construction, and the rules that hold whatever format it comes from.
 
-use crate::fault::{Fault, Quoted, Warnings, refuse};
+use crate::fault::{Parsed, Quoted, Warnings, refuse};
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENT_LEN, MAX_SEGMENTS};
 use crate::graph::path_log::PathLog;
 use crate::graph::sequence::Sequence;
@@ -28,7 +28,7 @@ impl Builder {
 
     /// Adds bases to the next segment.
     #[inline]
-    pub fn push_letters(&mut self, letters: &[u8]) -> Result<(), Fault> {
+    pub fn push_letters(&mut self, letters: &[u8]) -> Parsed {
         self.sequence.push_letters(letters)?;
         if self.open_len() > MAX_SEGMENT_LEN {
             refuse!("a sequence is longer than {MAX_SEGMENT_LEN} bases");
@@ -38,7 +38,7 @@ impl Builder {
 
     /// Names `segment`, the first that has no name, whether or not those before it have bases yet.
     #[inline]
-    pub fn name_segment(&mut self, segment: usize, name: &[u8]) -> Result<(), Fault> {
+    pub fn name_segment(&mut self, segment: usize, name: &[u8]) -> Parsed {
         if decimal(name).is_none() {
             self.check_name(name)?;
         }
@@ -46,7 +46,7 @@ impl Builder {
     }
 
     /// Seeds are reported by segment name, so a name must not break the formats that hold it.
-    fn check_name(&mut self, name: &[u8]) -> Result<(), Fault> {
+    fn check_name(&mut self, name: &[u8]) -> Parsed {
         let quoted = Quoted(name);
         let Ok(text) = str::from_utf8(name) else {
             refuse!("the name {quoted} is not valid UTF-8");
@@ -76,7 +76,7 @@ impl Builder {
 
     /// Finishes the next segment, which must have bases.
     #[inline]
-    pub fn end_segment(&mut self) -> Result<Handle, Fault> {
+    pub fn end_segment(&mut self) -> Parsed<Handle> {
         debug_assert!(self.open_len() > 0);
         let segment = self.graph.segment_count();
         if segment == MAX_SEGMENTS {
@@ -92,7 +92,7 @@ impl Builder {
     }
 
     #[inline]
-    pub fn link(&mut self, from: Handle, to: Handle) -> Result<(), Fault> {
+    pub fn link(&mut self, from: Handle, to: Handle) -> Parsed {
         if self.graph.links.len() == MAX_LINKS {
             refuse!("the graph has more than {MAX_LINKS} links");
         }
@@ -106,7 +106,7 @@ impl Builder {
         (self.graph, self.warnings)
     }
 
-    pub fn finish(self) -> Result<(Graph, Warnings), Fault> {
+    pub fn finish(self) -> Parsed<(Graph, Warnings)> {
         let (mut graph, warnings) = self.into_graph();
         if graph.segment_count() == 0 {
             refuse!("the graph has no segments");

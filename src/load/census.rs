@@ -3,7 +3,7 @@
 
 use super::builder::Builder;
 use super::fields::Fields;
-use crate::fault::Fault;
+use crate::fault::Parsed;
 use crate::graph::names::number;
 use crate::graph::paths::Origin;
 use crate::graph::{GraphSize, Names};
@@ -21,7 +21,7 @@ pub struct Census {
 }
 
 /// Counts one line, given its first byte.
-type CountLine = fn(&mut Census, u8) -> Result<(), Fault>;
+type CountLine = fn(&mut Census, u8) -> Parsed;
 
 impl Census {
     /// The size of what `builder` has and `fields` has left. The input counts as far as it can be
@@ -41,7 +41,7 @@ impl Census {
         census.size
     }
 
-    fn lines(&mut self, in_sequence: bool, line: CountLine) -> Result<(), Fault> {
+    fn lines(&mut self, in_sequence: bool, line: CountLine) -> Parsed {
         if in_sequence {
             self.sequence()?;
         }
@@ -55,7 +55,7 @@ impl Census {
         Ok(())
     }
 
-    pub fn gfa_line(&mut self, first: u8) -> Result<(), Fault> {
+    pub fn gfa_line(&mut self, first: u8) -> Parsed {
         self.fields.allow_spaces(b"S");
         match first {
             b'S' => {
@@ -88,7 +88,7 @@ impl Census {
         Ok(())
     }
 
-    pub fn fasta_line(&mut self, first: u8) -> Result<(), Fault> {
+    pub fn fasta_line(&mut self, first: u8) -> Parsed {
         if first != b'>' {
             return self.sequence();
         }
@@ -100,7 +100,7 @@ impl Census {
     }
 
     /// Names that do not count up are listed, and are in a table while the file is read.
-    fn name(&mut self) -> Result<(), Fault> {
+    fn name(&mut self) -> Parsed {
         let (name, size) = (self.fields.field()?, &mut self.size);
         let listed = (2 * name.len() + size_of::<u64>()) as u64;
         let number = number(name);
@@ -115,20 +115,20 @@ impl Census {
         Ok(())
     }
 
-    fn sequence(&mut self) -> Result<(), Fault> {
+    fn sequence(&mut self) -> Parsed {
         self.size.bases += self.field_len()?;
         Ok(())
     }
 
     /// Steps take no memory, but a line of them is no idle input however long it is.
-    fn steps(&mut self) -> Result<(), Fault> {
+    fn steps(&mut self) -> Parsed {
         while !self.fields.line_ended() && self.fields.offset() < self.end {
             self.field_len()?;
         }
         Ok(())
     }
 
-    fn field_len(&mut self) -> Result<u64, Fault> {
+    fn field_len(&mut self) -> Parsed<u64> {
         let mut total = 0;
         loop {
             let (text, goes_on) = self.fields.chunk()?;

@@ -5,14 +5,14 @@ use super::census::Census;
 use super::fields::Fields;
 use super::header_links::HeaderLinks;
 use super::name_table::NameTable;
-use crate::fault::{Fault, Quoted, Warnings, refuse};
+use crate::fault::{Parsed, Quoted, Warnings, refuse};
 use crate::graph::paths::Origin;
 use crate::graph::{Graph, GraphSize};
 use crate::io::Input;
 use crate::memory::Grow;
 
 /// Reads a FASTA file. Each record is tagged as a reference sequence of its own name.
-pub fn read(input: Input, size: &mut GraphSize) -> Result<(Graph, Warnings), Fault> {
+pub fn read(input: Input, size: &mut GraphSize) -> Parsed<(Graph, Warnings)> {
     let file = input.name.clone();
     let mut parser = FastaParser {
         fields: Fields::new(input),
@@ -43,7 +43,7 @@ struct FastaParser {
 }
 
 impl FastaParser {
-    fn lines(&mut self) -> Result<(), Fault> {
+    fn lines(&mut self) -> Parsed {
         while let Some(first) = self.fields.next_line()? {
             match first {
                 b'>' => self.header()?,
@@ -54,7 +54,7 @@ impl FastaParser {
         self.end_record()
     }
 
-    fn header(&mut self) -> Result<(), Fault> {
+    fn header(&mut self) -> Parsed {
         self.end_record()?;
         self.fields.until(|byte| byte == b'>')?;
         let mut name = Vec::new();
@@ -76,7 +76,7 @@ impl FastaParser {
         Ok(())
     }
 
-    fn sequence(&mut self) -> Result<(), Fault> {
+    fn sequence(&mut self) -> Parsed {
         while !self.fields.line_ended() {
             let before = self.builder.open_len();
             self.builder.push_letters(self.fields.chunk()?.0)?;
@@ -91,7 +91,7 @@ impl FastaParser {
     }
 
     /// A record becomes a segment with its first base.
-    fn begin_segment(&mut self) -> Result<(), Fault> {
+    fn begin_segment(&mut self) -> Parsed {
         let Some(name) = &self.record else {
             refuse!("there is text before the first record");
         };
@@ -110,7 +110,7 @@ impl FastaParser {
         self.builder.graph.paths.origins.try_push(origin)
     }
 
-    fn end_record(&mut self) -> Result<(), Fault> {
+    fn end_record(&mut self) -> Parsed {
         if self.builder.open_len() > 0 {
             self.builder.end_segment()?;
         } else if let Some(name) = &self.record {

@@ -1,6 +1,6 @@
 //! Reads tab-separated text a field at a time. A line can be a chromosome, so none is held whole.
 
-use crate::fault::{Fault, refuse};
+use crate::fault::{Fault, Parsed, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_NAME_LEN};
 use crate::io::{BYTE_ORDER_MARK, Input, Lines};
 
@@ -47,7 +47,7 @@ impl Fields {
 
     /// Skips what is left of this line, and gives the first byte of the next, if there is one.
     #[inline]
-    pub fn next_line(&mut self) -> Result<Option<u8>, Fault> {
+    pub fn next_line(&mut self) -> Parsed<Option<u8>> {
         while !self.line_ended {
             self.chunk()?;
         }
@@ -84,7 +84,7 @@ impl Fields {
 
     /// The next field, without the spaces around it.
     #[inline]
-    pub fn field(&mut self) -> Result<&[u8], Fault> {
+    pub fn field(&mut self) -> Parsed<&[u8]> {
         Ok(self.until(|_| false)?.0.trim_ascii())
     }
 
@@ -102,7 +102,7 @@ impl Fields {
     }
 
     /// As [`Self::field`], but passes over one that is too long.
-    pub fn field_if_short(&mut self) -> Result<Option<&[u8]>, Fault> {
+    pub fn field_if_short(&mut self) -> Parsed<Option<&[u8]>> {
         let (len, _) = self.measure_chunk()?;
         if len <= MAX_NAME_LEN {
             return Ok(Some(self.advance(len).0.trim_ascii()));
@@ -113,7 +113,7 @@ impl Fields {
 
     /// The text up to the next byte that `stops`, and that byte; `None` if the field ends first.
     #[inline]
-    pub fn until(&mut self, stops: impl Fn(u8) -> bool) -> Result<(&[u8], Option<u8>), Fault> {
+    pub fn until(&mut self, stops: impl Fn(u8) -> bool) -> Parsed<(&[u8], Option<u8>)> {
         if self.line_ended {
             return Ok((&[], None));
         }
@@ -126,7 +126,7 @@ impl Fields {
     }
 
     #[cold]
-    fn until_spaced(&mut self, stops: &dyn Fn(u8) -> bool) -> Result<(&[u8], Option<u8>), Fault> {
+    fn until_spaced(&mut self, stops: &dyn Fn(u8) -> bool) -> Parsed<(&[u8], Option<u8>)> {
         self.skip_spaces()?;
         let len = self.measure_until(|byte| byte == b' ' || stops(byte))?;
         let (text, delimiter) = self.advance(len);
@@ -134,7 +134,7 @@ impl Fields {
     }
 
     #[cold]
-    fn skip_spaces(&mut self) -> Result<(), Fault> {
+    fn skip_spaces(&mut self) -> Parsed {
         while self.text.peek(1)?.starts_with(b" ") {
             self.text.take(1);
             self.check_progress()?;
@@ -143,7 +143,7 @@ impl Fields {
     }
 
     #[inline]
-    fn measure_until(&mut self, stops: impl Fn(u8) -> bool) -> Result<usize, Fault> {
+    fn measure_until(&mut self, stops: impl Fn(u8) -> bool) -> Parsed<usize> {
         loop {
             let unread = self.text.unread();
             let found = unread
@@ -162,7 +162,7 @@ impl Fields {
     /// The next piece of a field of any length, and whether the field goes on. The first piece
     /// has at least [`MAX_NAME_LEN`] bytes, or is the whole field.
     #[inline]
-    pub fn chunk(&mut self) -> Result<(&[u8], bool), Fault> {
+    pub fn chunk(&mut self) -> Parsed<(&[u8], bool)> {
         Ok(match self.measure_chunk()? {
             (len, true) => (self.text.take(len), true),
             (len, false) => (self.advance(len).0, false),
@@ -170,7 +170,7 @@ impl Fields {
     }
 
     #[inline]
-    fn measure_chunk(&mut self) -> Result<(usize, bool), Fault> {
+    fn measure_chunk(&mut self) -> Parsed<(usize, bool)> {
         if self.spaced && !self.line_ended {
             self.skip_spaces()?;
         }
@@ -214,13 +214,13 @@ impl Fields {
     }
 
     #[cold]
-    fn read_more(&mut self) -> Result<bool, Fault> {
+    fn read_more(&mut self) -> Parsed<bool> {
         self.check_progress()?;
         self.text.read_more()
     }
 
     #[inline]
-    fn check_progress(&self) -> Result<(), Fault> {
+    fn check_progress(&self) -> Parsed {
         if self.offset() - self.progress.0 > MAX_IDLE_BYTES {
             refuse!("more than {MAX_IDLE_BYTES} bytes in a row add nothing to the graph");
         }

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::fault::{Fault, refuse};
+use crate::fault::{Parsed, refuse};
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::names::number;
 use crate::memory::{self, Grow};
@@ -63,11 +63,11 @@ impl NameTable {
 
     /// The id of `name`, which is the next one if the name is new.
     #[inline]
-    pub fn intern(&mut self, name: &[u8]) -> Result<usize, Fault> {
+    pub fn intern(&mut self, name: &[u8]) -> Parsed<usize> {
         self.get(name).map_or_else(|| self.insert(name), Ok)
     }
 
-    fn insert(&mut self, name: &[u8]) -> Result<usize, Fault> {
+    fn insert(&mut self, name: &[u8]) -> Parsed<usize> {
         let id = self.len;
         if id == MAX_SEGMENTS {
             refuse!("there are more than {MAX_SEGMENTS} names");
@@ -88,7 +88,7 @@ impl NameTable {
         Ok(id)
     }
 
-    fn insert_hashed(&mut self, name: &[u8]) -> Result<(), Fault> {
+    fn insert_hashed(&mut self, name: &[u8]) -> Parsed {
         let entry = HashedName {
             start: self.bytes.len(),
             len: name.len() as u32,

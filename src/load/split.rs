@@ -41,7 +41,7 @@ pub fn at_gaps(
     tiling: Option<Tiling>,
     scratch: &Scratch,
     warnings: &mut Warnings,
-) -> Result<(), Fault> {
+) -> Parsed {
     if graph.paths.list.is_empty() {
         return Ok(());
     }
@@ -120,7 +120,7 @@ struct Gaps<'a> {
 }
 
 impl<'a> Gaps<'a> {
-    fn new(graph: &'a Graph, jumps: &'a Jumps, tiling: Option<Tiling<'a>>) -> Result<Self, Fault> {
+    fn new(graph: &'a Graph, jumps: &'a Jumps, tiling: Option<Tiling<'a>>) -> Parsed<Self> {
         let mut first = filled(0, graph.segment_count() + 1)?;
         for link in &graph.links {
             first[link.from.segment() + 1] += 1;

@@ -3,28 +3,28 @@
 use std::mem::MaybeUninit;
 
 use super::limit;
-use crate::fault::Fault;
+use crate::fault::Parsed;
 
 /// Growth that fails, and does not abort, at the [`limit::ceiling`] or when the system refuses.
 pub trait Grow<T> {
     /// Makes room for `more` items.
-    fn make_room(&mut self, more: usize) -> Result<(), Fault>;
+    fn make_room(&mut self, more: usize) -> Parsed;
 
-    fn try_push(&mut self, item: T) -> Result<(), Fault>;
+    fn try_push(&mut self, item: T) -> Parsed;
 
-    fn try_extend(&mut self, items: &[T]) -> Result<(), Fault>
+    fn try_extend(&mut self, items: &[T]) -> Parsed
     where
         T: Copy;
 
     /// Lengthens the vector to `len` with copies of `item`, unless it is that long.
-    fn try_pad(&mut self, len: usize, item: T) -> Result<(), Fault>
+    fn try_pad(&mut self, len: usize, item: T) -> Parsed
     where
         T: Clone;
 }
 
 impl<T> Grow<T> for Vec<T> {
     #[inline]
-    fn make_room(&mut self, more: usize) -> Result<(), Fault> {
+    fn make_room(&mut self, more: usize) -> Parsed {
         if self.capacity() - self.len() < more {
             grow(self, more)?;
         }
@@ -32,12 +32,12 @@ impl<T> Grow<T> for Vec<T> {
     }
 
     #[inline]
-    fn try_push(&mut self, item: T) -> Result<(), Fault> {
+    fn try_push(&mut self, item: T) -> Parsed {
         self.make_room(1).map(|()| self.push(item))
     }
 
     #[inline]
-    fn try_extend(&mut self, items: &[T]) -> Result<(), Fault>
+    fn try_extend(&mut self, items: &[T]) -> Parsed
     where
         T: Copy,
     {
@@ -46,7 +46,7 @@ impl<T> Grow<T> for Vec<T> {
     }
 
     #[inline]
-    fn try_pad(&mut self, len: usize, item: T) -> Result<(), Fault>
+    fn try_pad(&mut self, len: usize, item: T) -> Parsed
     where
         T: Clone,
     {
@@ -60,7 +60,7 @@ impl<T> Grow<T> for Vec<T> {
 /// not copied, so the many steps cost little. The new room is written to at once: that makes it
 /// resident, so that the next check sees it.
 #[cold]
-fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
+fn grow<T>(vec: &mut Vec<T>, more: usize) -> Parsed {
     let more = more.max(vec.len() / 8).max(16);
     let added = more - (vec.capacity() - vec.len());
     let bytes = added.saturating_mul(size_of::<T>()) as u64;
@@ -70,13 +70,13 @@ fn grow<T>(vec: &mut Vec<T>, more: usize) -> Result<(), Fault> {
 }
 
 /// A vector of `len` copies of `item`.
-pub fn filled<T: Clone>(item: T, len: usize) -> Result<Vec<T>, Fault> {
+pub fn filled<T: Clone>(item: T, len: usize) -> Parsed<Vec<T>> {
     let mut vec = Vec::new();
     vec.try_pad(len, item).map(|()| vec)
 }
 
 /// A vector of `items`.
-pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Result<Vec<T>, Fault> {
+pub fn collect<T>(items: impl IntoIterator<Item = T>) -> Parsed<Vec<T>> {
     let mut vec = Vec::new();
     items.into_iter().try_for_each(|item| vec.try_push(item))?;
     Ok(vec)

@@ -7,7 +7,7 @@ use std::path::Path;
 use rustix::process::{Resource, getrlimit};
 
 use crate::Error;
-use crate::fault::Fault;
+use crate::fault::{Fault, Parsed};
 use crate::sys;
 
 /// How much [`admit`] lets through before it asks the system again.
@@ -30,7 +30,7 @@ pub fn ceiling<T>(bytes: u64, job: impl FnOnce() -> T) -> T {
 }
 
 /// Fails unless `bytes`, which are about to be allocated and used, fit under the [`ceiling`].
-pub fn admit(bytes: u64) -> Result<(), Fault> {
+pub fn admit(bytes: u64) -> Parsed {
     let (limit, mut credit) = ROOM.get();
     if bytes > credit {
         if resident().saturating_add(bytes) > limit {
@@ -47,7 +47,7 @@ pub fn admit(bytes: u64) -> Result<(), Fault> {
 }
 
 /// As [`admit`], and then lets `allocate` ask the system for those bytes.
-pub fn admit_with<E>(bytes: u64, allocate: impl FnOnce() -> Result<(), E>) -> Result<(), Fault> {
+pub fn admit_with<E>(bytes: u64, allocate: impl FnOnce() -> Result<(), E>) -> Parsed {
     admit(bytes)?;
     allocate().map_err(|_| {
         let megabytes = resident().saturating_add(bytes).div_ceil(1 << 20);

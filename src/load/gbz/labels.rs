@@ -1,16 +1,12 @@
 //! What the paths of a GBZ are called.
 
 use super::file::{Metadata, PathName};
-use crate::fault::{Fault, Quoted, Warnings};
+use crate::fault::{Parsed, Quoted, Warnings};
 use crate::graph::label::Label;
 use crate::memory::{self, Grow};
 
 /// The labels of the file's paths, which have these `lengths` in bases.
-pub fn labels(
-    metadata: &Metadata,
-    lengths: &[u64],
-    warnings: &mut Warnings,
-) -> Result<Vec<Label>, Fault> {
+pub fn labels(metadata: &Metadata, lengths: &[u64], warnings: &mut Warnings) -> Parsed<Vec<Label>> {
     let (mut labels, starts) = (Vec::new(), starts(metadata, lengths)?);
     for (id, (&start, &length)) in starts.iter().zip(lengths).enumerate() {
         let name = metadata.paths.get(id);
@@ -44,7 +40,7 @@ fn label(metadata: &Metadata, name: &PathName, start: u64, length: u64) -> Label
 /// fragments of a contig and haplotype are numbered if their fields stay near their count and, as
 /// offsets, would put one into the first half of the one before. Then the file does not say where
 /// they lie, and they are laid end to end.
-fn starts(metadata: &Metadata, lengths: &[u64]) -> Result<Vec<u64>, Fault> {
+fn starts(metadata: &Metadata, lengths: &[u64]) -> Parsed<Vec<u64>> {
     let (mut starts, mut paths) = (Vec::new(), Vec::new());
     for id in 0..lengths.len() {
         let name = metadata.paths.get(id);

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::fault::{Fault, refuse};
+use crate::fault::{Parsed, refuse};
 use crate::graph::Link;
 use crate::graph::limits::{MAX_PATH_STEPS, MAX_SEGMENTS, max_link_lines};
 use crate::graph::path_log::PathLog;
@@ -48,7 +48,7 @@ pub struct Meanings {
 
 impl Meanings {
     /// Makes a rule of the `rule_steps` since the last.
-    pub fn end_rule(&mut self) -> Result<Meaning, Fault> {
+    pub fn end_rule(&mut self) -> Parsed<Meaning> {
         self.rule_ends.try_push(self.rule_steps.len())?;
         Ok(Meaning((MAX_SEGMENTS + self.rule_ends.len() - 1) as u32))
     }
@@ -65,7 +65,7 @@ impl Meanings {
         Some(Handle::new(segment, id.is_reverse()))
     }
 
-    pub fn translate_links(&self, links: &mut Vec<Link>) -> Result<(), Fault> {
+    pub fn translate_links(&self, links: &mut Vec<Link>) -> Parsed {
         // The links with an empty end, in both directions.
         let mut open = Vec::new();
         for &Link { from, to } in links.iter() {
@@ -86,7 +86,7 @@ impl Meanings {
     }
 
     /// Links each two segments that the `open` links join by way of empty segments alone.
-    fn bridge(&self, open: &[(Handle, Handle)], links: &mut Vec<Link>) -> Result<(), Fault> {
+    fn bridge(&self, open: &[(Handle, Handle)], links: &mut Vec<Link>) -> Parsed {
         let (most, mut followed) = (max_link_lines(self.by_id.len()), 0);
         for own in open.chunk_by(|a, b| a.0 == b.0) {
             let Some(from) = self.handle(own[0].0) else {
@@ -109,11 +109,7 @@ impl Meanings {
     }
 
     /// Gives `paths` their final steps, and keeps `jumps` between the same ones.
-    pub fn translate_paths(
-        &self,
-        paths: &mut PathLog,
-        jumps: &mut [PathJump],
-    ) -> Result<(), Fault> {
+    pub fn translate_paths(&self, paths: &mut PathLog, jumps: &mut [PathJump]) -> Parsed {
         let (mut new, mut jumps) = (paths.sibling(), jumps.iter_mut().peekable());
         for (rank, path) in paths.list.iter().enumerate() {
             let (mut steps, mut work) = (paths.walk(path.number, false), 0);
@@ -136,8 +132,8 @@ impl Meanings {
         &self,
         mut id: Handle,
         work: &mut u64,
-        mut visit: impl FnMut(Handle) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+        mut visit: impl FnMut(Handle) -> Parsed,
+    ) -> Parsed {
         // What is left of each rule that is being expanded, and whether it is reversed.
         let mut rules: Vec<(&[Handle], bool)> = Vec::new();
         loop {

@@ -6,7 +6,7 @@
 use super::meanings::{Meaning, Meanings};
 use super::overlaps::Overlaps;
 use super::syntax::distance;
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Parsed, Quoted, refuse};
 use crate::graph::Link;
 use crate::load::builder::Builder;
 use crate::load::name_table::NameTable;
@@ -34,7 +34,7 @@ impl Mentions {
 
     /// Notes what `name` stands for.
     #[inline]
-    pub fn define(&mut self, name: &[u8], meaning: Meaning) -> Result<(), Fault> {
+    pub fn define(&mut self, name: &[u8], meaning: Meaning) -> Parsed {
         let id = self.ids.intern(name)?;
         match self.meanings.by_id.get_mut(id) {
             None => self.meanings.by_id.try_push(meaning)?,
@@ -53,7 +53,7 @@ impl Mentions {
 
     /// The provisional handle for a mention of `name` on `line`.
     #[inline]
-    pub fn handle(&mut self, name: &[u8], reverse: bool, line: u64) -> Result<Handle, Fault> {
+    pub fn handle(&mut self, name: &[u8], reverse: bool, line: u64) -> Parsed<Handle> {
         let id = self.ids.intern(name)?;
         if id == self.meanings.by_id.len() {
             self.note_early(name, line)?;
@@ -67,7 +67,7 @@ impl Mentions {
         self.ids.numbered(number)
     }
 
-    fn note_early(&mut self, name: &[u8], line: u64) -> Result<(), Fault> {
+    fn note_early(&mut self, name: &[u8], line: u64) -> Parsed {
         if name.is_empty() {
             refuse!("a segment's name is missing");
         }
@@ -97,7 +97,7 @@ impl Mentions {
         builder: &mut Builder,
         jumps: &mut Jumps,
         overlaps: &mut Overlaps,
-    ) -> Result<(), Fault> {
+    ) -> Parsed {
         if let Some((line, name)) = self.first_undefined() {
             refuse!("line {line}: there is no segment named {}", Quoted(name));
         }

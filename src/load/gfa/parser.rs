@@ -6,7 +6,7 @@ use super::overlaps::Overlaps;
 use super::syntax::{is_blunt, is_slip, printable, split_tag, tag};
 use super::tiles::Cuts;
 use super::walks::WalkLine;
-use crate::fault::{Fault, Quoted, Warnings, refuse};
+use crate::fault::{Parsed, Quoted, Warnings, refuse};
 use crate::graph::label::brackets;
 use crate::graph::limits::{MAX_NAME_LEN, MAX_OFFSET, max_link_lines};
 use crate::graph::path_log::PathLog;
@@ -30,11 +30,7 @@ const NO_SEQUENCE: &str = "the segment has no sequence, as in an assembler's .no
 const GFA_2: &str =
     "this is GFA 2; convert it to GFA 1 with `gfapy-convert graph.gfa2 > graph.gfa`";
 
-pub fn read(
-    input: Input,
-    scratch: &Scratch,
-    size: &mut GraphSize,
-) -> Result<(Graph, Warnings), Fault> {
+pub fn read(input: Input, scratch: &Scratch, size: &mut GraphSize) -> Parsed<(Graph, Warnings)> {
     let mut parser = GfaParser {
         fields: Fields::new(input),
         builder: Builder::default(),
@@ -86,7 +82,7 @@ struct GfaParser {
 }
 
 impl GfaParser {
-    fn lines(&mut self) -> Result<(), Fault> {
+    fn lines(&mut self) -> Parsed {
         while self.fields.next_line()?.is_some() {
             if self.fields.allow_spaces(b"HSLPWJ") {
                 self.warn("lines with spaces for tabs");
@@ -128,7 +124,7 @@ impl GfaParser {
     }
 
     /// The version is not consulted: the S lines tell it more reliably.
-    fn header(&mut self) -> Result<(), Fault> {
+    fn header(&mut self) -> Parsed {
         // Spaces set the samples of RS apart, and by a slip also tags.
         let mut in_samples = false;
         while !self.fields.line_ended() {
@@ -150,7 +146,7 @@ impl GfaParser {
         Ok(())
     }
 
-    fn segment(&mut self) -> Result<(), Fault> {
+    fn segment(&mut self) -> Parsed {
         self.name.clear();
         self.name.extend(self.fields.field()?);
         if self.fields.line_ended() {
@@ -192,7 +188,7 @@ impl GfaParser {
         earlier: usize,
         mut again: Sequence,
         mut goes_on: bool,
-    ) -> Result<(), Fault> {
+    ) -> Parsed {
         let span = self.builder.graph.span(earlier);
         while goes_on && again.len() <= span.end - span.start {
             let letters;
@@ -210,7 +206,7 @@ impl GfaParser {
     }
 
     /// A segment without letters is empty if its length says so. Without a length, `*` is not.
-    fn empty_segment(&mut self, mut is_empty: bool) -> Result<(), Fault> {
+    fn empty_segment(&mut self, mut is_empty: bool) -> Parsed {
         while !self.fields.line_ended() {
             if let Some((b"LN", length)) = tag(&mut self.fields)? {
                 is_empty = decimal(length) == Some(0);
@@ -225,7 +221,7 @@ impl GfaParser {
         self.mentions.define(&self.name, Meaning::EMPTY)
     }
 
-    fn jump(&mut self) -> Result<(), Fault> {
+    fn jump(&mut self) -> Parsed {
         self.warn("jumps (J lines), which no seed crosses");
         let mut line: [Vec<u8>; 5] = Default::default();
         for field in &mut line {
@@ -236,7 +232,7 @@ impl GfaParser {
     }
 
     /// Reads a segment's tags, and keeps those of rGFA.
-    fn origin(&mut self, segment: u32) -> Result<(), Fault> {
+    fn origin(&mut self, segment: u32) -> Parsed {
         let (mut name, mut start, mut offset, mut rank) = (None, 0, None, None);
         while !self.fields.line_ended() {
             match tag(&mut self.fields)? {
@@ -270,7 +266,7 @@ impl GfaParser {
         Ok(())
     }
 
-    fn link(&mut self) -> Result<(), Fault> {
+    fn link(&mut self) -> Parsed {
         let (from, to) = (self.link_end()?, self.link_end()?);
         let (rank, line) = (self.builder.graph.links.len(), self.fields.line());
         match self.fields.field()? {
@@ -289,7 +285,7 @@ impl GfaParser {
     }
 
     #[inline]
-    fn link_end(&mut self) -> Result<Handle, Fault> {
+    fn link_end(&mut self) -> Parsed<Handle> {
         let line = self.fields.line();
         let handle = self.mentions.handle(self.fields.field()?, false, line)?;
         match self.fields.field()? {
@@ -316,7 +312,7 @@ fn stable_locus<'a>(tag: &'a [u8], segment: &[u8]) -> (&'a [u8], u64) {
     (whole, start)
 }
 
-fn add_samples(known: &mut String, samples: &str) -> Result<(), Fault> {
+fn add_samples(known: &mut String, samples: &str) -> Parsed {
     if known.len() + samples.len() >= MAX_NAME_LEN - "RS:Z:".len() {
         refuse!("the RS tags are longer than {MAX_NAME_LEN} bytes");
     }

@@ -1,6 +1,6 @@
 //! The small pieces of a GFA line: tags, names, numbers and overlaps.
 
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Parsed, Quoted, refuse};
 use crate::graph::limits::MAX_OFFSET;
 use crate::io::decimal;
 use crate::load::fields::Fields;
@@ -9,7 +9,7 @@ use crate::load::fields::Fields;
 type KeyAndValue<'a> = (&'a [u8], &'a [u8]);
 
 /// Takes the next field. One that is no tag, or is too long to be one of ours, gives nothing.
-pub fn tag(fields: &mut Fields) -> Result<Option<KeyAndValue<'_>>, Fault> {
+pub fn tag(fields: &mut Fields) -> Parsed<Option<KeyAndValue<'_>>> {
     Ok(fields.field_if_short()?.and_then(split_tag))
 }
 
@@ -21,14 +21,14 @@ pub fn split_tag(field: &[u8]) -> Option<KeyAndValue<'_>> {
 }
 
 /// Passes a name that can be written out again.
-pub fn printable(name: &[u8]) -> Result<&[u8], Fault> {
+pub fn printable(name: &[u8]) -> Parsed<&[u8]> {
     if name.iter().any(u8::is_ascii_control) {
         refuse!("the name {} has a control character", Quoted(name));
     }
     Ok(name)
 }
 
-pub fn text(fields: &mut Fields, what: &str) -> Result<String, Fault> {
+pub fn text(fields: &mut Fields, what: &str) -> Parsed<String> {
     match fields.field()? {
         b"" => refuse!("the {what} is missing"),
         text => Ok(String::from_utf8_lossy(printable(text)?).into_owned()),
@@ -36,7 +36,7 @@ pub fn text(fields: &mut Fields, what: &str) -> Result<String, Fault> {
 }
 
 /// A number of a W line. gbwtgraph writes 2^64 - 1 for none.
-pub fn number(fields: &mut Fields, what: &str) -> Result<Option<u64>, Fault> {
+pub fn number(fields: &mut Fields, what: &str) -> Parsed<Option<u64>> {
     let field = fields.field()?;
     match decimal(field) {
         Some(number @ ..=MAX_OFFSET) => Ok(Some(number)),

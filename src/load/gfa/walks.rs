@@ -4,7 +4,7 @@ use super::cigar;
 use super::mentions::Mentions;
 use super::overlaps::PathOverlaps;
 use super::syntax::{distance, is_blunt, number, tag, text};
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Fault, Parsed, Quoted, refuse};
 use crate::graph::label::Label;
 use crate::graph::limits::MAX_NAME_LEN;
 use crate::load::builder::Builder;
@@ -23,7 +23,7 @@ pub struct WalkLine<'a> {
 }
 
 impl WalkLine<'_> {
-    pub fn path(mut self) -> Result<(), Fault> {
+    pub fn path(mut self) -> Parsed {
         let name = text(self.fields, "path's name")?;
         let (mut step, mut steps) = (Vec::new(), 0);
         let first_jump = self.jumps.len();
@@ -70,7 +70,7 @@ impl WalkLine<'_> {
     }
 
     /// Reads the path's overlaps, which have the distances of its jumps from `first` on.
-    fn overlaps(&mut self, first: usize) -> Result<(), Fault> {
+    fn overlaps(&mut self, first: usize) -> Parsed {
         let mut jumps = self.jumps[first..].iter_mut().peekable();
         let (mut are_blunt, mut bases) = (true, Some(0u64));
         for step in 1.. {
@@ -97,13 +97,13 @@ impl WalkLine<'_> {
         Ok(())
     }
 
-    pub fn walk(mut self) -> Result<(), Fault> {
+    pub fn walk(mut self) -> Parsed {
         let label = self.label()?;
         self.labelled_walk(label)
     }
 
     /// A Z line is a W line that uses rules. GFA leaves the letter free for other uses, too.
-    pub fn compressed_walk(mut self) -> Result<(), Fault> {
+    pub fn compressed_walk(mut self) -> Parsed {
         match self.label() {
             Err(Fault::Invalid(_)) => self.warn("Z lines that are not walks, ignored"),
             label => self.labelled_walk(label?)?,
@@ -111,7 +111,7 @@ impl WalkLine<'_> {
         Ok(())
     }
 
-    fn label(&mut self) -> Result<Label, Fault> {
+    fn label(&mut self) -> Parsed<Label> {
         let sample = text(self.fields, "walk's sample")?;
         let haplotype = number(self.fields, "haplotype")?.unwrap_or(0);
         let contig = text(self.fields, "walk's sequence name")?;
@@ -119,7 +119,7 @@ impl WalkLine<'_> {
         Ok(Label::of_walk(sample, haplotype, contig, bounds))
     }
 
-    fn labelled_walk(&mut self, label: Label) -> Result<(), Fault> {
+    fn labelled_walk(&mut self, label: Label) -> Parsed {
         let (before, arrow) = self.fields.until(is_arrow)?;
         if !matches!(before.trim_ascii(), b"" | b"*") {
             refuse!("the walk starts with {}, not with > or <", Quoted(before));
@@ -129,7 +129,7 @@ impl WalkLine<'_> {
         self.end(label)
     }
 
-    pub fn rule(mut self) -> Result<(), Fault> {
+    pub fn rule(mut self) -> Parsed {
         let name = self.fields.field()?.to_vec();
         let (b"", arrow @ Some(_)) = self.fields.until(is_arrow)? else {
             self.warn("Q lines that are not rules, ignored");
@@ -141,7 +141,7 @@ impl WalkLine<'_> {
         self.mentions.define(&name, rule)
     }
 
-    fn end(&mut self, label: Label) -> Result<(), Fault> {
+    fn end(&mut self, label: Label) -> Parsed {
         if self.builder.log.open_steps() == 0 {
             self.warn("paths without steps, left out");
         }
@@ -160,8 +160,8 @@ fn steps(
     fields: &mut Fields,
     mentions: &mut Mentions,
     mut arrow: Option<u8>,
-    mut push: impl FnMut(&mut Mentions, Handle) -> Result<(), Fault>,
-) -> Result<(), Fault> {
+    mut push: impl FnMut(&mut Mentions, Handle) -> Parsed,
+) -> Parsed {
     let line = fields.line();
     while let Some(mut direction) = arrow {
         // Nearly every step is a known number with an arrow after it, and a pangenome has billions.

@@ -5,7 +5,7 @@
 //! that repeats itself does not.
 
 use super::record::VcfRecord;
-use crate::fault::{Fault, refuse};
+use crate::fault::{Parsed, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_RECORDS, MAX_SEGMENT_LEN};
 use crate::load::name_table::NameTable;
 use crate::memory::Grow;
@@ -26,7 +26,7 @@ impl Advance {
     }
 
     /// Notes a record of `bytes` that has no usable allele.
-    pub fn note_unused(&mut self, site: &VcfRecord, bytes: usize) -> Result<(), Fault> {
+    pub fn note_unused(&mut self, site: &VcfRecord, bytes: usize) -> Parsed {
         let contig = self.contigs.intern(site.contig)?;
         if contig == self.furthest.len() {
             self.furthest.try_push(0)?;

@@ -2,11 +2,11 @@
 
 use super::record::VcfRecord;
 use crate::dna;
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Fault, Parsed, Quoted, refuse};
 use crate::graph::Graph;
 
 /// Fails unless the record's REF is what `contig` of the FASTA has there.
-pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Result<(), Fault> {
+pub fn check_reference(reference: &Graph, site: &VcfRecord, contig: usize) -> Parsed {
     let (span, len) = (reference.span(contig), site.reference.len() as u64);
     let given = Quoted(site.reference);
     let contig_len = span.end - span.start;

@@ -13,7 +13,7 @@ use super::collector::Collector;
 use super::genotype::Genotype;
 use super::record::{INFO_KEYS, VcfRecord};
 use super::text;
-use crate::fault::{Fault, refuse};
+use crate::fault::{Fault, Parsed, refuse};
 use crate::graph::limits::MAX_VCF_RECORD_LEN;
 use crate::io::{Input, decimal};
 use crate::memory::{self, Grow};
@@ -23,7 +23,7 @@ const MAGIC_LEN: u64 = 5;
 /// A record is held again by noodles, and its alleles once more as text.
 const COPIES: u64 = 2;
 
-pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
+pub fn read(input: Input, collector: &mut Collector) -> Parsed {
     let mut reader = input.reader;
     let mut text = Vec::new();
     append(&mut reader, MAGIC_LEN + 4, &mut text)
@@ -42,11 +42,7 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
 }
 
 /// Reads a record whole before noodles sees it, so that its lengths are known to be true.
-fn read_record(
-    reader: &mut impl Read,
-    bytes: &mut Vec<u8>,
-    record: &mut bcf::Record,
-) -> Result<(), Fault> {
+fn read_record(reader: &mut impl Read, bytes: &mut Vec<u8>, record: &mut bcf::Record) -> Parsed {
     let held = bytes.capacity();
     bytes.clear();
     append(reader, 8, bytes)?;
@@ -69,7 +65,7 @@ fn read_record(
     Ok(())
 }
 
-fn append(reader: &mut impl Read, len: u64, bytes: &mut Vec<u8>) -> Result<(), Fault> {
+fn append(reader: &mut impl Read, len: u64, bytes: &mut Vec<u8>) -> Parsed {
     if len > MAX_VCF_RECORD_LEN as u64 {
         refuse!("it is longer than {MAX_VCF_RECORD_LEN} bytes, or the file is damaged");
     }
@@ -132,7 +128,7 @@ struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
-    fn parse(text: &'a [u8], collector: &mut Collector) -> Result<Self, Fault> {
+    fn parse(text: &'a [u8], collector: &mut Collector) -> Parsed<Self> {
         let mut header = Self::default();
         header.keys.add(b"ID=PASS");
         for line in text
@@ -155,12 +151,7 @@ impl<'a> Header<'a> {
         Ok(header)
     }
 
-    fn collect(
-        &self,
-        record: &bcf::Record,
-        bytes: usize,
-        collector: &mut Collector,
-    ) -> Result<(), Fault> {
+    fn collect(&self, record: &bcf::Record, bytes: usize, collector: &mut Collector) -> Parsed {
         let contig = record
             .reference_sequence_id()
             .ok()
@@ -211,12 +202,7 @@ impl<'a> Header<'a> {
         Some(text)
     }
 
-    fn genotypes(
-        &self,
-        site: &VcfRecord,
-        mut bytes: &[u8],
-        collector: &mut Collector,
-    ) -> Result<(), Fault> {
+    fn genotypes(&self, site: &VcfRecord, mut bytes: &[u8], collector: &mut Collector) -> Parsed {
         let (mut genotypes, mut phase_sets) = (None, None);
         while !bytes.is_empty() {
             let key = self.take_key(&mut bytes).ok_or_else(damaged)?;

@@ -13,7 +13,7 @@ use super::genotype::Genotype;
 use super::record::{VcfRecord, are_bases, is_placeholder, is_variant};
 use super::record_calls::{Fate, RecordCalls};
 use super::samples::SampleTable;
-use crate::fault::{Fault, Warnings, refuse};
+use crate::fault::{Fault, Parsed, Warnings, refuse};
 use crate::graph::limits::{MAX_ALLELES, MAX_NAME_LEN, max_alleles};
 use crate::graph::uncertain::UncertainCalls;
 use crate::graph::{Graph, GraphSize};
@@ -120,7 +120,7 @@ impl<'a> Collector<'a> {
         reference: &'a Graph,
         options: &LoadOptions,
         size: &'a mut GraphSize,
-    ) -> Result<Self, Fault> {
+    ) -> Parsed<Self> {
         let mut contigs = NameTable::default();
         for contig in 0..reference.segment_count() {
             contigs.intern(reference.names.get(contig).as_bytes())?;
@@ -152,7 +152,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Names the genotype columns. A name is the same sample in every file.
-    pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Result<(), Fault> {
+    pub fn set_samples<'n>(&mut self, names: impl Iterator<Item = &'n [u8]>) -> Parsed {
         self.alleles
             .samples
             .set_columns(names, &mut self.file.warnings)
@@ -169,7 +169,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Begins a record of `bytes`, and tells whether its genotypes are of any use.
-    pub fn site(&mut self, site: &VcfRecord, bytes: usize) -> Result<bool, Fault> {
+    pub fn site(&mut self, site: &VcfRecord, bytes: usize) -> Parsed<bool> {
         self.spool_calls()?;
         if site.contig.len() > MAX_NAME_LEN {
             refuse!("the contig's name is longer than {MAX_NAME_LEN} bytes");
@@ -195,7 +195,7 @@ impl<'a> Collector<'a> {
         Ok(self.shortage.is_none())
     }
 
-    fn add_alleles(&mut self, site: &VcfRecord) -> Result<(), Fault> {
+    fn add_alleles(&mut self, site: &VcfRecord) -> Parsed {
         // Without a reference, alleles can only be counted.
         if self.reference.segment_count() == 0 {
             let mut variants = site.alleles().filter(|allele| is_variant(allele));
@@ -265,7 +265,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Skips all alleles of a record.
-    fn skip(&mut self, site: &VcfRecord, cause: &'static str) -> Result<(), Fault> {
+    fn skip(&mut self, site: &VcfRecord, cause: &'static str) -> Parsed {
         self.warn(cause, site);
         for allele in site.alleles().take(MAX_ALLELES) {
             let fate = if is_variant(allele) {
@@ -279,12 +279,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Once memory has run out, alleles are only counted, so that the error can say what all need.
-    fn keep_or_count(
-        &mut self,
-        contig: usize,
-        edit: &Edit<Letters>,
-        claim: Claim,
-    ) -> Result<Fate, Fault> {
+    fn keep_or_count(&mut self, contig: usize, edit: &Edit<Letters>, claim: Claim) -> Parsed<Fate> {
         self.count(edit.letters().map_or(0, |letters| letters.len()))?;
         if self.shortage.is_none() {
             match self.keep(contig, edit, claim) {
@@ -296,7 +291,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Takes an allele to add what a SNP does: three segments, four links, and its place in the paths.
-    fn count(&mut self, letters: usize) -> Result<(), Fault> {
+    fn count(&mut self, letters: usize) -> Parsed {
         self.seen += 1;
         self.size.bases += letters as u64;
         self.size.segments += 3;
@@ -309,7 +304,7 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn keep(&mut self, contig: usize, edit: &Edit<Letters>, claim: Claim) -> Result<(), Fault> {
+    fn keep(&mut self, contig: usize, edit: &Edit<Letters>, claim: Claim) -> Parsed {
         let Alleles { list, letters, .. } = &mut self.alleles;
         let start = letters.len();
         if let Some(new) = edit.letters() {
@@ -326,12 +321,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Adds the call in one of the [`Self::columns`] to the current record.
-    pub fn call(
-        &mut self,
-        site: &VcfRecord,
-        column: usize,
-        genotype: &Genotype,
-    ) -> Result<(), Fault> {
+    pub fn call(&mut self, site: &VcfRecord, column: usize, genotype: &Genotype) -> Parsed {
         if self.calls.is_out_of_range(genotype) {
             self.warn(
                 "genotypes with an allele that their record lacks, ignored",
@@ -346,13 +336,13 @@ impl<'a> Collector<'a> {
     }
 
     /// The same for a call that cannot be read.
-    pub fn malformed_call(&mut self, site: &VcfRecord, column: usize) -> Result<(), Fault> {
+    pub fn malformed_call(&mut self, site: &VcfRecord, column: usize) -> Parsed {
         self.warn("malformed genotypes, ignored", site);
         self.calls.add_unknown(&self.alleles.samples, column)
     }
 
     /// Ends the current record.
-    fn spool_calls(&mut self) -> Result<(), Fault> {
+    fn spool_calls(&mut self) -> Parsed {
         let (record, alleles) = (&mut self.calls, &mut self.alleles);
         for (&fate, carriers) in record.fates.iter().zip(&record.carriers) {
             if let (Fate::Kept(allele), [_, ..]) = (fate, &carriers[..]) {
@@ -369,7 +359,7 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    pub fn end_file(&mut self) -> Result<Warnings, Fault> {
+    pub fn end_file(&mut self) -> Parsed<Warnings> {
         self.spool_calls()?;
         self.alleles.files.push(VcfFile {
             end: self.alleles.list.len() as u32,
@@ -385,7 +375,7 @@ impl<'a> Collector<'a> {
         Ok(file.warnings)
     }
 
-    pub fn finish(mut self) -> Result<Alleles, Fault> {
+    pub fn finish(mut self) -> Parsed<Alleles> {
         if let Some(fault) = self.shortage {
             return Err(fault);
         }

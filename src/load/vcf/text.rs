@@ -6,13 +6,13 @@
 use super::collector::Collector;
 use super::genotype::Genotype;
 use super::record::VcfRecord;
-use crate::fault::{Fault, Quoted, refuse};
+use crate::fault::{Fault, Parsed, Quoted, refuse};
 use crate::graph::limits::{MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_VCF_RECORD_LEN};
 use crate::io::decimal;
 use crate::io::{Input, Lines};
 use crate::memory;
 
-pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
+pub fn read(input: Input, collector: &mut Collector) -> Parsed {
     let mut lines = Lines::new(input);
     let (mut header_lines, mut header_bytes) = (0, 0);
     while advance(&mut lines).map_err(|fault| lines.locate(fault))? {
@@ -33,7 +33,7 @@ pub fn read(input: Input, collector: &mut Collector) -> Result<(), Fault> {
 }
 
 /// Moves to the next line. One that does not fit in memory is measured, for the error's sake.
-fn advance(lines: &mut Lines) -> Result<bool, Fault> {
+fn advance(lines: &mut Lines) -> Parsed<bool> {
     let advanced = lines.advance(MAX_VCF_RECORD_LEN);
     if advanced.as_ref().is_err_and(Fault::is_shortage) {
         let mut length = 0;
@@ -51,7 +51,7 @@ fn advance(lines: &mut Lines) -> Result<bool, Fault> {
 }
 
 /// Takes the samples from the `#CHROM` line, and the callers from the others.
-pub fn header_line(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
+pub fn header_line(line: &[u8], collector: &mut Collector) -> Parsed {
     if !line.starts_with(b"#CHROM") {
         collector.callers().note_header_line(line);
         return Ok(());
@@ -60,7 +60,7 @@ pub fn header_line(line: &[u8], collector: &mut Collector) -> Result<(), Fault> 
     collector.set_samples(Columns::new(line, 10).skip(9))
 }
 
-fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
+fn record(line: &[u8], collector: &mut Collector) -> Parsed {
     let mut columns = Columns::new(line, 8);
     let fixed = [(); 8].map(|()| columns.next());
     let [
@@ -93,11 +93,7 @@ fn record(line: &[u8], collector: &mut Collector) -> Result<(), Fault> {
     Ok(())
 }
 
-fn genotypes(
-    site: &VcfRecord,
-    mut columns: Columns,
-    collector: &mut Collector,
-) -> Result<(), Fault> {
+fn genotypes(site: &VcfRecord, mut columns: Columns, collector: &mut Collector) -> Parsed {
     let is_colon = |&byte: &u8| byte == b':';
     let format = columns.next().unwrap_or(b"GT");
     let key = |name: &[u8]| format.split(is_colon).position(|key| key == name);

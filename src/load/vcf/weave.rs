@@ -12,14 +12,14 @@ use super::collector::{Allele, Alleles};
 use super::edit::{Edit, EditPart};
 use super::haplotypes::{ContigCalls, Recorder};
 use super::walks::Variant;
-use crate::fault::{Fault, Warnings};
+use crate::fault::{Parsed, Warnings};
 use crate::graph::Graph;
 use crate::graph::paths::GENERIC_SAMPLE;
 use crate::load::builder::Builder;
 use crate::memory::Grow;
 use crate::position::Handle;
 
-pub fn weave(reference: &Graph, mut all: Alleles) -> Result<(Graph, Warnings), Fault> {
+pub fn weave(reference: &Graph, mut all: Alleles) -> Parsed<(Graph, Warnings)> {
     all.list
         .sort_unstable_by_key(|allele| allele.key(&all.letters));
     all.missing
@@ -60,7 +60,7 @@ fn split_front<'a, T>(items: &mut &'a [T], wanted: impl Fn(&T) -> bool) -> &'a [
 }
 
 /// The offsets at which a contig is cut, its ends included.
-fn cuts(alleles: &[Allele], len: u32) -> Result<Vec<u32>, Fault> {
+fn cuts(alleles: &[Allele], len: u32) -> Parsed<Vec<u32>> {
     let mut cuts = Vec::new();
     cuts.make_room(2 * alleles.len() + 2)?;
     cuts.push(0);
@@ -88,7 +88,7 @@ impl WovenContig {
         cuts: &[u32],
         edits: impl Iterator<Item = Edit<&'a [u8]>>,
         builder: &mut Builder,
-    ) -> Result<Self, Fault> {
+    ) -> Parsed<Self> {
         let origin = reference.span(index).start;
         let cut_at = |offset| cuts.partition_point(|&cut| cut < offset) as u32;
         let (mut backbone, mut variants, mut edits) = (Vec::new(), Vec::new(), edits.peekable());
@@ -110,7 +110,7 @@ impl WovenContig {
         Ok(Self { backbone, variants })
     }
 
-    fn link(&self, builder: &mut Builder) -> Result<(), Fault> {
+    fn link(&self, builder: &mut Builder) -> Parsed {
         let mut variants = self.variants.iter().peekable();
         // The handles that arrive at later cuts by an edit, nearest first.
         let mut underway = BinaryHeap::<Reverse<(u32, Handle)>>::new();
@@ -168,7 +168,7 @@ impl WovenContig {
         &self,
         variant: &Variant,
         builder: &mut Builder,
-    ) -> Result<Option<(Handle, Handle)>, Fault> {
+    ) -> Parsed<Option<(Handle, Handle)>> {
         let piece = |index: u32| self.backbone[index as usize];
         let mut ends = variant.parts().map(|part| match part {
             EditPart::Letters(&segment) => (segment, segment),
