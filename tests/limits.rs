@@ -127,6 +127,15 @@ fn a_line_past_its_limit_is_refused() {
 }
 
 #[test]
+fn a_false_length_in_bcf_takes_no_memory() {
+    let folder = Folder::with_example();
+    let length = (200u32 << 20).to_le_bytes();
+    folder.write("cut.bcf", [&b"BCF\x02\x02"[..], &length].concat());
+    let run = folder.run("index example.fa --vcf cut.bcf -o out --max-memory 48M");
+    run.failure(&["cut.bcf", "cut short"]);
+}
+
+#[test]
 fn a_read_name_may_have_4096_bytes_and_no_more() {
     let folder = Folder::with_example();
     let reads = folder.text("example.fq");

@@ -23,6 +23,9 @@ const MAGIC_LEN: u64 = 5;
 /// A record is held again by noodles, and its alleles once more as text.
 const COPIES: u64 = 2;
 
+/// Memory is taken this far ahead of the bytes that have come, so a false length costs little.
+const READ_STEP: usize = 1 << 16;
+
 pub fn read(input: Input, collector: &mut Collector) -> Parsed {
     let mut reader = input.reader;
     let mut text = Vec::new();
@@ -69,14 +72,18 @@ fn append(reader: &mut impl Read, len: u64, bytes: &mut Vec<u8>) -> Parsed {
     if len > MAX_VCF_RECORD_LEN as u64 {
         refuse!("it is longer than {MAX_VCF_RECORD_LEN} bytes, or the file is damaged");
     }
-    let start = bytes.len();
-    bytes.try_pad(start + len as usize, 0)?;
-    reader
-        .read_exact(&mut bytes[start..])
-        .map_err(|error| match error.kind() {
-            io::ErrorKind::UnexpectedEof => Fault::invalid("the file is cut short"),
-            _ => Fault::invalid(error),
-        })
+    let end = bytes.len() + len as usize;
+    while bytes.len() < end {
+        let start = bytes.len();
+        bytes.try_pad(end.min(start + READ_STEP), 0)?;
+        reader
+            .read_exact(&mut bytes[start..])
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::UnexpectedEof => Fault::invalid("the file is cut short"),
+                _ => Fault::invalid(error),
+            })?;
+    }
+    Ok(())
 }
 
 /// The length that the last four of `bytes` hold.
