@@ -7,11 +7,12 @@ use super::labels::labels;
 use super::records::{self, NodeRecord, Units};
 use super::sds::{damaged, expect};
 use super::walks::GbzWalks;
-use crate::fault::{Fault, Parsed, Warnings};
+use crate::fault::{Fault, Parsed, Quoted, Warnings};
 use crate::graph::paths::{GENERIC_SAMPLE, Label, Path, Paths};
 use crate::graph::{Graph, GraphSize, Link};
 use crate::io::Input;
 use crate::load::builder::Builder;
+use crate::load::name_table::NameTable;
 use crate::load::options::LoadOptions;
 use crate::memory::{Grow, collect, filled};
 use crate::position::Handle;
@@ -69,11 +70,16 @@ fn segments(file: &GbzFile, visits: &[u32], builder: &mut Builder) -> Parsed<Vec
         let visits = id.checked_sub(first).and_then(|node| visits.get(2 * node));
         visits.is_some_and(|&visits| visits > 0)
     };
+    let mut names = NameTable::default();
     for (name, ids) in file.segments.iter().zip(file.translation.spans()) {
         let mut in_file = ids.start.max(first)..ids.end.min(first + visits.len() / 2);
         if in_file.any(is_visited) {
             if !ids.clone().all(is_visited) {
                 return Err(partial_segment());
+            }
+            if names.intern(name)? < segments.len() {
+                let name = Quoted(name);
+                return Err(damaged(format_args!("two segments are named {name}")));
             }
             builder.name_segment(segments.len(), name)?;
             segments.try_push((ids.start - first) as u32..(ids.end - first) as u32)?;

@@ -18,23 +18,21 @@ fn file(has_translation: bool) -> Vec<u8> {
             FullPathName::haplotype("one", "chr1", 2, 0),
         ),
     ];
-    file_with(paths, has_translation)
+    let names = ["left", "unvisited", "loop"];
+    file_with(paths, if has_translation { &names } else { &[] })
 }
 
-fn file_with(paths: Vec<(&[usize], FullPathName)>, has_translation: bool) -> Vec<u8> {
+/// `names` are those of three segments, or none for a file without a translation.
+fn file_with(paths: Vec<(&[usize], FullPathName)>, names: &[&str]) -> Vec<u8> {
+    let has_translation = !names.is_empty();
     let mut builder = GBWTBuilder::new(true, true, 100);
     for (nodes, name) in paths {
         builder.insert(nodes, Some(name)).unwrap();
     }
     let mut gbwt = builder.build().unwrap();
     gbwt.tags_mut().insert(REFERENCE_SAMPLES_KEY, "ref");
-    let (names, first_nodes): (&[&str], &[usize]) = if has_translation {
-        (&["left", "unvisited", "loop"], &[1, 3, 4])
-    } else {
-        (&[], &[])
-    };
     let mut mapping = SparseBuilder::new(if has_translation { 6 } else { 0 }, names.len()).unwrap();
-    mapping.extend(first_nodes.iter().copied());
+    mapping.extend([1, 3, 4].into_iter().take(names.len()));
 
     let mut file = b"GBZ \x01\0\0\0\0\0\0\0\0\0\0\0".to_vec();
     Tags::new().serialize(&mut file).unwrap();
@@ -94,11 +92,21 @@ fn names_give_each_path_its_place() {
         FullPathName::haplotype("d", "c:201-211", 0, 0),
     ];
     let paths = names.map(|name| (&[2, 4, 8, 10][..], name));
-    let (graph, _) = load_with(&file_with(paths.into(), false), &[]).unwrap();
+    let (graph, _) = load_with(&file_with(paths.into(), &[]), &[]).unwrap();
     let text = exported(&graph).replace(" >1>2>4>5\nW", ",");
     let places = "W a 0 c 0 11, numbered 1 c 11 22, numbered 1 c 0 11, offsets 1 c 0 11, \
                   offsets 1 c 10 21, b 0 c 100 111, d 0 c 200 211";
     assert!(text.contains(places), "{text}");
+}
+
+#[test]
+fn two_segments_of_one_name_are_refused() {
+    for name in ["7", "twin"] {
+        let paths = vec![(&[2, 4, 8, 10][..], FullPathName::generic("gene"))];
+        let error = load_with(&file_with(paths, &[name, "unvisited", name]), &[]).unwrap_err();
+        let cause = format!("two segments are named \"{name}\"");
+        assert!(error.to_string().contains(&cause), "{error}");
+    }
 }
 
 #[test]
