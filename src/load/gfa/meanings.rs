@@ -108,8 +108,14 @@ impl Meanings {
         Ok(())
     }
 
-    /// Gives `paths` their final steps, and keeps `jumps` between the same ones.
-    pub fn translate_paths(&self, paths: &mut PathLog, jumps: &mut [PathJump]) -> Parsed {
+    /// Gives `paths` their final steps, and keeps `jumps` between the same ones. Returns the ranks of
+    /// those that had only empty segments, and are left out.
+    pub fn translate_paths(
+        &self,
+        paths: &mut PathLog,
+        jumps: &mut [PathJump],
+    ) -> Parsed<Vec<usize>> {
+        let mut emptied = Vec::new();
         let (mut new, mut jumps) = (paths.sibling(), jumps.iter_mut().peekable());
         for (rank, path) in paths.list.iter().enumerate() {
             let (mut steps, mut work) = (paths.walk(path.number, false), 0);
@@ -120,10 +126,13 @@ impl Meanings {
                 }
                 self.expand(id, &mut work, |step| new.push(step))?;
             }
+            if new.open_steps() == 0 {
+                emptied.try_push(rank)?;
+            }
             new.end(path.label.clone())?;
         }
         *paths = new;
-        Ok(())
+        Ok(emptied)
     }
 
     /// Visits the steps that `id` stands for. `work` counts the steps of rules that are followed.

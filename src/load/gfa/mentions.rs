@@ -118,7 +118,8 @@ impl Mentions {
         if !self.meanings.are_final() {
             overlaps.translate(&self.meanings, &mut builder.warnings);
             self.meanings.translate_links(&mut builder.graph.links)?;
-            (self.meanings).translate_paths(&mut builder.log, &mut jumps.taken)?;
+            let emptied = (self.meanings).translate_paths(&mut builder.log, &mut jumps.taken)?;
+            overlaps.leave_out_paths(&emptied);
         }
         Ok(())
     }

@@ -122,6 +122,15 @@ impl Overlaps {
         });
     }
 
+    /// Forgets the paths with the sorted `ranks`, and moves the later ones up.
+    pub fn leave_out_paths(&mut self, ranks: &[usize]) {
+        self.of_paths
+            .retain(|it| ranks.binary_search(&it.path).is_err());
+        for stated in &mut self.of_paths {
+            stated.path -= ranks.partition_point(|&rank| rank < stated.path);
+        }
+    }
+
     /// Leaves out the links that no walk can take, and adds the others to `graph`. `jumps` gets the overlaps
     /// of the former, which a path's offsets still allow for.
     pub fn add_to(

@@ -109,6 +109,15 @@ fn the_first_overlap_of_a_link_counts_unless_it_is_too_long() {
 }
 
 #[test]
+fn a_path_of_empty_segments_does_not_shift_the_overlaps_of_later_paths() {
+    let graph = "S e * LN:i:0\nS a ACGTA\nS b GTAC\nL a + b + 3M\nP p e+ *\n";
+    let (_, warnings) = reread(&format!("{graph}P q a+,b+ 3M\nP r a+ *\n"));
+    assert_eq!(warnings.len(), 1, "{warnings:?}");
+    let (_, warnings) = reread(&format!("{graph}P q a+,b+ 2M\n"));
+    assert!(warnings[1].contains("overlaps that their links do not have"));
+}
+
+#[test]
 fn a_path_spells_each_overlap_once_and_splits_where_a_link_is_left_out() {
     let graph = "S a ACGTA\nS b GTAC\nS c AC\nL a + b + 3M\nL b + c + 2M\n";
     let (text, warnings) = reread(&format!("{graph}P p:10-16 a+,b+ 3M\nW s 1 c 0 6 >a>b>c\n"));
