@@ -82,6 +82,22 @@ fn the_peak_stays_under_the_limit_whether_or_not_the_build_fits() {
 }
 
 #[test]
+fn the_peak_stays_under_the_limit_while_overlaps_are_sorted_out() {
+    let folder = Folder::with_example();
+    // An overlap of 50 bases leaves every link out. Each limit runs out just after the file is read.
+    for (overlap, megabytes) in [(50, 90), (5, 110)] {
+        let link = format!(r#"print "L", i - j, "+", i, "+", "{overlap}M""#);
+        let lines =
+            format!(r#"print "S", i, "ACGTTGCAAGCT"; for (j = 1; j < 4 && j < i; j++) {link}"#);
+        let awk = format!("awk -v OFS='\\t' 'BEGIN {{ while (i++ < 5e5) {{ {lines} }} }}'");
+        folder.shell(&format!("{awk} > graph.gfa")).success();
+        let command = format!("index graph.gfa -o out -t 1 --max-memory {megabytes}M");
+        let (bound, built) = peak(&folder, &command);
+        assert!(!built && bound <= megabytes << 20, "{overlap}: {bound}");
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn memory_that_the_system_refuses_is_an_error() {
     let folder = Folder::with_example();

@@ -1,6 +1,9 @@
 //! Growing a vector by as much as an input asks for, which may be more than there is.
 
+use std::hash::Hash;
 use std::mem::MaybeUninit;
+
+use rustc_hash::FxHashMap;
 
 use super::limit;
 use crate::fault::Parsed;
@@ -67,6 +70,13 @@ fn grow<T>(vec: &mut Vec<T>, more: usize) -> Parsed {
     limit::admit_with(bytes, || vec.try_reserve_exact(more))?;
     vec.spare_capacity_mut().fill_with(MaybeUninit::zeroed);
     Ok(())
+}
+
+/// Makes room in `map` for `more` entries, which must then be inserted at once. A table has up to
+/// 2.3 slots for each, with a byte beside every slot.
+pub fn make_room_in<K: Eq + Hash, V>(map: &mut FxHashMap<K, V>, more: usize) -> Parsed {
+    let bytes = 3 * size_of::<(K, V)>() * more;
+    limit::admit_with(bytes as u64, || map.try_reserve(more))
 }
 
 /// A vector of `len` copies of `item`.

@@ -9,7 +9,7 @@ mod limit;
 
 pub use crate::sys::{keep_heap_lean, trim_heap as release};
 pub use budget::{Budget, Reservation};
-pub use grow::{Grow, collect, filled};
+pub use grow::{Grow, collect, filled, make_room_in};
 #[cfg(test)]
 pub use limit::ceiling;
 pub use limit::{admit, admit_with};

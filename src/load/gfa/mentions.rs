@@ -104,9 +104,7 @@ impl Mentions {
         let end = |name: &[u8], sign: &[u8]| {
             (self.meanings).handle(Handle::new(self.ids.get(name)?, sign == b"-"))
         };
-        let count = self.jump_lines.len();
-        let bytes = 4 * (size_of::<(Link, i64)>() * count) as u64;
-        memory::admit_with(bytes, || jumps.distances.try_reserve(count))?;
+        memory::make_room_in(&mut jumps.distances, self.jump_lines.len())?;
         for [a, a_sign, b, b_sign, bases] in &self.jump_lines {
             let link = end(a, a_sign)
                 .zip(end(b, b_sign))

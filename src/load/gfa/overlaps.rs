@@ -6,7 +6,7 @@ use crate::fault::{Parsed, Warnings};
 use crate::graph::tiling::{Overlap, Tiling};
 use crate::graph::{Graph, Link};
 use crate::load::split::Jumps;
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::position::Handle;
 
 /// A link in the direction in which it was written.
@@ -143,19 +143,19 @@ impl Overlaps {
             return Ok(());
         }
         self.links.sort_unstable_by_key(|link| link.rank);
-        self.links.retain(|link| {
+        let is_too_long = |link: &WrittenLink| {
             let Overlap { from, to } = self.cigars.overlap(link.cigar);
-            let len = |handle: Handle| graph.segment_len(handle.segment());
-            let fits = from < len(link.from) && to < len(link.to);
-            if !fits {
-                warnings.note(TOO_LONG, format_args!("line {}", link.line));
-                jumps
-                    .left_out
-                    .insert([link.to.flip(), link.from.flip()], from);
-                jumps.left_out.insert([link.from, link.to], to);
-            }
-            fits
-        });
+            from >= graph.segment_len(link.from.segment())
+                || to >= graph.segment_len(link.to.segment())
+        };
+        let count = self.links.iter().filter(|link| is_too_long(link)).count();
+        memory::make_room_in(&mut jumps.left_out, 2 * count)?;
+        for link in self.links.extract_if(.., |link| is_too_long(link)) {
+            warnings.note(TOO_LONG, format_args!("line {}", link.line));
+            let Overlap { from, to } = self.cigars.overlap(link.cigar);
+            (jumps.left_out).insert([link.to.flip(), link.from.flip()], from);
+            jumps.left_out.insert([link.from, link.to], to);
+        }
         self.links.sort_unstable_by_key(WrittenLink::link);
         graph.links.make_room(self.links.len())?;
         graph.links.extend(self.links.iter().map(WrittenLink::link));

@@ -1,7 +1,7 @@
 //! Cuts a graph whose links overlap into [tiles](crate::graph::tiling).
 
 use super::overlaps::{Overlaps, WrittenLink};
-use crate::bits::IntPacker;
+use crate::bits::{IntPacker, width_of};
 use crate::fault::{Parsed, refuse};
 use crate::graph::Graph;
 use crate::graph::limits::{MAX_LINKS, MAX_SEGMENTS};
@@ -9,7 +9,7 @@ use crate::graph::path_log::PathLog;
 use crate::graph::paths::Label;
 use crate::graph::tiling::{Tiling, TilingArrays};
 use crate::io::Scratch;
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::position::Handle;
 
 /// A link in one direction, with the rank of its CIGAR.
@@ -46,12 +46,8 @@ impl Cuts {
             refuse!("cut at their overlaps, the segments are more than {MAX_SEGMENTS}");
         }
 
-        let firsts = Vec::from_iter(
-            graph
-                .bounds
-                .iter()
-                .map(|&at| bounds.partition_point(|&bound| bound < at)),
-        );
+        let first_tile = |&at: &u64| bounds.partition_point(|&bound| bound < at);
+        let firsts = memory::collect(graph.bounds.iter().map(first_tile))?;
         let segments = 0..graph.segment_count();
         let tiles = segments.clone().flat_map(|segment| {
             (firsts[segment]..firsts[segment + 1]).map(move |tile| (segment, tile))
@@ -71,14 +67,14 @@ impl Cuts {
             cigars.try_extend(&[from, to, text.len() as u64])?;
         }
         let arrays = [
-            pack(firsts.iter().map(|&tile| tile as u64)),
-            pack(segments.map(|segment| graph.segment_len(segment))),
-            pack(tiles.map(|(segment, _)| segment as u64)),
-            pack(offsets),
-            pack(link_starts.map(|start| start as u64)),
-            pack(links.iter().map(|link| link.1.0.into())),
-            pack(links.iter().map(|link| link.2.into())),
-            pack(cigars.iter().copied()),
+            pack(firsts.iter().map(|&tile| tile as u64))?,
+            pack(segments.map(|segment| graph.segment_len(segment)))?,
+            pack(tiles.map(|(segment, _)| segment as u64))?,
+            pack(offsets)?,
+            pack(link_starts.map(|start| start as u64))?,
+            pack(links.iter().map(|link| link.1.0.into()))?,
+            pack(links.iter().map(|link| link.2.into()))?,
+            pack(cigars.iter().copied())?,
             text,
         ];
         Ok(Some(Self { bounds, arrays }))
@@ -129,12 +125,16 @@ fn directed_links(graph: &Graph, overlaps: &mut Overlaps) -> Parsed<Vec<Directed
         let flipped = overlaps.cigars.flip(cigar)?;
         links.try_extend(&[(from, to, cigar), (to.flip(), from.flip(), flipped)])?;
     }
-    // A hairpin's two directions have the same handles, and the written one stays in front.
+    // A hairpin's two directions have the same handles, and the written one stays in front. Such a
+    // sort copies half of the links.
+    memory::admit(size_of_val(&links[..]) as u64 / 2)?;
     links.sort_by_key(|&(from, to, _)| (from, to));
     links.dedup();
     Ok(links)
 }
 
-fn pack(values: impl Iterator<Item = u64> + Clone) -> Vec<u8> {
-    IntPacker::pack(values.clone().max().unwrap_or(0), values)
+fn pack(values: impl Iterator<Item = u64> + Clone) -> Parsed<Vec<u8>> {
+    let (count, max) = (values.clone()).fold((0, 0), |(count, max), it| (count + 1, it.max(max)));
+    memory::admit(count * u64::from(width_of(max)) / 8)?;
+    Ok(IntPacker::pack(max, values))
 }
