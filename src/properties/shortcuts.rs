@@ -79,7 +79,7 @@ fn seeds_and_reseeds_among_repeats_equal_the_plain_loop() {
         let (model, walked) = mosaic(rng, 2500);
         let index = index(&model.gfa(), &random_options(rng));
         let mut reads = Vec::from_iter((0..24).map(|_| read(rng, &walked, 150)));
-        // This one is split into shares.
+        // This one is cut into chunks.
         reads.push(read(rng, &walked, 4500));
         for min_length in [19, [11, 12, 13, 15, 25, 32, 33, 60][rng.usize(..8)]] {
             let options = SeedOptions {

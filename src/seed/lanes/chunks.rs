@@ -8,9 +8,6 @@ use crate::seed::strands::{Fragment, Query};
 /// both sides, so a chunk has at least so many windows.
 const LANES_TO_FILL: u64 = 64;
 const LEAST_WINDOWS: u64 = 2048;
-/// Where seeds are short a cut costs little, and more chunks keep more lanes busy: 5% on PacBio reads.
-const FINE_LANES_TO_FILL: u64 = 256;
-const FINE_LEAST_WINDOWS: u64 = 1024;
 const MOST_CHUNKS: u64 = 64;
 
 /// A chunk's budget is this many steps, and so many more for each of its windows.
@@ -19,14 +16,9 @@ const BUDGET_PER_WINDOW: u64 = 8;
 
 /// Each fragment, once for each chunk of its windows.
 #[inline(always)]
-pub fn chunks(query: Query, has_short_seeds: bool) -> impl Iterator<Item = (Fragment, Range<u64>)> {
+pub fn chunks(query: Query) -> impl Iterator<Item = (Fragment, Range<u64>)> {
     let (strands, min_length) = (query.strands, query.min_length);
-    let bases = strands.len / 2;
-    let least = if has_short_seeds && query.view.anchors.is_some() {
-        FINE_LEAST_WINDOWS.max(bases / FINE_LANES_TO_FILL)
-    } else {
-        LEAST_WINDOWS.max(bases / LANES_TO_FILL)
-    };
+    let least = LEAST_WINDOWS.max(strands.len / 2 / LANES_TO_FILL);
     let (mut rank, mut done) = (0, 0);
     std::iter::from_fn(move || {
         let fragment = *strands.fragments.get(rank)?;

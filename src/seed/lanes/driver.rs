@@ -33,8 +33,6 @@ const CHUNKS_PER_SEED: usize = 8;
 /// A probe that stops at several nodes is located only if it is longer than this. A shorter one is soon
 /// searched anew.
 const LONG_PROBE: u64 = 40;
-/// Seeds count as short up to this mean length.
-const SHORT_SEED: u64 = 128;
 /// How far ahead the reads are prefetched, in bases.
 const READS_AHEAD: u64 = 4096;
 /// The text of so many anchors starts to load at once, and at least as many before their turn.
@@ -60,8 +58,6 @@ pub struct Lanes {
     /// Its sites are those of the one lane that is being moved.
     finder: SiteFinder,
     budgets: Budgets,
-    /// Whether the last batch had short seeds, as noisy reads do. The next most likely has too.
-    had_short_seeds: bool,
 }
 
 impl Lanes {
@@ -75,7 +71,7 @@ impl Lanes {
         (0..lane_count as LaneId).for_each(|lane| self.free.push(lane));
         self.budgets.clear();
         self.anchors.begin_batch(lane_count);
-        let mut chunks = chunks(query, self.had_short_seeds);
+        let mut chunks = chunks(query);
         let mut driver = Driver {
             query,
             filter: view.filter.filter(|filter| filter.k <= query.min_length),
@@ -87,8 +83,6 @@ impl Lanes {
         while cpu::run!(query.cpu, || driver.after_free(&mut chunks)) {
             driver.round();
         }
-        let bases: u64 = matches.list.iter().map(|found| found.len()).sum();
-        self.had_short_seeds = bases <= SHORT_SEED * matches.list.len() as u64;
         self.budgets.exhausted()
     }
 }
@@ -177,6 +171,9 @@ impl Driver<'_> {
     fn after_anchors(&mut self, marks: &Repeats) {
         let (query, text) = (self.query, &self.query.view.text);
         cpu::run!(query.cpu, || {
+            for (_, found) in self.state.anchored.iter() {
+                text.prefetch_jumps(text.flip(found.hint.site));
+            }
             for place in self.state.anchored.take() {
                 let (id, found) = self.state.anchored[place];
                 let end = self.right_end(id, &found);

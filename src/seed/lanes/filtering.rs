@@ -93,6 +93,9 @@ impl FilterLookups {
             // The queue is refilled from its start while it is read. Each place gets a word of the
             // read, and those are hashed a burst at a time.
             let (mut kept, mut hashed) = (0, 0);
+            // Copies stay in registers.
+            let (filter, words, last_offset, burst, loading) =
+                (filter, words, last_offset, burst, loading);
             for place in 0..len {
                 let lane = waiting[place % CAPACITY];
                 let lookup = &mut lookups[lane as usize % CAPACITY];

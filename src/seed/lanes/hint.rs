@@ -98,7 +98,7 @@ impl Hint {
     pub fn is_unique(self, query: Query, marks: &Repeats) -> bool {
         let (text, Site(site), len) = (&query.view.text, self.site, marks.short_len);
         let differences = dna::window(text.bases, site) ^ query.strands.window(self.at);
-        let stops = bits::window(text.stops, site + 1) & ((1 << (len - 1)) - 1);
+        let stops = bits::short_window(text.stops, site + 1) & ((1 << (len - 1)) - 1);
         (differences >> (64 - 2 * len) | stops == 0) & !bits::get(marks.short, site)
     }
 

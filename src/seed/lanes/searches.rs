@@ -15,8 +15,6 @@ use crate::seed::strands::{Query, Strands};
 const FEW_VALUES: u64 = 8;
 /// The bases that a search is given at a time, in one word.
 const BASES: u64 = 31;
-/// A probe's first bases. Most probes stop within those, so a probe leaves the index only after them.
-const PROBE_BASES: u64 = 18;
 /// A search with a few nodes leaves the index if it may go on for so many bases. In a duplication it
 /// would otherwise stay until the copies differ.
 const WORTH_LEAVING: u64 = 32;
@@ -112,6 +110,7 @@ impl Searches {
     #[inline(always)]
     fn enter(&mut self, strands: &Strands, lane: LaneId, nodes: NodeRange, len: u64) {
         let origin = self.extents[lane].origin;
+        // Most probes stop within their first bases, so a probe leaves the index only after those.
         let probe = strands.is_mirrored(origin);
         let search = Search {
             first: nodes.start,
@@ -120,8 +119,7 @@ impl Searches {
             lane,
             may_leave: u32::from(!probe),
         };
-        let most = if probe { PROBE_BASES } else { BASES };
-        self.give_bases(strands, search, origin - len, most);
+        self.give_bases(strands, search, origin - len);
     }
 
     /// Takes back a search that was narrowed to `nodes`, since those have too many values.
@@ -131,11 +129,11 @@ impl Searches {
         self.enter(strands, lane, nodes, self.extents[lane].origin - at);
     }
 
-    /// Sends a search on from `at`, with up to `most` bases.
+    /// Sends a search on from `at`, with as many bases as a word holds.
     #[inline(always)]
-    fn give_bases(&mut self, strands: &Strands, search: Search, at: u64, most: u64) {
+    fn give_bases(&mut self, strands: &Strands, search: Search, at: u64) {
         let extent = &mut self.extents[search.lane];
-        let count = most.min(at - extent.floor);
+        let count = BASES.min(at - extent.floor);
         extent.given = at - count;
         // A one goes in above the window, and all but `count` bases fall off below it. Two bases of
         // the window TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
@@ -163,7 +161,7 @@ impl Searches {
                 return (self.narrowed).push((search.lane, at, lf.range(first, search.last)));
             }
             search.may_leave = 1;
-            self.give_bases(strands, search, at, BASES);
+            self.give_bases(strands, search, at);
         } else {
             let nodes = lf.range(first, search.last);
             self.ended.push((search.lane, at, Some(nodes)));
