@@ -5,6 +5,7 @@
 //! sorted by size and cut into *strata*, and the middle one of each stratum stands for it.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -16,13 +17,15 @@ use crate::build::layout::Layout;
 use crate::build::words::{Speller, Word, log4};
 use crate::cpu::{self, Cpu};
 use crate::position::Site;
-use crate::{Result, bits, threads};
+use crate::{Result, bits, dna, threads};
 
 /// The number of strata in a large graph, and the least number of buckets in a stratum.
 const STRATA: usize = 256;
 const LEAST_STRATUM: usize = 128;
 /// The sites that are scanned at a time.
 const RUN: u64 = 1 << 10;
+/// The sites whose prefixes are taken from one word of the text.
+const PLAIN_SITES: u64 = 16;
 /// The buckets are sorted by their sizes in one run out of this many. A second scan of the whole
 /// text would cost more than all the rest of the forecast.
 const SORTED_BY: u64 = 8;
@@ -64,13 +67,19 @@ pub fn draw(job: &Job, layout: &Layout, junctions: &Junctions) -> Result<Vec<Sam
             .for_each(|&bucket| stratum_of[bucket] = number);
     }
     let lists = Vec::from_iter(chosen.iter().map(|_| Mutex::new(Vec::new())));
-    let sizes = scan.count(1, chosen.len(), |bucket, start| {
-        let stratum = usize::from(stratum_of[bucket]);
-        if bucket == chosen[stratum] {
-            threads::lock(&lists[stratum]).push(start);
-        }
-        stratum
-    });
+    let keep = |stratum: usize, start| threads::lock(&lists[stratum]).push(start);
+    let sizes = scan.count(
+        1,
+        chosen.len(),
+        #[inline(always)]
+        |bucket, start| {
+            let stratum = usize::from(stratum_of[bucket]);
+            if bucket == chosen[stratum] {
+                keep(stratum, start);
+            }
+            stratum
+        },
+    );
     let sampled = |stratum: usize| {
         let mut starts = std::mem::take(&mut *threads::lock(&lists[stratum]));
         starts.sort_unstable();
@@ -109,21 +118,12 @@ impl PrefixScan<'_> {
         let count = |stripe: u64| {
             let (mut sizes, mut speller) = (zeros(), Speller::new(self.junctions, self.prefix_len));
             for first in (stripe * every * RUN..len).step_by((stripes * every * RUN) as usize) {
-                let scanned = cpu::run!(Cpu::best(), || speller.scan(
+                cpu::run!(Cpu::best(), || self.scan(
+                    &mut speller,
                     Site(first)..Site(len.min(first + RUN)),
                     #[inline(always)]
-                    |site, words| {
-                        for word in words {
-                            if word.len() == self.prefix_len
-                                && !bits::get(&self.layout.barren, site.0)
-                            {
-                                let bucket = word.rank(self.prefix_len);
-                                sizes[class(bucket, (site, words.len() as u64))] += 1;
-                            }
-                        }
-                    }
+                    |bucket, start| sizes[class(bucket, start)] += 1
                 ));
-                assert!(scanned.is_ok(), "words this short are never too many");
             }
             sizes
         };
@@ -135,5 +135,86 @@ impl PrefixScan<'_> {
             sizes
         };
         (0..stripes).into_par_iter().map(count).reduce(zeros, add)
+    }
+
+    /// Gives `visit` each bucket of each of `sites`, and the site with its number of buckets.
+    #[inline(always)]
+    fn scan(
+        &self,
+        speller: &mut Speller,
+        sites: Range<Site>,
+        mut visit: impl FnMut(usize, (Site, u64)),
+    ) {
+        let (Site(mut first), Site(end), len) = (sites.start, sites.end, self.prefix_len);
+        let (bases, barren) = (self.junctions.text.bases, &self.layout.barren);
+        // Where all walks follow the text for a word, that word has the prefixes of its first sites.
+        while first + PLAIN_SITES <= end
+            && self.junctions.run(Site(first)) >= 32
+            && bits::window(barren, first) as u32 == 0
+        {
+            let word = dna::window(bases, first);
+            for i in 0..PLAIN_SITES {
+                visit(
+                    (word << (2 * i) >> (64 - 2 * len)) as usize,
+                    (Site(first + i), 1),
+                );
+            }
+            first += PLAIN_SITES;
+        }
+        if first == end {
+            return;
+        }
+        let scanned = speller.scan(
+            Site(first)..Site(end),
+            #[inline(always)]
+            |site, words| {
+                for word in words {
+                    if word.len() == len && !bits::get(barren, site.0) {
+                        visit(word.rank(len), (site, words.len() as u64));
+                    }
+                }
+            },
+        );
+        assert!(scanned.is_ok(), "words this short are never too many");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::BuildOptions;
+    use crate::build::thin;
+    use crate::load::testing::{gfa, random_letters};
+    use crate::testing::SILENT;
+
+    #[test]
+    fn whole_words_give_the_prefixes_that_spelling_does() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let [a, b, c] = [150, 77, 201].map(|len| random_letters(rng, len));
+        let graph = gfa(&format!(
+            "S\ta\t{a}N{b}\nS\tb\t{c}\nL\ta\t+\tb\t+\t*\nL\ta\t+\ta\t-\t*\n"
+        ));
+        let options = BuildOptions::default();
+        let layout = &thin::lay_out(&Job::new(&options, SILENT).unwrap(), &graph).unwrap();
+        let (junctions, prefix_len) = (&Junctions::new(layout.text()), MAX_PREFIX as u64);
+        let scan = PrefixScan {
+            layout,
+            junctions,
+            prefix_len,
+        };
+        let mut speller = Speller::new(junctions, prefix_len);
+        let mut buckets = |sites: Range<u64>| {
+            let mut found = Vec::new();
+            let visit = |bucket, (site, count)| found.push((site, bucket, count));
+            scan.scan(&mut speller, Site(sites.start)..Site(sites.end), visit);
+            found.sort_unstable();
+            found
+        };
+        for first in 0..junctions.text.len - 50 {
+            // One site is too few for a whole word.
+            let spelled =
+                Vec::from_iter((first..first + 50).flat_map(|site| buckets(site..site + 1)));
+            assert_eq!(buckets(first..first + 50), spelled);
+        }
     }
 }
