@@ -22,15 +22,19 @@ pub fn parse_all(chunk: &mut Batch) -> Range<usize> {
     let lines = [0]
         .into_iter()
         .chain(memchr_iter(b'\n', text).map(|at| at + 1));
-    let Some(start) = lines.take(GUESSES).find(|&at| parse(&text[at..]).is_some()) else {
+    let Some(start) = lines
+        .take(GUESSES)
+        .find(|&at| parse(&text[at..], 0).is_some())
+    else {
         return 0..0;
     };
-    let (mark, mut end) = (text[start], start);
+    let (mark, mut end, mut bases) = (text[start], start, 0);
     cpu::run!(Cpu::best(), || {
         while chunk.text().get(end) == Some(&mark)
-            && let Some((spans, length)) = parse(&chunk.text()[end..])
+            && let Some((spans, length)) = parse(&chunk.text()[end..], bases)
         {
             let Spans { name, sequence } = spans.shifted(end);
+            bases = sequence.len();
             chunk.push(name, sequence);
             end += length;
         }
@@ -38,9 +42,10 @@ pub fn parse_all(chunk: &mut Batch) -> Range<usize> {
     start..end
 }
 
-/// The record that starts `text` and its size, if it is whole and ordinary.
+/// The record that starts `text` and its size, if it is whole and ordinary. It is likely to have so many
+/// `bases`, as short reads all do.
 #[inline(always)]
-pub fn parse(text: &[u8]) -> Option<(Spans, usize)> {
+pub fn parse(text: &[u8], bases: usize) -> Option<(Spans, usize)> {
     let offset = |rest: &[u8]| text.len() - rest.len();
 
     let [mark @ (b'@' | b'>'), title @ ..] = text else {
@@ -54,8 +59,14 @@ pub fn parse(text: &[u8]) -> Option<(Spans, usize)> {
     };
 
     let start = offset(rest);
-    let (line, rest) = rest.split_at(memchr(b'\n', rest)?);
+    let is_as_long = rest.get(bases) == Some(&b'\n') && all_letters(&rest[..bases]);
+    let (line, rest) = rest.split_at(if is_as_long {
+        bases
+    } else {
+        memchr(b'\n', rest)?
+    });
     let sequence = line.strip_suffix(b"\r").unwrap_or(line);
+    let is_bases = is_as_long || all_letters(sequence);
     let spans = Spans {
         name: 1..1 + name,
         sequence: start..start + sequence.len(),
@@ -63,7 +74,7 @@ pub fn parse(text: &[u8]) -> Option<(Spans, usize)> {
     if *mark == b'>' {
         // Only the next header shows that the sequence has no more lines.
         let is_whole = rest.starts_with(b"\n>");
-        return (is_whole && all_letters(sequence)).then_some((spans, offset(rest) + 1));
+        return (is_whole && is_bases).then_some((spans, offset(rest) + 1));
     }
     let rest = match rest.strip_prefix(b"\n+")? {
         [b'\n', rest @ ..] => rest,
@@ -73,7 +84,7 @@ pub fn parse(text: &[u8]) -> Option<(Spans, usize)> {
     // The quality is jumped over by length. That it is printable shows that no line ends in it.
     let (quality, rest) = rest.split_at_checked(sequence.len())?;
     let rest = skip_line_end(rest)?;
-    (all_letters(sequence) & all_printable(quality)).then_some((spans, offset(rest)))
+    (is_bases & all_printable(quality)).then_some((spans, offset(rest)))
 }
 
 #[inline]

@@ -26,7 +26,7 @@ fn the_fast_path_takes_ordinary_fastq_and_agrees_with_noodles() {
         let mut rest = file.as_bytes();
         for record in fastq::io::Reader::new(file.as_bytes()).records() {
             let record = record.unwrap();
-            let (spans, length) = ordinary::parse(rest).unwrap();
+            let (spans, length) = ordinary::parse(rest, 0).unwrap();
             assert_eq!(&rest[spans.name], record.name());
             assert_eq!(&rest[spans.sequence], record.sequence());
             rest = &rest[length..];
