@@ -3,6 +3,8 @@
 //! The readers here look at bytes from a file that may be damaged, so each has a defined answer
 //! past the end of its data.
 
+use std::ops::Range;
+
 /// The number of bits that `value` needs, and at least one.
 pub fn width_of(value: u64) -> u32 {
     (u64::BITS - value.leading_zeros()).max(1)
@@ -17,6 +19,16 @@ pub fn window(words: &[u64], at: u64) -> u64 {
         None => (words.get(word).copied().unwrap_or(!0), !0),
     };
     ((u128::from(high) << 64 | u128::from(low)) >> (at % 64)) as u64
+}
+
+/// The same for the first 57 of those bits, in one load. The others may be zeros instead.
+#[inline(always)]
+pub fn short_window(words: &[u64], at: u64) -> u64 {
+    let (bytes, byte): (&[u8], _) = (bytemuck::cast_slice(words), (at / 8) as usize);
+    match bytes.get(byte..byte + 8) {
+        Some(word) => bytemuck::pod_read_unaligned::<u64>(word) >> (at % 8),
+        None => window(words, at),
+    }
 }
 
 /// The bit at `at`. Past the end of `words` it reads as one.
@@ -104,18 +116,16 @@ impl<'a> Ints<'a> {
     pub fn pair(&self, i: u64) -> [u64; 2] {
         let bit = i.wrapping_mul(self.width);
         let byte = (bit / 8) as usize;
-        let Some(bytes) = self.bytes.get(byte..byte + 16) else {
-            return [0; 2];
-        };
-        [bit % 8, bit % 8 + self.width].map(|bit| {
-            let word = &bytes[(bit / 8).min(8) as usize..][..8];
-            bytemuck::pod_read_unaligned::<u64>(word) >> (bit % 8) & self.mask
-        })
+        let bytes = self.bytes.get(byte..byte + 16);
+        let [low, high]: [u64; 2] = bytes.map_or([0; 2], bytemuck::pod_read_unaligned);
+        let first = low >> (bit % 8);
+        let second = first >> self.width | high << (64 - bit % 8 - self.width);
+        [first & self.mask, second & self.mask]
     }
 
     /// Appends the `entries`, which are no wider than 32 bits. Each is capped at `most`.
     #[inline(always)]
-    pub fn append(&self, entries: std::ops::Range<u64>, most: u32, out: &mut Vec<u32>) {
+    pub fn append(&self, entries: Range<u64>, most: u32, out: &mut Vec<u32>) {
         let (first, end) = (out.len(), entries.end.min(self.len));
         out.resize(first + end.saturating_sub(entries.start) as usize, 0);
         let mut bit = entries.start.wrapping_mul(self.width);
@@ -136,6 +146,14 @@ impl<'a> Ints<'a> {
         crate::cpu::prefetch(self.bytes, bit.wrapping_add(self.width) / 8 + 7);
     }
 
+    /// Starts to load a few entries on each side of entry `i`.
+    #[inline(always)]
+    pub fn prefetch_around(&self, i: u64) {
+        let byte = i.wrapping_mul(self.width) / 8;
+        crate::cpu::prefetch(self.bytes, byte.wrapping_sub(20));
+        crate::cpu::prefetch(self.bytes, byte + 28);
+    }
+
     pub fn iter(self) -> impl Iterator<Item = u64> + 'a {
         (0..self.len).map(move |i| self.get(i))
     }
@@ -154,6 +172,31 @@ impl<'a> Ints<'a> {
             size -= half;
         }
         base + u64::from(before(self.get(base)))
+    }
+
+    /// The same for `entries` within the array, with a `guess` that is mostly close.
+    #[inline(always)]
+    pub fn partition_point_near(
+        &self,
+        Range { start, end }: Range<u64>,
+        guess: u64,
+        before: impl Fn(u64) -> bool,
+    ) -> u64 {
+        const NEAR: u64 = 8;
+        let (guess, mut at) = (guess.min(end), guess.min(end));
+        while at < end && before(self.get(at)) {
+            at += 1;
+            if at == guess + NEAR {
+                return self.partition_point(at, end, before);
+            }
+        }
+        while (start + 1..=guess).contains(&at) && !before(self.get(at - 1)) {
+            at -= 1;
+            if at + NEAR == guess {
+                return self.partition_point(start, at, before);
+            }
+        }
+        at
     }
 }
 
@@ -240,6 +283,16 @@ mod tests {
             let expected = start + values[start..].partition_point(|&value| value < limit);
             let found = ints.partition_point(start as u64, 99, |value| value < limit);
             assert_eq!(found, expected as u64);
+        }
+    }
+
+    #[test]
+    fn any_guess_leads_to_the_partition_point() {
+        let bytes = IntPacker::pack(20, (0..40).map(|i| i / 2));
+        let ints = Ints::parse(&bytes).unwrap();
+        for (guess, limit) in (3..=40).flat_map(|guess| (0..22).map(move |limit| (guess, limit))) {
+            let found = ints.partition_point_near(3..37, guess, |value| value < limit);
+            assert_eq!(found, (2 * limit).clamp(3, 37));
         }
     }
 }

@@ -57,7 +57,8 @@ impl Cursor {
 impl Append for Cursor {
     #[inline(always)]
     fn put_first(&mut self, bytes: &[u8], len: usize) {
-        match self.bytes.get_mut(self.len..self.len + bytes.len()) {
+        let room = self.bytes.get_mut(self.len..);
+        match room.and_then(|room| room.get_mut(..bytes.len())) {
             Some(room) => room.copy_from_slice(bytes),
             None => {
                 self.bytes = with_room(std::mem::take(&mut self.bytes), bytes.len());
@@ -69,7 +70,7 @@ impl Append for Cursor {
 }
 
 /// What a byte can count, and then the longest field.
-const SHORT_ROOM: usize = 256 + 20;
+const SHORT_ROOM: usize = 256 + 64;
 
 /// Room for short fields. Its length is a byte, so the compiler knows that each of them fits.
 pub struct ShortRoom<'a> {

@@ -7,15 +7,28 @@ use crate::store::names::{Name, StoredNames};
 /// The three decimal digits of each number below 1,000, with the first in the lowest byte. A table of
 /// four would not stay in the cache.
 static THREE_DIGITS: [u32; 1000] = digit_table(true);
-/// The same without leading zeros, and with the number of digits in the highest byte.
+/// The same without leading zeros, and after a free byte.
 static FIRST_DIGITS: [u32; 1000] = digit_table(false);
+/// The bytes that those take, with the free one.
+static FIRST_WIDTHS: [u8; 1000] = {
+    let (mut table, mut i) = ([0; 1000], 0usize);
+    while i < 1000 {
+        table[i] = (i | 1).ilog10() as u8 + 2;
+        i += 1;
+    }
+    table
+};
 
 const fn digit_table(padded: bool) -> [u32; 1000] {
     let (mut table, mut i) = ([0; 1000], 0u32);
     while i < 1000 {
         let digits = (i / 100) | (i / 10 % 10) << 8 | (i % 10) << 16 | 0x30_3030;
-        let len = if padded { 3 } else { (i | 1).ilog10() + 1 };
-        table[i as usize] = digits >> (8 * (3 - len)) | len << 24;
+        let zeros = 2 - (i | 1).ilog10();
+        table[i as usize] = if padded {
+            digits
+        } else {
+            digits >> (8 * zeros) << 8
+        };
         i += 1;
     }
     table
@@ -27,30 +40,26 @@ pub fn push_number(out: &mut impl Append, value: u64) {
     out.put(itoa::Buffer::new().format(value).as_bytes());
 }
 
-/// Appends `mark` and then `value` in decimal, with one store for each three digits.
+/// Appends `mark` and then `value` in decimal, with one store if that has up to six digits.
 #[inline(always)]
 pub fn push_after(out: &mut impl Append, mark: u8, value: u64) {
-    #[inline(always)]
-    fn first(out: &mut impl Append, mark: u8, value: u32) {
-        let entry = FIRST_DIGITS[value as usize];
-        out.put_first(
-            &(entry << 8 | u32::from(mark)).to_le_bytes(),
-            1 + (entry >> 24) as usize,
-        );
-    }
-    let three = |value: u32| THREE_DIGITS[(value % 1000) as usize].to_le_bytes();
+    let first = |value: u32| {
+        let bytes = FIRST_DIGITS[value as usize] | u32::from(mark);
+        (bytes, usize::from(FIRST_WIDTHS[value as usize]))
+    };
+    let three = |value: u32| u64::from(THREE_DIGITS[(value % 1000) as usize]);
     let low = value as u32;
     if value < 1000 {
-        first(out, mark, low);
+        let (bytes, len) = first(low);
+        out.put_first(&bytes.to_le_bytes(), len);
     } else if value < 1_000_000 {
-        first(out, mark, low / 1000);
-        out.put_first(&three(low), 3);
+        let (bytes, len) = first(low / 1000);
+        let bytes = u64::from(bytes) | three(low) << (8 * len);
+        out.put_first(&bytes.to_le_bytes(), len + 3);
     } else if value < 1_000_000_000 {
-        // Seen through, these divisions would be hoisted out of loops that seldom come here.
-        let low = std::hint::black_box(low);
-        first(out, mark, low / 1_000_000);
-        out.put_first(&three(low / 1000), 3);
-        out.put_first(&three(low), 3);
+        let (bytes, len) = first(low / 1_000_000);
+        out.put_first(&bytes.to_le_bytes(), len);
+        out.put_first(&(three(low / 1000) | three(low) << 24).to_le_bytes(), 6);
     } else {
         out.put(&[mark]);
         push_number(out, value);

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::limits::MAX_READ_LENGTH;
+use crate::cpu;
 use crate::fault::{Fault, Parsed};
 
 /// Reads that follow each other in a file, or pairs of them.
@@ -76,6 +77,22 @@ impl Batch {
     #[inline]
     pub fn name(&self, read: usize) -> &[u8] {
         &self.text[self.reads[read].name.clone()]
+    }
+
+    /// A name of up to 64 bytes with those that follow it. Copying a fixed number of bytes takes no call.
+    #[inline]
+    pub(crate) fn padded_name(&self, read: usize) -> Option<&[u8; 64]> {
+        let name = &self.reads[read].name;
+        let padded: &[u8; 64] = self.text.get(name.start..)?.first_chunk()?;
+        (name.len() <= padded.len()).then_some(padded)
+    }
+
+    /// Starts to load the [padded name](Self::padded_name).
+    #[inline]
+    pub(crate) fn prefetch_name(&self, read: usize) {
+        let start = self.reads[read].name.start as u64;
+        cpu::prefetch(&self.text, start);
+        cpu::prefetch(&self.text, start + 63);
     }
 
     /// The sequence of a read, by its rank in the batch: ASCII letters in either case, `.`, `-` and `*`.

@@ -6,7 +6,7 @@
 
 use super::filters::{filter, spread};
 use super::haplotypes::{CarrierLists, PathSearch};
-use super::matches::{Match, Matches, Occurrences};
+use super::matches::{Match, Matches};
 use super::options::SeedOptions;
 use super::positions::{Positions, nodes_to_locate};
 use super::seeds::{Seeds, StoredSeed, StoredWalk};
@@ -77,7 +77,11 @@ impl<'a> Listing<'a> {
     /// Replaces the seeds with those of the next few reads, which are not yet filtered.
     fn take_reads(&mut self, query: Query, matches: &Matches) {
         let rest = &matches.list[self.matches_taken..];
-        let size = group_size(rest, |found| found.count.min(self.options.max_count));
+        // Haplotype seeds hold their stretches until they are listed.
+        let mut size = rest.len().min(GROUP_SEEDS);
+        if self.options.haplotypes {
+            size = group_size(rest, |found| found.count.min(self.options.max_count));
+        }
         let reads = &rest[..rest.partition_point(|it| it.read <= rest[size - 1].read)];
         self.matches_taken += reads.len();
         self.passed.clear();
@@ -107,46 +111,56 @@ impl<'a> Listing<'a> {
     #[inline(always)]
     fn list(&mut self, query: Query, size: usize, kept: &[Site], seeds: &mut Seeds) {
         let (group, options) = (&self.passed[self.listed..][..size], &self.options);
-        if !options.haplotypes {
-            (self.positions).find(query, group, kept, |_| options.max_hits);
-            if let Some(paths) = &mut self.paths {
-                paths.count_group(query, group, kept);
-            }
-        }
-        for (rank, seed) in group.iter().enumerate() {
-            let (first, mut located) = (seeds.positions.len(), &[][..]);
-            // What the paths know the seed by: for a seed of the graph, its rank in the group.
-            let mut number = rank;
-            if let (Occurrences::Stretches(own), Some(paths)) = (seed.occurs, &self.paths) {
-                number = own;
-                let starts = paths.starts(number);
-                let chosen = spread(seed.count, options.max_hits);
-                (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
-            } else {
-                located = &self.positions.list[self.positions.of(rank)];
-                (seeds.positions).extend(located.iter().map(|it| it.position));
-            }
+        let (first_seed, first_hit) = (seeds.records.len(), seeds.positions.len());
+        let stored = |seed: &Match, hits| {
             let origin = query.strands.starts[seed.read];
-            seeds.records.push(StoredSeed {
+            StoredSeed {
                 read: seed.read,
                 start: (seed.start - origin) as usize,
                 end: (seed.end - origin) as usize,
                 count: seed.count,
                 reseed: seed.reseed,
-                hits: (first, seeds.positions.len()),
-            });
-            if options.walks {
-                (seeds.walks.of_positions).resize(seeds.positions.len(), StoredWalk::default());
+                hits,
             }
-            if let Some(paths) = &mut self.paths {
-                paths.describe(query, seed, number, seeds);
-            }
-            for (hit, from) in (first..).zip(located).filter(|_| options.walks) {
-                if seeds.walks.of_positions[hit].len == 0 {
-                    self.tracer
-                        .request(hit, from, seed.span(), &mut seeds.walks);
+        };
+        match &self.paths {
+            Some(paths) if options.haplotypes => {
+                for seed in group {
+                    let (first, starts) = (seeds.positions.len(), paths.starts(seed));
+                    let chosen = spread(seed.count, options.max_hits);
+                    (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
+                    (seeds.records).push(stored(seed, (first, seeds.positions.len())));
                 }
             }
+            _ => {
+                (self.positions).find(query, group, kept, |_| options.max_hits);
+                let Positions { list, bounds, .. } = &self.positions;
+                seeds.positions.extend(list.iter().map(|it| it.position));
+                let hits = bounds
+                    .windows(2)
+                    .map(|it| (first_hit + it[0], first_hit + it[1]));
+                (seeds.records).extend(
+                    group
+                        .iter()
+                        .zip(hits)
+                        .map(|(seed, hits)| stored(seed, hits)),
+                );
+            }
+        }
+        if options.walks {
+            (seeds.walks.of_positions).resize(seeds.positions.len(), StoredWalk::default());
+        }
+        if let Some(paths) = &mut self.paths {
+            if !options.haplotypes {
+                paths.count_group(query, group, kept);
+            }
+            for (rank, seed) in group.iter().enumerate() {
+                let (first, end) = seeds.records[first_seed + rank].hits;
+                paths.describe(query, seed, rank, first..end, seeds);
+            }
+        }
+        if options.walks && !options.haplotypes {
+            (self.tracer).request(group, &self.positions, first_hit, &mut seeds.walks);
         }
     }
 }

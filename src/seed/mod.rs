@@ -34,4 +34,5 @@ pub(crate) use coverage::{Apportioner, Portion};
 pub(crate) use haplotypes::CarrierLists;
 pub use options::SeedOptions;
 pub use seeder::Seeder;
+pub(crate) use seeds::StoredSeed;
 pub use seeds::{Dropped, Seed, Seeds, Support};

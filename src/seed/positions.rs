@@ -19,8 +19,8 @@ const LOCATE_ALL: u64 = 500;
 pub struct Positions {
     /// Those of each match in order, each with a site from which the text spells the match.
     pub list: Vec<Located>,
-    /// Each match's entries of the list. Some entries between those are unused.
-    entries: Vec<Range<usize>>,
+    /// Where each match's entries of the list start, and where the last one's end.
+    pub bounds: Vec<usize>,
     finder: SiteFinder,
     nodes: Vec<Node>,
     values: Vec<NodeValues>,
@@ -50,7 +50,7 @@ pub fn nodes_to_locate(query: Query, found: &Match, wanted: u64) -> Range<u64> {
 #[inline(always)]
 fn choose(all: &mut [Located], wanted: u64) -> usize {
     all.sort_unstable_by_key(|it| (it.position, it.site));
-    let mut distinct = 1;
+    let mut distinct = all.len().min(1);
     for i in 1..all.len() {
         all[distinct] = all[i];
         distinct += usize::from(all[i].position != all[distinct - 1].position);
@@ -68,7 +68,7 @@ impl Positions {
     /// The entries of the list that belong to the match with this rank in the group.
     #[inline(always)]
     pub fn of(&self, rank: usize) -> Range<usize> {
-        self.entries[rank].clone()
+        self.bounds[rank]..self.bounds[rank + 1]
     }
 
     /// Finds as many positions of each match as are `wanted`, evenly spread. `kept` are the sites that
@@ -84,11 +84,19 @@ impl Positions {
         self.find_sites(query, group, kept, &wanted);
         self.list.clear();
         query.view.graph.locate_all(&self.sites, &mut self.list);
-        for (rank, entries) in self.entries.iter_mut().enumerate() {
-            if entries.len() > 1 {
-                entries.end = entries.start + choose(&mut self.list[entries.clone()], wanted(rank));
+        // Those that are not chosen leave room, which the later entries move up into.
+        let (mut start, mut dropped) = (0, 0);
+        for (rank, bound) in self.bounds[1..].iter_mut().enumerate() {
+            let len = *bound - start;
+            if len > 1 || dropped > 0 {
+                let chosen = choose(&mut self.list[start..*bound], wanted(rank));
+                self.list
+                    .copy_within(start..start + chosen, start - dropped);
+                dropped += len - chosen;
             }
+            start = std::mem::replace(bound, *bound - dropped);
         }
+        self.list.truncate(start - dropped);
     }
 
     #[inline(always)]
@@ -101,13 +109,16 @@ impl Positions {
     ) {
         let view = query.view;
         for (rank, found) in group.iter().enumerate() {
-            (self.nodes).extend(nodes_to_locate(query, found, wanted(rank)).map(Node));
+            if let Occurrences::Nodes(_) = found.occurs {
+                (self.nodes).extend(nodes_to_locate(query, found, wanted(rank)).map(Node));
+            }
         }
         let nodes = self.nodes.drain(..);
         let values = self.finder.locator.locate(&view.lf, &view.samples, nodes);
         values.clone_into(&mut self.values);
         self.sites.clear();
-        self.entries.clear();
+        self.bounds.clear();
+        self.bounds.push(0);
         let mut next = 0;
         for (rank, found) in group.iter().enumerate() {
             let first = self.sites.len();
@@ -132,7 +143,7 @@ impl Positions {
                     self.sites.extend(self.finder.find(query, found.span()));
                 }
             }
-            self.entries.push(first..self.sites.len());
+            self.bounds.push(self.sites.len());
         }
     }
 

@@ -105,9 +105,18 @@ pub struct Hit<'a> {
     pub support: Option<Support<'a>>,
 }
 
+/// The same with its seed and its walk.
+pub struct WalkedHit<'a> {
+    pub seed: &'a StoredSeed,
+    pub seed_rank: usize,
+    pub steps: &'a [Position],
+    pub walk_len: u64,
+    pub support: Option<Support<'a>>,
+}
+
 /// A seed whose positions are kept elsewhere.
 #[derive(Clone, Copy)]
-pub(super) struct StoredSeed {
+pub(crate) struct StoredSeed {
     pub read: usize,
     pub start: usize,
     pub end: usize,
@@ -267,6 +276,34 @@ impl Seeds {
     pub(crate) fn walk(&self, hit: Hit) -> (&[Position], u64) {
         let StoredWalk { steps, len } = self.walks.of_positions[hit.rank];
         (&self.walks.steps[steps.0..steps.1], len)
+    }
+
+    /// The listed positions of all seeds, if the options ask for walks. It is one loop, since the end of
+    /// an inner one for each seed could not be predicted.
+    #[inline(always)]
+    pub(crate) fn walked_hits(&self) -> impl Iterator<Item = WalkedHit<'_>> {
+        let mut rank = 0;
+        self.walks.of_positions.iter().enumerate().map(
+            #[inline(always)]
+            move |(hit, walk)| {
+                rank += usize::from(self.records[rank].hits.1 == hit);
+                while self.records[rank].hits.1 == hit {
+                    rank += 1;
+                }
+                WalkedHit {
+                    seed: &self.records[rank],
+                    seed_rank: rank,
+                    steps: &self.walks.steps[walk.steps.0..walk.steps.1],
+                    walk_len: walk.len,
+                    support: (self.support.of_positions.get(hit)).map(|it| self.support.view(it)),
+                }
+            },
+        )
+    }
+
+    #[inline]
+    pub(crate) fn read_of(&self, rank: usize) -> Option<usize> {
+        self.records.get(rank).map(|record| record.read)
     }
 
     /// The steps of all walks.

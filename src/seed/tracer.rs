@@ -5,21 +5,25 @@
 
 use std::ops::Range;
 
+use super::matches::Match;
+use super::positions::Positions;
 use super::seeds::{SeedWalks, StoredWalk};
 use super::strands::Query;
 use crate::cpu;
 use crate::graph::tiling::Tiling;
+use crate::index::View;
 use crate::position::{Position, Site};
 use crate::store::passes::PassTracer;
-use crate::store::text::{Head, Located, Walker};
+use crate::store::text::{Head, JumpSearch, PieceRow, Walker};
 
 /// The walks that are traced side by side: few enough for their lines to stay in the cache.
-const WIDTH: usize = 128;
+const WIDTH: usize = 256;
 
 /// The dead ends after which a walk is left to [`Walker::trace`], which tries no jump twice.
 const MOST_DEAD_ENDS: u32 = 4;
 
 /// A position that needs a walk.
+#[derive(Clone, Default)]
 struct Request {
     /// Its rank among the positions of all seeds.
     hit: usize,
@@ -30,11 +34,10 @@ struct Request {
     span: Range<u64>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct TextRun {
-    first: Site,
-    /// Its bases, counted from the start of its first segment.
-    len: u64,
+    pieces: PieceRow,
+    last: Site,
     /// The place of the walk's next run, or 0 if there is none.
     next: usize,
 }
@@ -54,11 +57,13 @@ struct Trace {
 /// Reusable memory for tracing.
 #[derive(Default)]
 pub struct Tracer {
+    /// Only the first few are `requested`.
     requests: Vec<Request>,
+    requested: usize,
     /// The first run of each request that is being traced, and then their later runs.
     runs: Vec<TextRun>,
     sliding: Vec<Trace>,
-    jumping: Vec<Trace>,
+    jumping: Vec<(Trace, JumpSearch)>,
     /// Walks as they would be just after a jump that they have not taken.
     untried: Vec<Trace>,
     walker: Walker,
@@ -66,48 +71,75 @@ pub struct Tracer {
 }
 
 impl Tracer {
-    /// Asks for a walk along `span` of the strands, from the position with the rank `hit`. A seed that
-    /// stays within its segment gets it at once.
+    /// Asks for a walk from each of the `positions` of a `group` that has none yet. The first of them has the
+    /// rank `first_hit`. A seed that stays within its segment gets its walk at once.
     #[inline(always)]
-    pub fn request(&mut self, hit: usize, from: &Located, span: Range<u64>, walks: &mut SeedWalks) {
-        let (site, offset) = (from.site, from.position.offset());
-        if offset + (span.end - span.start) <= from.segment_len {
-            let (steps, len) = ((walks.steps.len(), walks.steps.len() + 1), from.segment_len);
-            walks.steps.push(from.position);
-            walks.of_positions[hit] = StoredWalk { steps, len };
-        } else {
-            self.requests.push(Request {
-                hit,
-                site,
-                offset,
-                span,
-            });
+    pub fn request(
+        &mut self,
+        group: &[Match],
+        positions: &Positions,
+        first_hit: usize,
+        walks: &mut SeedWalks,
+    ) {
+        let (list, first_step) = (&positions.list[..], walks.steps.len());
+        let stored = &mut walks.of_positions[first_hit..][..list.len()];
+        // Which seeds stay cannot be predicted. So each gets one step and a request, and keeps one of them.
+        walks.steps.extend(list.iter().map(|from| from.position));
+        self.requests
+            .resize(self.requests.len().max(list.len()), Request::default());
+        let (requests, mut count) = (&mut self.requests[..], 0);
+        for (seed, bounds) in group.iter().zip(positions.bounds.windows(2)) {
+            for entry in bounds[0]..bounds[1] {
+                let (from, step) = (&list[entry], first_step + entry);
+                if stored[entry].len == 0 {
+                    let (site, offset, len) = (from.site, from.position.offset(), from.segment_len);
+                    stored[entry] = StoredWalk {
+                        steps: (step, step + 1),
+                        len,
+                    };
+                    let (hit, span) = (first_hit + entry, seed.span());
+                    requests[count] = Request {
+                        hit,
+                        site,
+                        offset,
+                        span,
+                    };
+                    count += usize::from(offset + seed.len() > len);
+                }
+            }
         }
+        self.requested = count;
     }
 
     /// Puts all walks that were requested into `walks`, which has a place for each.
     pub fn trace(&mut self, query: Query, walks: &mut SeedWalks) {
+        let all = std::mem::take(&mut self.requests);
+        let requests = &all[..std::mem::take(&mut self.requested)];
         if let Some(tiling) = &query.view.graph.tiling {
-            return self.trace_over_overlaps(query, tiling, walks);
+            self.trace_over_overlaps(query, tiling, requests, walks);
+        } else {
+            for requests in requests.chunks(WIDTH) {
+                cpu::run!(query.cpu, || {
+                    self.begin(query, requests);
+                    while !self.sliding.is_empty() {
+                        self.slide(query);
+                        self.jump(query, requests);
+                    }
+                });
+                cpu::run!(query.cpu, || self.write(query, requests, walks));
+            }
         }
-        let mut requests = std::mem::take(&mut self.requests);
-        for requests in requests.chunks(WIDTH) {
-            cpu::run!(query.cpu, || {
-                self.begin(query, requests);
-                while !self.sliding.is_empty() {
-                    self.slide(query);
-                    self.jump(query, requests);
-                }
-            });
-            cpu::run!(query.cpu, || self.write(query, requests, walks));
-        }
-        requests.clear();
-        self.requests = requests;
+        self.requests = all;
     }
 
     /// Where links overlap, a walk has to choose between the two passes of each.
-    fn trace_over_overlaps(&mut self, query: Query, tiling: &Tiling, walks: &mut SeedWalks) {
-        let requests = self.requests.drain(..);
+    fn trace_over_overlaps(
+        &mut self,
+        query: Query,
+        tiling: &Tiling,
+        requests: &[Request],
+        walks: &mut SeedWalks,
+    ) {
         let Ok(segments) = query.view.graph.segments() else {
             return;
         };
@@ -116,7 +148,7 @@ impl Tracer {
             site,
             offset,
             span,
-        } in requests
+        } in requests.iter().cloned()
         {
             let (start, pattern) = (
                 query.view.graph.position(site),
@@ -135,15 +167,12 @@ impl Tracer {
     #[inline(always)]
     fn begin(&mut self, query: Query, requests: &[Request]) {
         self.runs.clear();
+        self.runs.resize(requests.len(), TextRun::default());
         self.untried.clear();
         for (rank, request) in requests.iter().enumerate() {
             let (site, span) = (request.site, &request.span);
             query.view.text.prefetch_walk(site, span.end - span.start);
-            self.runs.push(TextRun {
-                first: site,
-                len: request.offset + 1,
-                next: 0,
-            });
+            (query.view.pieces).prefetch_directory(site + (span.end - span.start).min(256));
             let at = span.start + 1;
             self.sliding.push(Trace {
                 request: rank,
@@ -159,17 +188,21 @@ impl Tracer {
     /// Takes each walk to the end of its run.
     #[inline(always)]
     fn slide(&mut self, query: Query) {
-        let text = &query.view.text;
+        let View { text, pieces, .. } = query.view;
         for trace in self.sliding.drain(..) {
             let pattern = query.strands.pattern(trace.head.at..trace.end);
             let head = pattern.slide(text, trace.head);
-            self.runs[trace.last_run].len += head.at - trace.head.at;
+            let run = &mut self.runs[trace.last_run];
+            (run.pieces, run.last) = (pieces.between(trace.head.site, head.site), head.site);
             if head.at < trace.end {
                 text.prefetch_jump_directory(head.site);
-                self.jumping.push(Trace { head, ..trace });
+                self.jumping
+                    .push((Trace { head, ..trace }, JumpSearch::default()));
             }
         }
-        (self.jumping.iter()).for_each(|trace| text.prefetch_jumps(trace.head.site));
+        for (trace, search) in &mut self.jumping {
+            *search = text.begin_jump_search(trace.head.site);
+        }
     }
 
     /// Begins each walk's next run. Like [`Walker::trace`], it goes depth first and takes the last of several
@@ -178,10 +211,10 @@ impl Tracer {
     fn jump(&mut self, query: Query, requests: &[Request]) {
         let text = &query.view.text;
         for rank in 0..self.jumping.len() {
-            let mut trace = self.jumping[rank];
+            let (mut trace, search) = self.jumping[rank];
             let (pattern, mut has_jumped) =
                 (query.strands.pattern(trace.head.at..trace.end), false);
-            for head in pattern.jump(text, trace.head) {
+            for head in pattern.take(trace.head, text.jumps_of(search)) {
                 if std::mem::replace(&mut has_jumped, true) {
                     self.untried.push(trace);
                     trace.untried = Some(self.untried.len() - 1);
@@ -201,7 +234,7 @@ impl Tracer {
             }
             text.prefetch_branch(trace.head.site);
             query.view.pieces.prefetch_directory(trace.head.site);
-            trace.last_run = link(&mut self.runs, trace.last_run, trace.head.site, 1);
+            trace.last_run = link(&mut self.runs, trace.last_run);
             self.sliding.push(trace);
         }
         self.jumping.clear();
@@ -212,11 +245,16 @@ impl Tracer {
     fn trace_alone(&mut self, query: Query, mut last_run: usize, request: &Request) {
         let pattern = (query.strands).pattern(request.span.start + 1..request.span.end);
         let runs = self.walker.trace(&query.view.text, pattern, request.site);
-        let mut runs = runs.iter().map(|run| (run.start, run.end.0 - run.start.0));
-        self.runs[last_run].len = request.offset + runs.next().map_or(1, |(_, len)| len);
-        self.runs[last_run].next = 0;
-        for (first, len) in runs {
-            last_run = link(&mut self.runs, last_run, first, len);
+        // Only in a damaged file is there no walk.
+        let none = [request.site..request.site + 1];
+        let runs = if runs.is_empty() { &none } else { runs };
+        for (rank, run) in runs.iter().enumerate() {
+            if rank > 0 {
+                last_run = link(&mut self.runs, last_run);
+            }
+            let (last, next) = (run.end - 1, 0);
+            let pieces = query.view.pieces.between(run.start, last);
+            self.runs[last_run] = TextRun { pieces, last, next };
         }
     }
 
@@ -224,34 +262,29 @@ impl Tracer {
     #[inline(always)]
     fn write(&self, query: Query, requests: &[Request], walks: &mut SeedWalks) {
         let pieces = query.view.pieces;
-        (self.runs[requests.len()..].iter()).for_each(|run| pieces.prefetch_piece(run.first));
         for (request, mut run) in requests.iter().zip(&self.runs) {
-            let (first, mut len, mut offset) = (walks.steps.len(), 0u64, request.offset);
+            let first = walks.steps.len();
             loop {
-                let run_end = len.saturating_add(run.len);
-                for (handle, segment_len) in pieces.steps_from(run.first) {
-                    (walks.steps).push(Position::on(handle, std::mem::take(&mut offset)));
-                    len = len.saturating_add(segment_len);
-                    if len >= run_end {
-                        break;
-                    }
-                }
+                pieces.push_steps(run.pieces, &mut walks.steps);
                 if run.next == 0 {
                     break;
                 }
                 run = &self.runs[run.next];
             }
-            let steps = (first, walks.steps.len());
-            walks.of_positions[request.hit] = StoredWalk { steps, len };
+            walks.steps[first] = Position::on(walks.steps[first].handle, request.offset);
+            let spelled = request.span.end - request.span.start;
+            walks.of_positions[request.hit] = StoredWalk {
+                steps: (first, walks.steps.len()),
+                len: request.offset + spelled + pieces.bases_after(run.pieces, run.last),
+            };
         }
     }
 }
 
 /// Adds a run after the one at `last`, and returns its place.
 #[inline(always)]
-fn link(runs: &mut Vec<TextRun>, last: usize, first: Site, len: u64) -> usize {
-    let (place, next) = (runs.len(), 0);
-    runs[last].next = place;
-    runs.push(TextRun { first, len, next });
-    place
+fn link(runs: &mut Vec<TextRun>, last: usize) -> usize {
+    runs[last].next = runs.len();
+    runs.push(TextRun::default());
+    runs.len() - 1
 }

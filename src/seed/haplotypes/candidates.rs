@@ -14,10 +14,10 @@ use crate::seed::strands::Query;
 use crate::store::text::Located;
 
 /// The nodes that are located first. Their number doubles each time, up to the most.
-const FIRST_NODES: u64 = 8;
+const FIRST_NODES: u64 = 32;
 const MOST_NODES: u64 = 1024;
-/// The positions that are prefetched together.
-pub const PREFETCHED: usize = 32;
+/// The positions that are prefetched together. Each takes a dozen lines, so with more some would be dropped.
+pub const PREFETCHED: usize = 8;
 
 /// Whether a pattern of `len` bases with so many `positions` is worth following with shortcuts.
 #[inline(always)]
@@ -41,6 +41,15 @@ impl LocatedPrefix<'_> {
             occurs = Occurrences::Nodes(cpu::run!(query.cpu, || query.nodes(span.clone()))?);
         }
         Some(Self { span, occurs, kept })
+    }
+
+    /// Whether it is known to have no more than `most` nodes or sites.
+    pub fn has_at_most(&self, most: u64) -> bool {
+        match self.occurs {
+            Occurrences::Nodes(nodes) => nodes.len() <= most,
+            Occurrences::Sites { first, end } => (end - first) as u64 <= most,
+            _ => false,
+        }
     }
 }
 

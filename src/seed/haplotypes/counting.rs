@@ -21,6 +21,8 @@ const GROUP: usize = 64;
 const GROUPED_COUNT: u64 = 512;
 /// A match is quickly followed if its length times its count is no more than this.
 const QUICK_BASES: u64 = 1024;
+/// The most nodes or positions that are all followed to find the longest match.
+const FEW_CANDIDATES: u64 = 64;
 /// The most steps that are kept. Past that, a walk is followed again if it is asked for.
 const KEPT_STEPS: usize = 1 << 22;
 
@@ -156,6 +158,8 @@ pub struct StretchCounter<'a> {
     limit: u64,
     wants_steps: bool,
     positions: Positions,
+    /// The positions from which the paths have gone furthest.
+    leaders: Vec<Position>,
     /// Without it, each of a tandem repeat's overlapping matches would be followed afresh.
     memo: Memo<Stretches>,
 }
@@ -169,6 +173,7 @@ impl<'a> StretchCounter<'a> {
             limit,
             wants_steps,
             positions: Positions::default(),
+            leaders: Vec::new(),
             memo: Memo::default(),
         }
     }
@@ -261,6 +266,54 @@ impl<'a> StretchCounter<'a> {
     pub fn add_with_steps(&mut self, query: Query, found: &Match, position: Position) {
         let (pattern, from) = (query.strands.pattern(found.span()), (position, found.len()));
         self.table.add(&mut self.follower, pattern, from, true);
+    }
+
+    /// The most bases that a stretch spells from the start of `prefix`, up to `end`, and the stretches that
+    /// spell so many. One of them spells the prefix. `None` if that has more than a few positions.
+    #[inline(never)]
+    pub fn count_longest(
+        &mut self,
+        query: Query,
+        prefix: LocatedPrefix,
+        end: u64,
+    ) -> Option<(u64, Stretches)> {
+        if !prefix.has_at_most(FEW_CANDIDATES) {
+            return None;
+        }
+        let (start, known) = (prefix.span.start, prefix.span.end - prefix.span.start);
+        let (leaders, mut len, mut followed) = (&mut self.leaders, 0, 0);
+        leaders.clear();
+        let visit = |follower: &mut Follower, position| {
+            let spelled = follower.spelled_len(query, position, start..end, known);
+            if spelled > len {
+                leaders.clear();
+            }
+            if spelled >= len {
+                leaders.push(position);
+            }
+            (len, followed) = (len.max(spelled), followed + 1);
+            if followed > FEW_CANDIDATES {
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        };
+        let (candidates, follower) = (&mut self.candidates, &mut self.follower);
+        cpu::run!(query.cpu, || candidates.try_each(
+            query,
+            prefix,
+            end - start,
+            follower,
+            visit
+        ))
+        .continue_value()?;
+        leaders.sort_unstable();
+        let (before, pattern) = (self.table.size(), query.strands.pattern(start..start + len));
+        let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
+        cpu::run!(query.cpu, || for &position in &*leaders {
+            self.table
+                .add(follower, pattern, (position, known), keeps_steps);
+        });
+        Some((len, self.table.sum_up(before, self.limit)))
     }
 
     /// The stretches that spell the strands from the start of `prefix` up to `end`.

@@ -10,10 +10,13 @@
 //! jumps, so it goes wherever a path does, thinned or not.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use super::shortcuts::Shortcuts;
+use crate::cpu;
 use crate::graph::gbwt::{Gbwt, Reader, Visits};
 use crate::position::{Handle, Position, Site};
+use crate::seed::strands::Query;
 use crate::store::segments::Segments;
 use crate::store::text::{Head, Located, Pattern};
 
@@ -128,6 +131,25 @@ impl<'a> Follower<'a> {
             };
             branch = next;
         }
+    }
+
+    /// How many bases of `span` some stretch spells from `position`. A walk spells the first `known`.
+    #[inline(never)]
+    pub fn spelled_len(
+        &mut self,
+        query: Query,
+        position: Position,
+        span: Range<u64>,
+        known: u64,
+    ) -> u64 {
+        let pattern = query.strands.pattern(span.clone());
+        let reached = cpu::run!(query.cpu, || self.follow(
+            pattern,
+            position,
+            known,
+            |_, _| {}
+        ));
+        reached - span.start
     }
 
     /// All visits of the position's segment, as far as that spells the pattern. They are not counted

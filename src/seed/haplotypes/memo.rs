@@ -10,9 +10,9 @@ use crate::dna;
 /// moving both intervals along that costs only the new bases.
 #[derive(Default)]
 pub struct Comparer {
-    /// Within `run`, each base equals the one `period` before it.
+    /// Within `repeat`, each base equals the one `period` before it.
     period: u64,
-    run: Range<u64>,
+    repeat: Range<u64>,
 }
 
 impl Comparer {
@@ -24,19 +24,19 @@ impl Comparer {
         }
         // Intervals that overlap are equal if together they repeat with their shift.
         let end = start + shift + len;
-        let may_go_on = self.run.contains(&start) && shift.is_multiple_of(self.period);
+        let may_go_on = self.repeat.contains(&start) && shift.is_multiple_of(self.period);
         if may_go_on && self.reaches(words, end) {
             return true;
         }
-        (self.period, self.run) = (shift, start..start + shift);
+        (self.period, self.repeat) = (shift, start..start + shift);
         self.reaches(words, end)
     }
 
-    /// Whether the run goes on to `end`.
+    /// Whether the repeat goes on to `end`.
     fn reaches(&mut self, words: &[u64], end: u64) -> bool {
-        let (at, wanted) = (self.run.end, end.saturating_sub(self.run.end));
-        self.run.end += dna::common_prefix((words, at - self.period), (words, at), wanted);
-        self.run.end >= end
+        let (at, wanted) = (self.repeat.end, end.saturating_sub(self.repeat.end));
+        self.repeat.end += dna::common_prefix((words, at - self.period), (words, at), wanted);
+        self.repeat.end >= end
     }
 }
 

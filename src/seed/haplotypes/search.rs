@@ -80,8 +80,8 @@ impl<'a> PathSearch<'a> {
         self.last_read = None;
     }
 
-    /// Counts the stretches of a `group` of the graph's seeds, which is not empty. A seed's number is its
-    /// rank there. `kept` are the sites that the seeds refer to.
+    /// Counts the stretches of a `group` of the graph's seeds, which is not empty. `kept` are the sites
+    /// that the seeds refer to.
     pub fn count_group(&mut self, query: Query, group: &[Match], kept: &[Site]) {
         let last_read = self.last_read.replace(group[group.len() - 1].read);
         if last_read != Some(group[0].read) || self.counter.table.starts.len() > KEPT_STARTS {
@@ -116,20 +116,36 @@ impl<'a> PathSearch<'a> {
         (self.splitter).split(query, &mut self.counter, (seeds, kept), &self.unsplit, add);
     }
 
-    /// Where the stretches of the seed with this `number` start, by position.
+    /// The stretches of a haplotype `seed`, or of the graph's seed with this `rank` in the counted group.
     #[inline(always)]
-    pub fn starts(&self, number: usize) -> &[StretchStart] {
-        &self.counter.table.starts[self.counted[number].starts()]
+    fn stretches(&self, seed: &Match, rank: usize) -> Stretches {
+        match seed.occurs {
+            Occurrences::Stretches(number) => self.counted[number],
+            _ => self.counted[rank],
+        }
     }
 
-    /// Gives the last of `seeds`, which is `seed` and has this `number`, its support and carriers. Each of
-    /// its listed positions gets its own too, and a walk if a path takes one.
+    /// Where the stretches of a haplotype `seed` start, by position.
     #[inline(always)]
-    pub fn describe(&mut self, query: Query, seed: &Match, number: usize, seeds: &mut Seeds) {
-        let stretches = self.counted[number];
+    pub fn starts(&self, seed: &Match) -> &[StretchStart] {
+        &self.counter.table.starts[self.stretches(seed, 0).starts()]
+    }
+
+    /// Gives the next of `seeds`, which is `seed` and has this `rank` in its group, its support and carriers.
+    /// Each of its `hits` gets its own too, and a walk if a path takes one.
+    #[inline(always)]
+    pub fn describe(
+        &mut self,
+        query: Query,
+        seed: &Match,
+        rank: usize,
+        hits: Range<usize>,
+        seeds: &mut Seeds,
+    ) {
+        let stretches = self.stretches(seed, rank);
         let (mut rest, first_carrier) = (stretches.starts(), seeds.support.carriers.len());
         let mut supported = 0;
-        for hit in seeds.support.of_positions.len()..seeds.positions.len() {
+        for hit in hits {
             let (first, mut support) = (seeds.support.carriers.len(), 0);
             if let Some(start) = self.take_start(&mut rest, seeds.positions[hit]) {
                 (support, supported) = (self.counter.table.starts[start].support, supported + 1);

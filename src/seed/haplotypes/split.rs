@@ -24,7 +24,7 @@ use super::follow::Follower;
 use super::memo::Memo;
 use super::seed_walk::SeedWalk;
 use crate::cpu;
-use crate::position::{Position, Site};
+use crate::position::Site;
 use crate::seed::matches::{Match, Occurrences};
 use crate::seed::strands::Query;
 
@@ -109,23 +109,17 @@ impl Splitter {
         // rules out more starts.
         let kmer_len = query.view.filter.map_or(u64::MAX, |filter| filter.k);
         let leftwards = query.strands.mirror(interval.clone());
-        let known = longest(
-            query,
-            counter,
-            walk,
-            leftwards,
-            kmer_len.min(query.min_length) - 1,
-        );
+        let own = own_len(query, counter, walk, leftwards.clone());
+        let best = own.max(kmer_len.min(query.min_length) - 1);
+        let known = longest(query, counter, walk, leftwards, best);
         let start = interval.end - known;
         let (mut depends_until, mut seed) = (interval.end, None);
         if known >= query.min_length {
             // No walk from `start` goes further than the last graph seed that has it.
             let bound = seeds[seeds.partition_point(|seed| seed.start <= start) - 1].end;
             let bound = bound.max(interval.end);
-            let len = longest(query, counter, walk, start..bound, known);
-            let prefix = locate(query, walk, start..start + len);
-            let stretches = prefix.map(|prefix| counter.count(query, prefix, start + len));
-            seed = Some((len, stretches.unwrap_or_default()));
+            let (len, stretches) = longest_counted(query, counter, walk, start..bound, known);
+            seed = Some((len, stretches));
             depends_until = start + len + 1;
         }
         let skipped = start - interval.start;
@@ -136,32 +130,46 @@ impl Splitter {
     }
 }
 
-/// How many bases of `span` some stretch spells from `position`. A walk spells the first `known`.
-#[inline(never)]
-fn spelled_len(
+/// How many bases of `span` some stretch spells from where the graph seed's own `walk` has its start.
+fn own_len(query: Query, counter: &mut StretchCounter, walk: &SeedWalk, span: Range<u64>) -> u64 {
+    let own = walk.position(query, span.start);
+    own.map_or(0, |own| counter.follower.spelled_len(query, own, span, 1))
+}
+
+/// The length and the stretches of the longest prefix of `span` that some stretch spells. One spells the
+/// first `known` bases, which are enough for a seed.
+///
+/// The longest are among the stretches of any shorter prefix. So if one of those has few positions, following
+/// them all gives both answers, and spares a second search.
+fn longest_counted(
     query: Query,
-    follower: &mut Follower,
-    position: Position,
+    counter: &mut StretchCounter,
+    walk: &mut SeedWalk,
     span: Range<u64>,
     known: u64,
-) -> u64 {
-    let pattern = query.strands.pattern(span.clone());
-    cpu::run!(query.cpu, || follower.follow(
-        pattern,
-        position,
-        known,
-        |_, _| {}
-    )) - span.start
+) -> (u64, Stretches) {
+    let start = span.start;
+    let mut len = known.max(own_len(query, counter, walk, span.clone()));
+    if start + len < span.end {
+        let prefix = locate(query, walk, start..start + len);
+        if let Some(found) = prefix.and_then(|it| counter.count_longest(query, it, span.end)) {
+            return found;
+        }
+        len = longest(query, counter, walk, span, len);
+    }
+    let prefix = locate(query, walk, start..start + len);
+    let stretches = prefix.map(|prefix| counter.count(query, prefix, start + len));
+    (len, stretches.unwrap_or_default())
 }
 
 /// The length of the longest prefix of `span` that some stretch spells, if that is more than `best` and
 /// enough for a seed. Else it is an upper bound on that length: `best`, or one too short for a seed. So
 /// `best` need not be the length of a real match.
 ///
-/// It first follows the paths from the graph seed's own `walk`. A match that beats the best so far starts
-/// where the graph spells one base more, so it then follows them from those positions. If they are many,
-/// it stops after a few that do better, since the new best prefix has fewer positions. So a repeat costs
-/// all its positions only where no path takes any of them.
+/// `best` is at least the [`own_len`]. A match that beats it starts where the graph spells one base more, so
+/// it follows the paths from those positions. If they are many, it stops after a few that do better, since
+/// the new best prefix has fewer positions. So a repeat costs all its positions only where no path takes any
+/// of them.
 #[inline(never)]
 fn longest(
     query: Query,
@@ -171,15 +179,6 @@ fn longest(
     mut best: u64,
 ) -> u64 {
     let (len, own) = (span.end - span.start, walk.position(query, span.start));
-    if let Some(own) = own {
-        best = best.max(spelled_len(
-            query,
-            &mut counter.follower,
-            own,
-            span.clone(),
-            1,
-        ));
-    }
     // No match that is too short for a seed matters. So `best` may rise until the prefix has a unique k-mer.
     let unique = walk.unique_kmer(query, span.start..span.start + query.min_length);
     best = unique.map_or(best, |(kmer, _)| best.max(kmer.end - span.start - 1));
@@ -191,7 +190,7 @@ fn longest(
         let (known, mut followed) = (prefix.span.end - span.start, 0);
         let visit = |follower: &mut Follower, position| {
             if Some(position) != own {
-                best = best.max(spelled_len(query, follower, position, span.clone(), known));
+                best = best.max(follower.spelled_len(query, position, span.clone(), known));
                 followed += 1;
             }
             if best == len || (best >= wanted && followed > enough) {
@@ -221,7 +220,9 @@ fn locate<'w>(query: Query, walk: &'w mut SeedWalk, span: Range<u64>) -> Option<
             .site(query, span.end - 1)
             .and(walk.site(query, span.start));
         match (own, prefix.occurs) {
-            (Some(site), Occurrences::Nodes(nodes)) if query.view.counts.count(nodes) == 1 => {
+            (Some(site), Occurrences::Nodes(nodes))
+                if nodes.len() == 1 && query.view.counts.count(nodes) == 1 =>
+            {
                 (span.start, site)
             }
             _ => return Some(prefix),

@@ -13,6 +13,6 @@ pub mod pieces;
 pub mod sites;
 mod walk;
 
-pub use pieces::{Located, Pieces};
-pub use sites::{BLOCK, Jump, JumpBlock, MAX_LEN, Text};
+pub use pieces::{Located, PieceRow, Pieces};
+pub use sites::{BLOCK, Jump, JumpBlock, JumpSearch, MAX_LEN, Text};
 pub use walk::{Head, Narrowed, Pattern, Walker};

@@ -1,5 +1,6 @@
 //! From sites back to the segments of the input.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -38,6 +39,22 @@ pub struct Located {
     pub segment_len: u64,
 }
 
+/// Consecutive pieces, in the order in which one strand has them.
+#[derive(Clone, Copy, Default)]
+pub struct PieceRow {
+    first: u64,
+    len: u64,
+    reverse: bool,
+}
+
+impl PieceRow {
+    #[inline(always)]
+    fn piece(self, i: u64) -> u64 {
+        let onwards = select_unpredictable(self.reverse, u64::MAX, 1);
+        self.first.wrapping_add(i.wrapping_mul(onwards))
+    }
+}
+
 impl<'a> Pieces<'a> {
     pub fn open(file: &SectionReader<'a, '_>, text_len: u64) -> Result<Self, String> {
         let pieces = Self {
@@ -61,7 +78,7 @@ impl<'a> Pieces<'a> {
     /// The site's base on the forward strand, and whether the site is on the other.
     #[inline(always)]
     fn fold(&self, Site(site): Site) -> (u64, bool) {
-        let mirror = self.text_len.saturating_sub(site + 1);
+        let mirror = self.text_len.wrapping_sub(site + 1);
         (site.min(mirror), mirror < site)
     }
 
@@ -74,7 +91,9 @@ impl<'a> Pieces<'a> {
     /// The piece that holds a site of the forward strand.
     #[inline(always)]
     pub fn piece_at(&self, forward: u64) -> u64 {
-        let marks = *self.marks.get((forward / BLOCK) as usize).unwrap_or(&0);
+        let Some(marks) = self.marks.get((forward / BLOCK) as usize) else {
+            return 0;
+        };
         let begun = (marks << (63 - forward % BLOCK)).count_ones();
         (self.directory.get(forward / BLOCK) + u64::from(begun)).saturating_sub(1)
     }
@@ -102,13 +121,16 @@ impl<'a> Pieces<'a> {
     fn locate_in(&self, piece: u64, site: Site) -> Located {
         let (forward, reverse) = self.fold(site);
         let span = self.span(piece);
-        let from_start = forward.saturating_sub(span.start);
-        let from_end = span.end.saturating_sub(forward + 1);
-        let offset = std::hint::select_unpredictable(reverse, from_end, from_start);
+        let [from_start, from_end] = [
+            forward.wrapping_sub(span.start),
+            span.end.wrapping_sub(forward + 1),
+        ];
+        let segment_len = span.end.saturating_sub(span.start);
+        let offset = select_unpredictable(reverse, from_end, from_start).min(segment_len);
         Located {
             position: Position::on(self.handle(piece, reverse), offset),
             site,
-            segment_len: span.end.saturating_sub(span.start),
+            segment_len,
         }
     }
 
@@ -122,12 +144,45 @@ impl<'a> Pieces<'a> {
             sites.iter().for_each(|&site| self.prefetch_directory(site));
             for (&site, piece) in sites.iter().zip(&mut pieces) {
                 *piece = self.piece_at(self.fold(site).0);
-                self.prefetch_entries(*piece);
+                self.starts.prefetch(*piece);
+                self.handles.prefetch(*piece);
             }
             for (&site, &piece) in sites.iter().zip(&pieces) {
                 located.push(self.locate_in(piece, site));
             }
         }
+    }
+
+    /// The pieces of the sites from `first` to `last`, which are on one strand. Their entries start to load.
+    #[inline(always)]
+    pub fn between(&self, first: Site, last: Site) -> PieceRow {
+        let ((forward, reverse), sites) = (self.fold(first), last.0 - first.0);
+        let other_end =
+            forward.wrapping_add(select_unpredictable(reverse, sites.wrapping_neg(), sites));
+        let (first, last) = (self.piece_at(forward), self.piece_at(other_end));
+        self.handles.prefetch_around(first.wrapping_add(last) / 2);
+        self.starts.prefetch(last);
+        PieceRow {
+            first,
+            // In a damaged file too, there are no more pieces than sites.
+            len: first.abs_diff(last).min(sites) + 1,
+            reverse,
+        }
+    }
+
+    /// Appends where a walk along `row` enters each piece, if it enters the first at its start.
+    #[inline(always)]
+    pub fn push_steps(&self, row: PieceRow, steps: &mut Vec<Position>) {
+        let step = |i| Position::on(self.handle(row.piece(i), row.reverse), 0);
+        steps.extend((0..row.len).map(step));
+    }
+
+    /// The bases that come after `site` in its piece, which is the last of `row`.
+    #[inline(always)]
+    pub fn bases_after(&self, row: PieceRow, site: Site) -> u64 {
+        let (forward, piece) = (self.fold(site).0, row.piece(row.len - 1));
+        let bound = self.starts.get(piece.wrapping_add((!row.reverse).into()));
+        bound.abs_diff(forward + u64::from(!row.reverse))
     }
 
     /// The handle that holds `site` and those that follow it in the text, each with its length.
@@ -156,17 +211,5 @@ impl<'a> Pieces<'a> {
         let block = self.fold(site).0 / BLOCK;
         crate::cpu::prefetch(self.marks, block);
         self.directory.prefetch(block);
-    }
-
-    /// Starts to load the piece of `site`, once [`Self::prefetch_directory`] has had its time.
-    #[inline(always)]
-    pub fn prefetch_piece(&self, site: Site) {
-        self.prefetch_entries(self.piece_at(self.fold(site).0));
-    }
-
-    #[inline(always)]
-    fn prefetch_entries(&self, piece: u64) {
-        self.starts.prefetch(piece);
-        self.handles.prefetch(piece);
     }
 }

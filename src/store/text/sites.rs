@@ -1,5 +1,8 @@
 //! The bases, stops and jumps of a text.
 
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
 use crate::bits::{self, Ints};
 use crate::container::Tag;
 use crate::container::sections::{SectionReader, ensure};
@@ -60,12 +63,24 @@ impl JumpBlock {
         self.0 >> 16
     }
 
-    /// No jump from `offset` has a lower place, since each earlier four that is marked has a jump.
-    /// Most have just one.
+    /// Where the jumps from `offset` are likely to begin, if the block has `count`. Along a path, each
+    /// marked four has about one jump. Among the alleles of SNPs, each site has one.
     #[inline(always)]
-    fn least_place(self, offset: u64) -> u64 {
-        self.first() + u64::from((self.0 & ((1 << (offset / 4)) - 1)).count_ones())
+    fn likely_place(self, offset: u64, count: u64) -> u64 {
+        let marked = u64::from((self.0 & ((1 << (offset / 4)) - 1)).count_ones());
+        let is_dense = count > BLOCK / 4;
+        self.first() + select_unpredictable(is_dense, count * offset / BLOCK, marked)
     }
+}
+
+/// Where to look for the jumps from the site at `offset` of a block: among the places `start..end`, from the
+/// `likely` one on.
+#[derive(Clone, Copy, Default)]
+pub struct JumpSearch {
+    start: u64,
+    end: u64,
+    likely: u64,
+    offset: u64,
 }
 
 /// A view of a text, in a file or under construction.
@@ -132,9 +147,26 @@ impl<'a> Text<'a> {
 
     /// The places among the jumps of those from one block.
     #[inline(always)]
-    pub fn jumps_of_block(&self, block: u64) -> std::ops::Range<u64> {
-        let [this, next] = self.jump_directory.pair(block).map(JumpBlock);
-        this.first()..next.first().min(self.jumps.len())
+    pub fn jumps_of_block(&self, block: u64) -> Range<u64> {
+        let JumpSearch { start, end, .. } = self.jump_search(Site(block * BLOCK));
+        start..end
+    }
+
+    #[inline(always)]
+    fn jump_search(&self, Site(site): Site) -> JumpSearch {
+        let [this, next] = self.jump_directory.pair(site / BLOCK).map(JumpBlock);
+        let (start, end, offset) = (
+            this.first(),
+            next.first().min(self.jumps.len()),
+            site % BLOCK,
+        );
+        let likely = this.likely_place(offset, end.saturating_sub(start));
+        JumpSearch {
+            start,
+            end,
+            likely,
+            offset,
+        }
     }
 
     /// False only if there is no jump from `site`.
@@ -146,17 +178,24 @@ impl<'a> Text<'a> {
     /// The jumps from `site`.
     #[inline(always)]
     pub fn jumps_from(&self, site: Site) -> impl Iterator<Item = Jump> {
-        let (block, offset) = (site.0 / BLOCK, site.0 % BLOCK);
-        let (mut start, mut end) = (0, 0);
+        let mut search = JumpSearch::default();
         if self.may_jump(site) {
-            let before = |jump| Jump(jump).source_offset() < offset;
-            start = JumpBlock(self.jump_directory.get(block)).least_place(offset);
-            end = self.jumps_of_block(block).end;
-            if before(self.jumps.get(start)) {
-                start = self.jumps.partition_point(start + 1, end, before);
-            }
+            search = self.jump_search(site);
         }
-        (start..end)
+        self.jumps_of(search)
+    }
+
+    /// The same for a site whose `search` has begun.
+    #[inline(always)]
+    pub fn jumps_of(&self, search: JumpSearch) -> impl Iterator<Item = Jump> {
+        let JumpSearch {
+            start,
+            end,
+            likely,
+            offset,
+        } = search;
+        let before = |jump| Jump(jump).source_offset() < offset;
+        (self.jumps.partition_point_near(start..end, likely, before)..end)
             .map(|i| Jump(self.jumps.get(i)))
             .take_while(move |jump| jump.source_offset() == offset)
     }
@@ -216,8 +255,15 @@ impl<'a> Text<'a> {
 
     /// Starts to load the jumps near `site`, once their directory entry has had its time.
     #[inline(always)]
-    pub fn prefetch_jumps(&self, Site(site): Site) {
-        let block = JumpBlock(self.jump_directory.get(site / BLOCK));
-        self.jumps.prefetch(block.least_place(site % BLOCK));
+    pub fn prefetch_jumps(&self, site: Site) {
+        self.begin_jump_search(site);
+    }
+
+    /// The same, for a caller that keeps what it has read of the directory.
+    #[inline(always)]
+    pub fn begin_jump_search(&self, site: Site) -> JumpSearch {
+        let search = self.jump_search(site);
+        self.jumps.prefetch_around(search.likely);
+        search
     }
 }

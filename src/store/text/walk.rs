@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::sites::Text;
+use super::sites::{Jump, Text};
 use crate::cpu::{self, Cpu};
 use crate::position::Site;
 use crate::{bits, dna};
@@ -72,7 +72,7 @@ impl Pattern<'_> {
     #[inline(always)]
     fn one_word(&self, text: &Text, at: u64, Site(first): Site, heeded: u64) -> u64 {
         let differences = dna::window(text.bases, first) ^ dna::window(self.words, at);
-        clear_run(differences, bits::window(text.stops, first) & heeded)
+        clear_run(differences, bits::short_window(text.stops, first) & heeded)
     }
 
     /// The same from a site that begins a word of the text, whose words then need no shifting. It may
@@ -102,9 +102,18 @@ impl Pattern<'_> {
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
     #[inline(always)]
-    pub fn jump(self, text: &Text, Head { at, site }: Head) -> impl Iterator<Item = Head> {
+    pub fn jump(self, text: &Text, head: Head) -> impl Iterator<Item = Head> {
+        self.take(head, text.jumps_from(head.site))
+    }
+
+    /// The same, given the `jumps` from the head's site.
+    #[inline(always)]
+    pub fn take(
+        self,
+        Head { at, .. }: Head,
+        jumps: impl Iterator<Item = Jump>,
+    ) -> impl Iterator<Item = Head> {
         let base = dna::base(self.words, at);
-        let jumps = text.jumps_from(site);
         let agreeing = jumps.filter(move |jump| jump.base() == base);
         let targets = agreeing.map(|jump| jump.target());
         targets.map(move |site| Head { at: at + 1, site })
