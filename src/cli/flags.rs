@@ -231,7 +231,7 @@ pub struct Seeding {
     #[arg(long, value_name = "N", default_value_t = SeedOptions::default().max_count, value_parser = limit)]
     max_count: u64,
     /// List at most this many of a seed's positions, evenly spread; its count stays true
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = limit_or_zero)]
     max_hits: Option<u64>,
     /// Add, for each seed, its longest stretches that have a greater count
     #[arg(long)]
@@ -262,6 +262,10 @@ pub fn limit(text: &str) -> Result<u64, &'static str> {
         _ if text == "none" => Ok(u64::MAX),
         _ => Err("give a number from 1 up, or `none` for no limit"),
     }
+}
+
+fn limit_or_zero(text: &str) -> Result<u64, &'static str> {
+    (text.parse().or_else(|_| limit(text))).map_err(|_| "give a number, or `none` for no limit")
 }
 
 fn sample_period(text: &str) -> Result<usize, String> {

@@ -205,3 +205,20 @@ fn paf_alone_needs_a_reference() {
         assert!(seed("--reference-path ref").stderr.contains("no effect"));
     }
 }
+
+#[test]
+fn gaf_has_names_of_every_length_whole() {
+    let folder = Folder::new();
+    let bases = "GATTACAGGCTAGTTGCACA";
+    folder.write("graph.fa", format!(">s\n{bases}\n"));
+    let names = Vec::from_iter((1..70).chain([300, 2]).map(|len| "n".repeat(len)));
+    let reads = names.iter().map(|name| format!(">{name}\n{bases}\n"));
+    folder.write("reads.fa", String::from_iter(reads));
+    let gaf = folder
+        .run("seed graph.fa reads.fa --max-hits none")
+        .success();
+    let starts = gaf
+        .lines()
+        .map(|line| line.split_once("\t20\t0\t20\t+\t>s\t").unwrap().0);
+    assert_eq!(Vec::from_iter(starts), names);
+}
