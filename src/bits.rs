@@ -146,12 +146,12 @@ impl<'a> Ints<'a> {
         crate::cpu::prefetch(self.bytes, bit.wrapping_add(self.width) / 8 + 7);
     }
 
-    /// Starts to load a few entries on each side of entry `i`.
+    /// Starts to load the 20 bytes on each side of the word with entry `i`, which is five entries or so.
     #[inline(always)]
     pub fn prefetch_around(&self, i: u64) {
         let byte = i.wrapping_mul(self.width) / 8;
         crate::cpu::prefetch(self.bytes, byte.wrapping_sub(20));
-        crate::cpu::prefetch(self.bytes, byte + 28);
+        crate::cpu::prefetch(self.bytes, byte + 8 + 20);
     }
 
     pub fn iter(self) -> impl Iterator<Item = u64> + 'a {
@@ -183,7 +183,8 @@ impl<'a> Ints<'a> {
         before: impl Fn(u64) -> bool,
     ) -> u64 {
         const NEAR: u64 = 8;
-        let (guess, mut at) = (guess.min(end), guess.min(end));
+        let guess = guess.max(start).min(end);
+        let mut at = guess;
         while at < end && before(self.get(at)) {
             at += 1;
             if at == guess + NEAR {
@@ -290,7 +291,7 @@ mod tests {
     fn any_guess_leads_to_the_partition_point() {
         let bytes = IntPacker::pack(20, (0..40).map(|i| i / 2));
         let ints = Ints::parse(&bytes).unwrap();
-        for (guess, limit) in (3..=40).flat_map(|guess| (0..22).map(move |limit| (guess, limit))) {
+        for (guess, limit) in (0..=40).flat_map(|guess| (0..22).map(move |limit| (guess, limit))) {
             let found = ints.partition_point_near(3..37, guess, |value| value < limit);
             assert_eq!(found, (2 * limit).clamp(3, 37));
         }

@@ -233,7 +233,7 @@ pub struct Seeding {
     /// List at most this many of a seed's positions, evenly spread; its count stays true
     #[arg(long, value_name = "N", value_parser = limit_or_zero)]
     max_hits: Option<u64>,
-    /// Add, for each seed, its longest stretches that have a greater count
+    /// Add, for each seed, its longest parts that have a greater count
     #[arg(long)]
     reseed: bool,
     /// Keep only the N longest seeds of each read, after all other filters

@@ -1,4 +1,4 @@
-//! A Bloom filter of the graph's k-mers, which rules out stretches of a read without a search.
+//! A Bloom filter of the graph's k-mers, which rules out parts of a read without a search.
 //!
 //! A k-mer and its reverse complement are one entry, which is two bits of one word.
 

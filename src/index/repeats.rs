@@ -64,7 +64,7 @@ impl<'a> Repeats<'a> {
         }
     }
 
-    /// The offset and the length of a stretch that is spelled nowhere else, within `len` consecutive
+    /// The offset and the length of a k-mer that is spelled nowhere else, within `len` consecutive
     /// sites from `first`. Only the first 64 offsets are tried.
     #[inline(always)]
     pub fn unique_within(&self, first: Site, len: u64) -> Option<(u64, u64)> {

@@ -1,5 +1,7 @@
 //! Appending many short fields to a buffer.
 
+use crate::reads::PADDED_NAME;
+
 /// A buffer that grows at its end.
 pub trait Append {
     /// Appends the first `len` of `bytes`. Copying a fixed number is much faster than a varying one.
@@ -70,7 +72,7 @@ impl Append for Cursor {
 }
 
 /// What a byte can count, and then the longest field.
-const SHORT_ROOM: usize = 256 + 64;
+const SHORT_ROOM: usize = 256 + PADDED_NAME;
 
 /// Room for short fields. Its length is a byte, so the compiler knows that each of them fits.
 pub struct ShortRoom<'a> {

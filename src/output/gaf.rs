@@ -23,13 +23,16 @@ pub fn write(
     for seed in seeds.iter().take(NAMES_AHEAD) {
         batch.prefetch_name(seed.read);
     }
-    let (mut cursor, names) = (Cursor::new(std::mem::take(out)), &{ *names });
+    // No store to the buffer can change a copy, so its fields need not be loaded again.
+    let names = &{ *names };
+    let mut cursor = Cursor::new(std::mem::take(out));
     for hit in seeds.walked_hits() {
         let (seed, steps) = (hit.seed, hit.steps);
         if let Some(read) = seeds.read_of(hit.seed_rank + NAMES_AHEAD) {
             batch.prefetch_name(read);
         }
         let name = batch.name(seed.read);
+        // A long name goes by itself, and any other with the short fields.
         let padded = batch.padded_name(seed.read);
         if padded.is_none() {
             cursor.put(name);

@@ -7,6 +7,9 @@ use super::limits::MAX_READ_LENGTH;
 use crate::cpu;
 use crate::fault::{Fault, Parsed};
 
+/// The bytes that are copied for a name, which is enough for those of Illumina's reads.
+pub const PADDED_NAME: usize = 64;
+
 /// Reads that follow each other in a file, or pairs of them.
 pub struct Batch {
     /// The bases at which the batch is full. It also is at twice as many bytes of text, or a
@@ -79,11 +82,11 @@ impl Batch {
         &self.text[self.reads[read].name.clone()]
     }
 
-    /// A name of up to 64 bytes with those that follow it. Copying a fixed number of bytes takes no call.
+    /// A short name with the bytes that follow it. Copying a fixed number of bytes takes no call.
     #[inline]
-    pub(crate) fn padded_name(&self, read: usize) -> Option<&[u8; 64]> {
+    pub(crate) fn padded_name(&self, read: usize) -> Option<&[u8; PADDED_NAME]> {
         let name = &self.reads[read].name;
-        let padded: &[u8; 64] = self.text.get(name.start..)?.first_chunk()?;
+        let padded: &[u8; PADDED_NAME] = self.text.get(name.start..)?.first_chunk()?;
         (name.len() <= padded.len()).then_some(padded)
     }
 
@@ -92,7 +95,7 @@ impl Batch {
     pub(crate) fn prefetch_name(&self, read: usize) {
         let start = self.reads[read].name.start as u64;
         cpu::prefetch(&self.text, start);
-        cpu::prefetch(&self.text, start + 63);
+        cpu::prefetch(&self.text, start + PADDED_NAME as u64 - 1);
     }
 
     /// The sequence of a read, by its rank in the batch: ASCII letters in either case, `.`, `-` and `*`.

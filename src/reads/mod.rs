@@ -24,5 +24,5 @@ mod sam;
 mod tests;
 
 pub use ahead::SerialTimes;
-pub use batch::Batch;
+pub use batch::{Batch, PADDED_NAME};
 pub use reader::{BatchReader, Pairing, ReadOptions};

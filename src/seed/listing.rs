@@ -4,9 +4,11 @@
 //! prefetched in the cache. The seeds are the graph's matches, or with `haplotypes` the haplotype seeds
 //! that lie within those. Both kinds pass the same filter, and come out the same way.
 
-use super::filters::{filter, spread};
+use std::ops::Range;
+
 use super::haplotypes::{CarrierLists, PathSearch};
-use super::matches::{Match, Matches};
+use super::limits::{filter, spread};
+use super::matches::{Match, Matches, Occurrences};
 use super::options::SeedOptions;
 use super::positions::{Positions, nodes_to_locate};
 use super::seeds::{Seeds, StoredSeed, StoredWalk};
@@ -68,8 +70,17 @@ impl<'a> Listing<'a> {
         }
         let rest = &self.passed[self.listed..];
         let size = group_size(rest, |seed| self.work(query, seed));
-        cpu::run!(query.cpu, || self.list(query, size, &matches.sites, seeds));
-        self.tracer.trace(query, &mut seeds.walks);
+        if self.options.haplotypes {
+            cpu::run!(query.cpu, || self.list_haplotype_seeds(query, size, seeds));
+        } else {
+            cpu::run!(query.cpu, || self.list_graph_seeds(
+                query,
+                size,
+                &matches.sites,
+                seeds
+            ));
+            self.tracer.trace(query, &mut seeds.walks);
+        }
         self.listed += size;
         true
     }
@@ -77,11 +88,12 @@ impl<'a> Listing<'a> {
     /// Replaces the seeds with those of the next few reads, which are not yet filtered.
     fn take_reads(&mut self, query: Query, matches: &Matches) {
         let rest = &matches.list[self.matches_taken..];
-        // Haplotype seeds hold their stretches until they are listed.
-        let mut size = rest.len().min(GROUP_SEEDS);
-        if self.options.haplotypes {
-            size = group_size(rest, |found| found.count.min(self.options.max_count));
-        }
+        let size = if self.options.haplotypes {
+            // Their stretches are held until they are listed.
+            group_size(rest, |found| found.count.min(self.options.max_count))
+        } else {
+            rest.len().min(GROUP_SEEDS)
+        };
         let reads = &rest[..rest.partition_point(|it| it.read <= rest[size - 1].read)];
         self.matches_taken += reads.len();
         self.passed.clear();
@@ -107,61 +119,67 @@ impl<'a> Listing<'a> {
         (nodes.end - nodes.start).max(seed.count.min(most))
     }
 
-    /// Lists the next `size` seeds. Walks that no path gives are left to the tracer.
+    /// Lists the next `size` seeds, which have their stretches.
     #[inline(always)]
-    fn list(&mut self, query: Query, size: usize, kept: &[Site], seeds: &mut Seeds) {
-        let (group, options) = (&self.passed[self.listed..][..size], &self.options);
-        let (first_seed, first_hit) = (seeds.records.len(), seeds.positions.len());
-        let stored = |seed: &Match, hits| {
-            let origin = query.strands.starts[seed.read];
-            StoredSeed {
-                read: seed.read,
-                start: (seed.start - origin) as usize,
-                end: (seed.end - origin) as usize,
-                count: seed.count,
-                reseed: seed.reseed,
-                hits,
-            }
-        };
-        match &self.paths {
-            Some(paths) if options.haplotypes => {
-                for seed in group {
-                    let (first, starts) = (seeds.positions.len(), paths.starts(seed));
-                    let chosen = spread(seed.count, options.max_hits);
-                    (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
-                    (seeds.records).push(stored(seed, (first, seeds.positions.len())));
+    fn list_haplotype_seeds(&mut self, query: Query, size: usize, seeds: &mut Seeds) {
+        for seed in &self.passed[self.listed..][..size] {
+            if let (Some(paths), Occurrences::Stretches(number)) = (&mut self.paths, seed.occurs) {
+                let (first, starts) = (seeds.positions.len(), paths.starts(number));
+                let chosen = spread(seed.count, self.options.max_hits);
+                (seeds.positions).extend(chosen.map(|i| starts[i as usize].position));
+                let end = seeds.positions.len();
+                seeds.records.push(stored(query, seed, first..end));
+                if self.options.walks {
+                    seeds.walks.of_positions.resize(end, StoredWalk::default());
                 }
-            }
-            _ => {
-                (self.positions).find(query, group, kept, |_| options.max_hits);
-                let Positions { list, bounds, .. } = &self.positions;
-                seeds.positions.extend(list.iter().map(|it| it.position));
-                let hits = bounds
-                    .windows(2)
-                    .map(|it| (first_hit + it[0], first_hit + it[1]));
-                (seeds.records).extend(
-                    group
-                        .iter()
-                        .zip(hits)
-                        .map(|(seed, hits)| stored(seed, hits)),
-                );
+                paths.describe(query, seed, number, first..end, seeds);
             }
         }
+    }
+
+    /// Locates and lists the next `size` seeds. Walks that no path gives are left to the tracer.
+    #[inline(always)]
+    fn list_graph_seeds(
+        &mut self,
+        query: Query,
+        size: usize,
+        match_sites: &[Site],
+        seeds: &mut Seeds,
+    ) {
+        let (group, options) = (&self.passed[self.listed..][..size], &self.options);
+        (self.positions).find(query, group, match_sites, |_| options.max_hits);
+        let (first_hit, list) = (seeds.positions.len(), &self.positions.list);
+        seeds.positions.extend(list.iter().map(|it| it.position));
+        let bounds = self.positions.bounds.windows(2);
+        let listed = group
+            .iter()
+            .zip(bounds.map(|it| first_hit + it[0]..first_hit + it[1]));
+        (seeds.records).extend(listed.clone().map(|(seed, hits)| stored(query, seed, hits)));
         if options.walks {
             (seeds.walks.of_positions).resize(seeds.positions.len(), StoredWalk::default());
         }
         if let Some(paths) = &mut self.paths {
-            if !options.haplotypes {
-                paths.count_group(query, group, kept);
-            }
-            for (rank, seed) in group.iter().enumerate() {
-                let (first, end) = seeds.records[first_seed + rank].hits;
-                paths.describe(query, seed, rank, first..end, seeds);
+            paths.count_group(query, group, match_sites);
+            for (rank, (seed, hits)) in listed.enumerate() {
+                paths.describe(query, seed, rank, hits, seeds);
             }
         }
-        if options.walks && !options.haplotypes {
+        if options.walks {
             (self.tracer).request(group, &self.positions, first_hit, &mut seeds.walks);
         }
+    }
+}
+
+#[inline(always)]
+fn stored(query: Query, seed: &Match, hits: Range<usize>) -> StoredSeed {
+    let origin = query.strands.starts[seed.read];
+    StoredSeed {
+        read: seed.read,
+        start: (seed.start - origin) as usize,
+        end: (seed.end - origin) as usize,
+        count: seed.count,
+        reseed: seed.reseed,
+        hits: (hits.start, hits.end),
     }
 }
 

@@ -7,16 +7,16 @@
 //! | Pack the reads, on both strands | `strands` |
 //! | Find their maximal `matches` in the graph | `lanes`, or in tandem repeats the `plain` loop |
 //! | Add reseeds, if they are wanted | `reseed` |
-//! | Filter the matches, and list the rest as `seeds` | `listing`, with `filters`, `positions` and the `tracer` |
+//! | Filter the matches, and list the rest as `seeds` | `listing`, with `limits`, `positions` and the `tracer` |
 //! | Within that step, ask the paths, if the options read them | `haplotypes` |
 //!
 //! `coverage` divides the seeds' bases among the segments. `occurrences` finds one whole pattern, and
 //! `rarest` says where to verify a long match from.
 
 mod coverage;
-mod filters;
 mod haplotypes;
 mod lanes;
+mod limits;
 mod listing;
 mod matches;
 mod occurrences;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::filters::dedup_from;
+use super::limits::dedup_from;
 use super::rarest::Rarest;
 use super::strands::{Query, Strands};
 use crate::cpu::{self, Cpu};
@@ -62,11 +62,11 @@ impl SiteFinder {
             &query.view.text,
             query.strands.pattern(span.start + 1..span.end),
         );
-        (self.sites.iter().take(PREFETCHED)).for_each(|&site| text.prefetch_branch(site));
+        (self.sites.iter().take(PREFETCHED)).for_each(|&site| text.prefetch_short_walk(site));
         let mut kept = 0;
         for rank in 0..self.sites.len() {
             if let Some(&later) = self.sites.get(rank + PREFETCHED) {
-                text.prefetch_branch(later);
+                text.prefetch_short_walk(later);
             }
             self.ends.clear();
             self.ends.push(self.sites[rank]);

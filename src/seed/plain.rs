@@ -39,7 +39,7 @@ impl Longest {
     }
 
     /// Moves one offset to the left, where the read has `base`. Returns whether the match grew.
-    /// If it is now as long as the reach, `ending` gets the nodes that go no further with the read.
+    /// If it is now as long as the reach, `ending` gets the nodes whose match cannot grow to the right.
     #[inline(always)]
     pub fn prepend(&mut self, view: &View, base: u8, ending: &mut Vec<NodeRange>) -> bool {
         let mut grew = true;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::filters::{dedup_from, spread};
+use super::limits::{dedup_from, spread};
 use super::matches::{Match, Occurrences};
 use super::occurrences::SiteFinder;
 use super::strands::Query;
@@ -71,32 +71,31 @@ impl Positions {
         self.bounds[rank]..self.bounds[rank + 1]
     }
 
-    /// Finds as many positions of each match as are `wanted`, evenly spread. `kept` are the sites that
+    /// Finds as many positions of each match as are `wanted`, evenly spread. `match_sites` are the sites that
     /// the matches refer to.
     #[inline(always)]
     pub fn find(
         &mut self,
         query: Query,
         group: &[Match],
-        kept: &[Site],
+        match_sites: &[Site],
         wanted: impl Fn(usize) -> u64,
     ) {
-        self.find_sites(query, group, kept, &wanted);
+        self.find_sites(query, group, match_sites, &wanted);
         self.list.clear();
         query.view.graph.locate_all(&self.sites, &mut self.list);
-        // Those that are not chosen leave room, which the later entries move up into.
-        let (mut start, mut dropped) = (0, 0);
-        for (rank, bound) in self.bounds[1..].iter_mut().enumerate() {
-            let len = *bound - start;
-            if len > 1 || dropped > 0 {
-                let chosen = choose(&mut self.list[start..*bound], wanted(rank));
-                self.list
-                    .copy_within(start..start + chosen, start - dropped);
-                dropped += len - chosen;
+        // The chosen entries are read from `start` on, and moved up to follow those that are `written`.
+        let (mut start, mut written) = (0, 0);
+        for (rank, end) in self.bounds[1..].iter_mut().enumerate() {
+            let mut len = *end - start;
+            if len > 1 || written < start {
+                len = choose(&mut self.list[start..*end], wanted(rank));
+                self.list.copy_within(start..start + len, written);
             }
-            start = std::mem::replace(bound, *bound - dropped);
+            (start, written) = (*end, written + len);
+            *end = written;
         }
-        self.list.truncate(start - dropped);
+        self.list.truncate(written);
     }
 
     #[inline(always)]
@@ -104,11 +103,12 @@ impl Positions {
         &mut self,
         query: Query,
         group: &[Match],
-        kept: &[Site],
+        match_sites: &[Site],
         wanted: impl Fn(usize) -> u64,
     ) {
         let view = query.view;
         for (rank, found) in group.iter().enumerate() {
+            // Most matches have a site, and even an empty `extend` takes time.
             if let Occurrences::Nodes(_) = found.occurs {
                 (self.nodes).extend(nodes_to_locate(query, found, wanted(rank)).map(Node));
             }
@@ -138,7 +138,7 @@ impl Positions {
                         dedup_from(&mut self.sites, first);
                     }
                 }
-                Occurrences::Sites { first, end } => self.sites.extend(&kept[first..end]),
+                Occurrences::Sites { first, end } => self.sites.extend(&match_sites[first..end]),
                 Occurrences::Unknown | Occurrences::Stretches(_) => {
                     self.sites.extend(self.finder.find(query, found.span()));
                 }

@@ -306,7 +306,7 @@ impl Seeds {
         self.records.get(rank).map(|record| record.read)
     }
 
-    /// The steps of all walks.
+    /// The steps of all walks, and some that belong to none.
     #[inline]
     pub(crate) fn steps(&self) -> &[Position] {
         &self.walks.steps

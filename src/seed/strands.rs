@@ -33,7 +33,7 @@ impl Query<'_> {
         let View { table, lf, .. } = self.view;
         if span.end - span.start >= table.k {
             let rest = span.start..span.end - table.k;
-            match table.get(table.slot(self.strands.window(rest.end)), lf.nodes) {
+            match table.get(table.slot(self.strands.word_at(rest.end)), lf.nodes) {
                 Lookup::Found(nodes) => return self.prepend(rest, nodes),
                 Lookup::Absent => return None,
                 Lookup::Unlisted => {}
@@ -107,7 +107,7 @@ impl Strands {
         }
         let count = self.words.len();
         self.len = 64 * count as u64;
-        // Two more words keep every window within the slice.
+        // Two more words keep every word that is read within the slice.
         self.words.resize(2 * count + 2, 0);
         let (forward, reverse) = self.words.split_at_mut(count);
         for (mirror, &word) in reverse.iter_mut().zip(forward.iter().rev()) {
@@ -135,7 +135,7 @@ impl Strands {
 
     /// The 32 bases from `at` on.
     #[inline(always)]
-    pub fn window(&self, at: u64) -> u64 {
+    pub fn word_at(&self, at: u64) -> u64 {
         dna::window(&self.words, at)
     }
 

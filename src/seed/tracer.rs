@@ -19,6 +19,9 @@ use crate::store::text::{Head, JumpSearch, PieceRow, Walker};
 /// The walks that are traced side by side: few enough for their lines to stay in the cache.
 const WIDTH: usize = 256;
 
+/// A run is taken to be no longer than this, when the pieces at its end are prefetched.
+const LIKELY_RUN: u64 = 256;
+
 /// The dead ends after which a walk is left to [`Walker::trace`], which tries no jump twice.
 const MOST_DEAD_ENDS: u32 = 4;
 
@@ -83,7 +86,8 @@ impl Tracer {
     ) {
         let (list, first_step) = (&positions.list[..], walks.steps.len());
         let stored = &mut walks.of_positions[first_hit..][..list.len()];
-        // Which seeds stay cannot be predicted. So each gets one step and a request, and keeps one of them.
+        // Which seeds stay cannot be predicted. So each gets a walk of one step, and a request that
+        // the next one overwrites unless it is needed.
         walks.steps.extend(list.iter().map(|from| from.position));
         self.requests
             .resize(self.requests.len().max(list.len()), Request::default());
@@ -172,7 +176,8 @@ impl Tracer {
         for (rank, request) in requests.iter().enumerate() {
             let (site, span) = (request.site, &request.span);
             query.view.text.prefetch_walk(site, span.end - span.start);
-            (query.view.pieces).prefetch_directory(site + (span.end - span.start).min(256));
+            let likely_end = site + (span.end - span.start).min(LIKELY_RUN);
+            query.view.pieces.prefetch_directory(likely_end);
             let at = span.start + 1;
             self.sliding.push(Trace {
                 request: rank,
@@ -214,7 +219,7 @@ impl Tracer {
             let (mut trace, search) = self.jumping[rank];
             let (pattern, mut has_jumped) =
                 (query.strands.pattern(trace.head.at..trace.end), false);
-            for head in pattern.take(trace.head, text.jumps_of(search)) {
+            for head in pattern.jump_among(trace.head, text.jumps_of(search)) {
                 if std::mem::replace(&mut has_jumped, true) {
                     self.untried.push(trace);
                     trace.untried = Some(self.untried.len() - 1);
@@ -232,7 +237,7 @@ impl Tracer {
                     ..self.untried[other]
                 };
             }
-            text.prefetch_branch(trace.head.site);
+            text.prefetch_short_walk(trace.head.site);
             query.view.pieces.prefetch_directory(trace.head.site);
             trace.last_run = link(&mut self.runs, trace.last_run);
             self.sliding.push(trace);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::counting::StretchTable;
 use crate::cpu::{self, Cpu};
 use crate::graph::gbwt::{Gbwt, Visits};
-use crate::seed::filters::dedup_from;
+use crate::seed::limits::dedup_from;
 use crate::store::haplotypes::Haplotypes;
 use crate::store::owners::OwnerFinder;
 

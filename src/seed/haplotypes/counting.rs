@@ -5,9 +5,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::candidates::{LocatedPrefix, PREFETCHED, PositionVisitor, needs_shortcuts};
 use super::follow::Follower;
 use super::memo::Memo;
+use super::visitor::{LocatedPrefix, PREFETCHED, PositionVisitor, needs_shortcuts};
 use crate::cpu;
 use crate::graph::gbwt::Visits;
 use crate::position::{Handle, Position, Site};
@@ -22,14 +22,14 @@ const GROUPED_COUNT: u64 = 512;
 /// A match is quickly followed if its length times its count is no more than this.
 const QUICK_BASES: u64 = 1024;
 /// The most nodes or positions that are all followed to find the longest match.
-const FEW_CANDIDATES: u64 = 64;
+const FEW_POSITIONS: u64 = 64;
 /// The most steps that are kept. Past that, a walk is followed again if it is asked for.
 const KEPT_STEPS: usize = 1 << 22;
 
 /// A branch that has spelled all of a match.
 #[derive(Clone)]
 pub struct PathRoute {
-    /// Their visits to the last step, and the bases of that step which come after them.
+    /// The visits of its stretches to the last step, and the bases of that step which come after the match.
     pub visits: Visits,
     pub unspelled: u64,
     /// Entries of [`StretchTable::steps`], or none if they were not kept.
@@ -153,7 +153,7 @@ impl StretchTable {
 pub struct StretchCounter<'a> {
     pub table: StretchTable,
     pub follower: Follower<'a>,
-    pub candidates: PositionVisitor,
+    pub visitor: PositionVisitor,
     /// Counting gives up on a match once stretches start at more positions than this.
     limit: u64,
     wants_steps: bool,
@@ -169,7 +169,7 @@ impl<'a> StretchCounter<'a> {
         Self {
             table: StretchTable::default(),
             follower,
-            candidates: PositionVisitor::default(),
+            visitor: PositionVisitor::default(),
             limit,
             wants_steps,
             positions: Positions::default(),
@@ -183,26 +183,29 @@ impl<'a> StretchCounter<'a> {
         self.memo.clear();
     }
 
-    /// Adds to `counted` the stretches of each of `matches`. `kept` are the sites that those refer to.
+    /// Adds to `counted` the stretches of each of `matches`. `match_sites` are the sites that those refer to.
     pub fn count_all(
         &mut self,
         query: Query,
         matches: &[Match],
-        kept: &[Site],
+        match_sites: &[Site],
         counted: &mut Vec<Stretches>,
     ) {
         for group in matches.chunks(GROUP) {
             let alone: [bool; GROUP] = std::array::from_fn(|rank| self.goes_alone(group, rank));
             let mut prefetched = 0;
             let wanted = |rank: usize| if alone[rank] { 0 } else { u64::MAX };
-            cpu::run!(query.cpu, || self
-                .positions
-                .find(query, group, kept, wanted));
+            cpu::run!(query.cpu, || self.positions.find(
+                query,
+                group,
+                match_sites,
+                wanted
+            ));
             cpu::run!(
                 query.cpu,
                 || for (rank, found) in group.iter().enumerate() {
                     counted.push(if alone[rank] {
-                        self.count_alone(query, found, kept)
+                        self.count_alone(query, found, match_sites)
                     } else {
                         self.count_located(query, found, self.positions.of(rank), &mut prefetched)
                     });
@@ -251,12 +254,20 @@ impl<'a> StretchCounter<'a> {
     }
 
     #[inline(never)]
-    fn count_alone(&mut self, query: Query, found: &Match, kept: &[Site]) -> Stretches {
+    fn count_alone(&mut self, query: Query, found: &Match, match_sites: &[Site]) -> Stretches {
         let (words, span, occurs) = (&query.strands.words, found.span(), found.occurs);
         if let Some(stretches) = self.memo.get(words, found.span(), found.end) {
             return stretches;
         }
-        let stretches = self.count(query, LocatedPrefix { span, occurs, kept }, found.end);
+        let stretches = self.count(
+            query,
+            LocatedPrefix {
+                span,
+                occurs,
+                match_sites,
+            },
+            found.end,
+        );
         (self.memo).insert(words, found.span(), found.end, stretches);
         stretches
     }
@@ -277,7 +288,7 @@ impl<'a> StretchCounter<'a> {
         prefix: LocatedPrefix,
         end: u64,
     ) -> Option<(u64, Stretches)> {
-        if !prefix.has_at_most(FEW_CANDIDATES) {
+        if !prefix.has_at_most(FEW_POSITIONS) {
             return None;
         }
         let (start, known) = (prefix.span.start, prefix.span.end - prefix.span.start);
@@ -292,13 +303,13 @@ impl<'a> StretchCounter<'a> {
                 leaders.push(position);
             }
             (len, followed) = (len.max(spelled), followed + 1);
-            if followed > FEW_CANDIDATES {
+            if followed > FEW_POSITIONS {
                 return ControlFlow::Break(());
             }
             ControlFlow::Continue(())
         };
-        let (candidates, follower) = (&mut self.candidates, &mut self.follower);
-        cpu::run!(query.cpu, || candidates.try_each(
+        let (visitor, follower) = (&mut self.visitor, &mut self.follower);
+        cpu::run!(query.cpu, || visitor.try_each(
             query,
             prefix,
             end - start,
@@ -323,7 +334,7 @@ impl<'a> StretchCounter<'a> {
         let pattern = query.strands.pattern(prefix.span.start..end);
         let (known, len) = (prefix.span.end - pattern.at, end - pattern.at);
         let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
-        let _ = cpu::run!(query.cpu, || self.candidates.try_each(
+        let _ = cpu::run!(query.cpu, || self.visitor.try_each(
             query,
             prefix,
             len,

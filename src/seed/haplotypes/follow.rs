@@ -4,8 +4,9 @@
 //! that have spelled the pattern so far by the same steps. Its size counts them. Each step divides a branch's
 //! visits among new branches, so no stretch is in two. (The same steps may have several branches.)
 //!
-//! Mostly the pattern goes on as the [text](crate::store::text) does, and then no other link can spell
-//! it: the text names the next steps, and the GBWT only narrows the range. Elsewhere every successor in
+//! Mostly the pattern goes on as the [text](crate::store::text) does. Then no other link can spell it, since
+//! the text has a stop wherever a jump leads to the same base as the next site has. So the text names the
+//! next steps, and the GBWT only narrows the range. Elsewhere every successor in
 //! the GBWT is compared with the pattern. That reads the segments' own bases and none of the text's
 //! jumps, so it goes wherever a path does, thinned or not.
 

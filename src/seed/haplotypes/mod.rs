@@ -19,7 +19,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `follow` | Takes a pattern through the GBWT from one position, as above |
-//! | `candidates` | Goes through a pattern's positions in the graph, no further than needed |
+//! | `visitor` | Goes through a pattern's positions in the graph, no further than needed |
 //! | `counting` | Adds up the stretches from all positions of a seed |
 //! | `split` | Finds the haplotype seeds within the graph's seeds |
 //! | `seed_walk` | Spares `split` most searches of the index |
@@ -30,7 +30,6 @@
 //! `memo` keeps answers for the former and `shortcuts` for the latter, so that a long read or a long
 //! repeat does not take a step through the GBWT for each pair of periods.
 
-mod candidates;
 mod carriers;
 mod counting;
 mod follow;
@@ -39,5 +38,6 @@ mod search;
 mod seed_walk;
 mod shortcuts;
 mod split;
+mod visitor;
 
 pub use search::{CarrierLists, PathSearch};

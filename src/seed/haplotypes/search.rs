@@ -80,15 +80,15 @@ impl<'a> PathSearch<'a> {
         self.last_read = None;
     }
 
-    /// Counts the stretches of a `group` of the graph's seeds, which is not empty. `kept` are the sites
-    /// that the seeds refer to.
-    pub fn count_group(&mut self, query: Query, group: &[Match], kept: &[Site]) {
+    /// Counts the stretches of a `group` of the graph's seeds, which is not empty. A seed's number is its
+    /// rank there.
+    pub fn count_group(&mut self, query: Query, group: &[Match], match_sites: &[Site]) {
         let last_read = self.last_read.replace(group[group.len() - 1].read);
         if last_read != Some(group[0].read) || self.counter.table.starts.len() > KEPT_STARTS {
             self.counter.clear();
         }
         self.counted.clear();
-        (self.counter).count_all(query, group, kept, &mut self.counted);
+        (self.counter).count_all(query, group, match_sites, &mut self.counted);
     }
 
     /// Adds to `found` the haplotype seeds of some reads, given all their `seeds` in the graph.
@@ -96,10 +96,10 @@ impl<'a> PathSearch<'a> {
         &mut self,
         query: Query,
         seeds: &[Match],
-        kept: &[Site],
+        match_sites: &[Site],
         found: &mut Vec<Match>,
     ) {
-        self.count_group(query, seeds, kept);
+        self.count_group(query, seeds, match_sites);
         std::mem::swap(&mut self.counted, &mut self.unsplit);
         self.counted.clear();
         let add = |read, span: Range<u64>, stretches: Stretches| {
@@ -113,36 +113,33 @@ impl<'a> PathSearch<'a> {
             });
             self.counted.push(stretches);
         };
-        (self.splitter).split(query, &mut self.counter, (seeds, kept), &self.unsplit, add);
+        (self.splitter).split(
+            query,
+            &mut self.counter,
+            (seeds, match_sites),
+            &self.unsplit,
+            add,
+        );
     }
 
-    /// The stretches of a haplotype `seed`, or of the graph's seed with this `rank` in the counted group.
+    /// Where the stretches of the seed with this `number` start, by position.
     #[inline(always)]
-    fn stretches(&self, seed: &Match, rank: usize) -> Stretches {
-        match seed.occurs {
-            Occurrences::Stretches(number) => self.counted[number],
-            _ => self.counted[rank],
-        }
+    pub fn starts(&self, number: usize) -> &[StretchStart] {
+        &self.counter.table.starts[self.counted[number].starts()]
     }
 
-    /// Where the stretches of a haplotype `seed` start, by position.
-    #[inline(always)]
-    pub fn starts(&self, seed: &Match) -> &[StretchStart] {
-        &self.counter.table.starts[self.stretches(seed, 0).starts()]
-    }
-
-    /// Gives the next of `seeds`, which is `seed` and has this `rank` in its group, its support and carriers.
+    /// Gives the next of `seeds`, which is `seed` and has this `number`, its support and carriers.
     /// Each of its `hits` gets its own too, and a walk if a path takes one.
     #[inline(always)]
     pub fn describe(
         &mut self,
         query: Query,
         seed: &Match,
-        rank: usize,
+        number: usize,
         hits: Range<usize>,
         seeds: &mut Seeds,
     ) {
-        let stretches = self.stretches(seed, rank);
+        let stretches = self.counted[number];
         let (mut rest, first_carrier) = (stretches.starts(), seeds.support.carriers.len());
         let mut supported = 0;
         for hit in hits {

@@ -26,12 +26,12 @@ pub struct SeedWalk {
 }
 
 impl SeedWalk {
-    /// Finds a walk of `seed`, if one of its sites is at hand. `kept` are the sites that it refers to.
+    /// Finds a walk of `seed`, if one of its sites is at hand. `match_sites` are the sites that it refers to.
     #[inline(always)]
-    pub fn trace(&mut self, query: Query, seed: &Match, kept: &[Site]) {
+    pub fn trace(&mut self, query: Query, seed: &Match, match_sites: &[Site]) {
         let site = match seed.occurs {
             Occurrences::Site(site) => Some(site),
-            Occurrences::Sites { first, end } => kept[first..end].first().copied(),
+            Occurrences::Sites { first, end } => match_sites[first..end].first().copied(),
             Occurrences::Nodes(nodes) => {
                 (self.finder).locate(query, NodeRange::new(nodes.start, nodes.start + 1));
                 self.finder.sites.first().copied()

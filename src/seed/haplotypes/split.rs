@@ -18,20 +18,20 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::candidates::LocatedPrefix;
 use super::counting::{StretchCounter, Stretches};
 use super::follow::Follower;
 use super::memo::Memo;
 use super::seed_walk::SeedWalk;
+use super::visitor::LocatedPrefix;
 use crate::cpu;
 use crate::position::Site;
 use crate::seed::matches::{Match, Occurrences};
 use crate::seed::strands::Query;
 
-/// So many positions are followed sooner than a longer prefix is searched for in the index.
+/// Up to this many positions are followed before a longer prefix is searched for in the index.
 const FEW: u64 = 8;
 
-/// What is found for an interval that the next haplotype seed must end with, or go on past.
+/// The result of one search to the left and one to the right, from the end of an interval of a read.
 #[derive(Clone, Copy)]
 struct Next {
     /// That seed does not start in so many first bases of the interval.
@@ -51,13 +51,13 @@ pub struct Splitter {
 impl Splitter {
     /// Gives `found` the read, the interval and the stretches of each haplotype seed of some reads, in
     /// order. `seeds` are all their seeds in the graph, and `counted` the stretches that spell each.
-    /// `kept` are the sites that the seeds refer to.
+    /// `match_sites` are the sites that the seeds refer to.
     #[inline(always)]
     pub fn split(
         &mut self,
         query: Query,
         counter: &mut StretchCounter,
-        (seeds, kept): (&[Match], &[Site]),
+        (seeds, match_sites): (&[Match], &[Site]),
         counted: &[Stretches],
         mut found: impl FnMut(usize, Range<u64>, Stretches),
     ) {
@@ -77,7 +77,7 @@ impl Splitter {
             while let interval = (from..(from + query.min_length).max(covered + 1))
                 && interval.end <= seed.end
             {
-                let next = self.next(query, counter, (&seeds[rank..], kept), interval);
+                let next = self.next(query, counter, (&seeds[rank..], match_sites), interval);
                 from += next.skipped;
                 if let Some((len, stretches)) = next.seed {
                     found(seed.read, from..from + len, stretches);
@@ -93,7 +93,7 @@ impl Splitter {
         &mut self,
         query: Query,
         counter: &mut StretchCounter,
-        (seeds, kept): (&[Match], &[Site]),
+        (seeds, match_sites): (&[Match], &[Site]),
         interval: Range<u64>,
     ) -> Next {
         let (words, fragments) = (&query.strands.words, &query.strands.fragments);
@@ -103,15 +103,15 @@ impl Splitter {
         }
         let walk = &mut self.walk;
         if walk.site(query, interval.start).is_none() {
-            cpu::run!(query.cpu, || walk.trace(query, &seeds[0], kept));
+            cpu::run!(query.cpu, || walk.trace(query, &seeds[0], match_sites));
         }
         // The search asks for a k-mer at first, which is shorter than a seed. If the paths lack even that, it
         // rules out more starts.
         let kmer_len = query.view.filter.map_or(u64::MAX, |filter| filter.k);
         let leftwards = query.strands.mirror(interval.clone());
         let own = own_len(query, counter, walk, leftwards.clone());
-        let best = own.max(kmer_len.min(query.min_length) - 1);
-        let known = longest(query, counter, walk, leftwards, best);
+        let must_exceed = own.max(kmer_len.min(query.min_length) - 1);
+        let known = longest(query, counter, walk, leftwards, must_exceed);
         let start = interval.end - known;
         let (mut depends_until, mut seed) = (interval.end, None);
         if known >= query.min_length {
@@ -152,7 +152,9 @@ fn longest_counted(
     let mut len = known.max(own_len(query, counter, walk, span.clone()));
     if start + len < span.end {
         let prefix = locate(query, walk, start..start + len);
-        if let Some(found) = prefix.and_then(|it| counter.count_longest(query, it, span.end)) {
+        if let Some(found) = prefix.and_then(|it| counter.count_longest(query, it, span.end))
+            && found.0 >= len
+        {
             return found;
         }
         len = longest(query, counter, walk, span, len);
@@ -162,11 +164,10 @@ fn longest_counted(
     (len, stretches.unwrap_or_default())
 }
 
-/// The length of the longest prefix of `span` that some stretch spells, if that is more than `best` and
-/// enough for a seed. Else it is an upper bound on that length: `best`, or one too short for a seed. So
-/// `best` need not be the length of a real match.
+/// The length of the longest prefix of `span` that some stretch spells, if that is more than `must_exceed`
+/// and enough for a seed. Else it is an upper bound on that length: `must_exceed`, or one too short for a seed.
 ///
-/// `best` is at least the [`own_len`]. A match that beats it starts where the graph spells one base more, so
+/// `must_exceed` is at least the [`own_len`]. A match that beats the best so far starts where the graph spells one base more, so
 /// it follows the paths from those positions. If they are many, it stops after a few that do better, since
 /// the new best prefix has fewer positions. So a repeat costs all its positions only where no path takes any
 /// of them.
@@ -176,12 +177,12 @@ fn longest(
     counter: &mut StretchCounter,
     walk: &mut SeedWalk,
     span: Range<u64>,
-    mut best: u64,
+    must_exceed: u64,
 ) -> u64 {
     let (len, own) = (span.end - span.start, walk.position(query, span.start));
     // No match that is too short for a seed matters. So `best` may rise until the prefix has a unique k-mer.
     let unique = walk.unique_kmer(query, span.start..span.start + query.min_length);
-    best = unique.map_or(best, |(kmer, _)| best.max(kmer.end - span.start - 1));
+    let mut best = must_exceed.max(unique.map_or(0, |(kmer, _)| kmer.end - span.start - 1));
     let mut enough = FEW;
     while best < len
         && let wanted = best + 1
@@ -198,8 +199,8 @@ fn longest(
             }
             ControlFlow::Continue(())
         };
-        let (candidates, follower) = (&mut counter.candidates, &mut counter.follower);
-        let outcome = cpu::run!(query.cpu, || candidates
+        let (visitor, follower) = (&mut counter.visitor, &mut counter.follower);
+        let outcome = cpu::run!(query.cpu, || visitor
             .try_each(query, prefix, len, follower, visit));
         if outcome.is_continue() {
             break;
@@ -214,7 +215,8 @@ fn locate<'w>(query: Query, walk: &'w mut SeedWalk, span: Range<u64>) -> Option<
     let (at, site) = if let Some((kmer, site)) = walk.unique_kmer(query, span.clone()) {
         (kmer.start, site)
     } else {
-        // Counting is cheaper than locating, and the only position of what the walk spells is its own.
+        // Counting is cheaper than locating, and the only position of what the walk spells is its own. A
+        // pattern with several nodes hardly ever has just one.
         let prefix = LocatedPrefix::search(query, span.clone())?;
         let own = walk
             .site(query, span.end - 1)
@@ -228,11 +230,11 @@ fn locate<'w>(query: Query, walk: &'w mut SeedWalk, span: Range<u64>) -> Option<
             _ => return Some(prefix),
         }
     };
-    let kept = cpu::run!(query.cpu, || walk.starts(query, span.start..at, site));
-    let (first, end) = (0, kept.len());
+    let match_sites = cpu::run!(query.cpu, || walk.starts(query, span.start..at, site));
+    let (first, end) = (0, match_sites.len());
     Some(LocatedPrefix {
         span: span.start..at + 1,
         occurs: Occurrences::Sites { first, end },
-        kept,
+        match_sites,
     })
 }

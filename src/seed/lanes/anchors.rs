@@ -95,12 +95,12 @@ impl AnchorLookups {
             let mut loading = 0;
             for place in self.choosing.take() {
                 let (lane, floor, end) = self.choosing[place];
-                let Some((at, mirrored)) = last_candidate(strands, floor..end) else {
+                let Some((at, mirrored)) = last_with_middle(strands, floor..end) else {
                     self.failed.push(lane);
                     continue;
                 };
                 let start = select_unpredictable(mirrored, strands.len - at - LEN, at);
-                let (slot, mirrored) = (table.slot(strands.window(start)), mirrored.into());
+                let (slot, mirrored) = (table.slot(strands.word_at(start)), mirrored.into());
                 (self.waiting).push(Attempt {
                     lane,
                     mirrored,
@@ -128,11 +128,11 @@ impl AnchorLookups {
 
 /// The last of `starts` whose 32-mer has the middle of an anchor, and whether that is mirrored.
 #[inline(always)]
-fn last_candidate(strands: &Strands, mut starts: Range<u64>) -> Option<(u64, bool)> {
+fn last_with_middle(strands: &Strands, mut starts: Range<u64>) -> Option<(u64, bool)> {
     while !starts.is_empty() {
         let count = (starts.end - starts.start).min(31);
         starts.end -= count;
-        let (word, unused) = (strands.window(starts.end + MIDDLE), 64 - 2 * count);
+        let (word, unused) = (strands.word_at(starts.end + MIDDLE), 64 - 2 * count);
         let middles = anchors::middles(word) >> unused;
         if middles != 0 {
             let bit = u64::from(middles.trailing_zeros());

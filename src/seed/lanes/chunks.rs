@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use crate::seed::strands::{Fragment, Query};
 
-/// A long fragment is cut so that a batch has about so many chunks. A seed that crosses a cut is found on
-/// both sides, so a chunk has at least so many windows.
+/// Long fragments are cut so that a batch has about this many chunks.
 const LANES_TO_FILL: u64 = 64;
+/// A seed that crosses a cut is found on both sides. So a chunk has at least this many windows, and a
+/// fragment at most this many chunks.
 const LEAST_WINDOWS: u64 = 2048;
 const MOST_CHUNKS: u64 = 64;
 

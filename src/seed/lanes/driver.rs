@@ -43,7 +43,7 @@ const ANCHORS_AHEAD: usize = 8;
 pub struct Lanes {
     lanes: PerLane<Lane>,
     free: LaneQueue<LaneId>,
-    /// Gaps that wait for a free lane.
+    /// Lanes for gaps, which wait for the place of a free one.
     gaps: Vec<Lane>,
     anchors: AnchorLookups,
     /// Lanes that have confirmed an anchor, and wait for the other strand of its text.
@@ -144,7 +144,7 @@ impl Driver<'_> {
             if !gap.skips_hints && gap.has(gap.window - query.min_length as Window) {
                 self.send_to_hint(id, gap.window);
             } else {
-                self.send_to_filter(id);
+                self.go_to_next_window(id);
             }
         }
         while let Some(&id) = self.state.free.last()
@@ -162,7 +162,7 @@ impl Driver<'_> {
             if expects_seed && !self.state.lanes[id].open {
                 self.send_to_search(id, fragment.end);
             } else {
-                self.send_to_filter(id);
+                self.go_to_next_window(id);
             }
         }
         self.state.free.len() < self.lane_count
@@ -182,8 +182,8 @@ impl Driver<'_> {
             }
             let (places, mut loaded) = (self.state.anchors.found.take(), 0);
             for place in places.clone() {
-                let due = (place + 2 * ANCHORS_AHEAD) / ANCHORS_AHEAD * ANCHORS_AHEAD;
-                while loaded < places.end.min(due) {
+                let prefetch_until = (place + 2 * ANCHORS_AHEAD) / ANCHORS_AHEAD * ANCHORS_AHEAD;
+                while loaded < places.end.min(prefetch_until) {
                     let (id, hint) = self.state.anchors.found[loaded];
                     let fragment = self.state.lanes[id].fragment;
                     let start = hint.at_end(query, fragment).unwrap_or(hint);
@@ -194,7 +194,7 @@ impl Driver<'_> {
                 self.confirm_anchor(id, marks, hint);
             }
             while let Some(id) = self.state.anchors.failed.pop() {
-                self.send_to_filter(id);
+                self.go_to_next_window(id);
             }
         });
     }
@@ -227,7 +227,7 @@ impl Driver<'_> {
         cpu::run!(self.query.cpu, || for place in self.state.hinted.take() {
             let (id, window) = self.state.hinted[place];
             if !self.try_hint(id, window, HINT_TRIES) {
-                self.send_to_filter(id);
+                self.go_to_next_window(id);
             }
         });
     }
@@ -246,8 +246,8 @@ impl Driver<'_> {
             return false;
         };
         let window = window - (found.hint.at - first) as Window;
-        // A seed with a closed window ends where that does. A hint has matched the window's end only if the
-        // window is no longer than a word.
+        // A seed with a closed window ends where that does. A hint compares only a window's first 32
+        // bases, so it has matched the end of no longer window.
         let end = if window == lane.window && !lane.open && query.min_length <= repeats::LONG {
             query.strands.len - found.hint.at
         } else {
@@ -314,7 +314,7 @@ impl Driver<'_> {
                     self.send_to_text_at_starts(id, at);
                 }
             }
-            while let Some((id, at, nodes)) = self.state.searches.narrowed.pop() {
+            while let Some((id, at, nodes)) = self.state.searches.to_locate.pop() {
                 let walks_back = false;
                 (self.state.locations).begin(Leaving {
                     id,
@@ -403,7 +403,7 @@ impl Driver<'_> {
             while let Some(LaneWalk { id, head, .. }) = self.state.walks.ended.pop() {
                 let lane = &mut self.state.lanes[id];
                 if !strands.is_mirrored(lane.origin) {
-                    lane.hint = Some(Hint::behind(head));
+                    lane.hint = Some(Hint::at_last_match(head));
                 }
                 self.after_stop(
                     id,
@@ -429,17 +429,18 @@ impl Driver<'_> {
         let lane = &mut self.state.lanes[id];
         lane.pass_match(query, at);
         // If a wrong base ended this seed, the next one ends just before that base.
-        let (read, next_seed) = (lane.fragment.read, lane.window - query.min_length as Window);
+        let (read, next_seeds_window) =
+            (lane.fragment.read, lane.window - query.min_length as Window);
         match (&self.marks, starts) {
             (Some(marks), MatchStarts::Site(site)) if lane.has(lane.window) => {
                 lane.pass_unique_start(query, marks, at, site);
-                if lane.has(next_seed) {
-                    self.send_to_hint(id, next_seed);
+                if lane.has(next_seeds_window) {
+                    self.send_to_hint(id, next_seeds_window);
                 } else {
-                    self.send_to_filter(id);
+                    self.go_to_next_window(id);
                 }
             }
-            _ => self.send_to_filter(id),
+            _ => self.go_to_next_window(id),
         }
         let (matches, sites) = (&mut *self.matches, &self.state.finder.sites);
         match starts {
@@ -457,7 +458,7 @@ impl Driver<'_> {
         let lane = &mut self.state.lanes[id];
         lane.pass_probe(self.query, end);
         if len < self.query.min_length || !lane.has(lane.window) {
-            return self.send_to_filter(id);
+            return self.go_to_next_window(id);
         }
         (lane.bound, lane.origin) = (lane.fragment.start, end);
         match starts {
@@ -507,9 +508,9 @@ impl Driver<'_> {
         self.state.hinted.push((id, window));
     }
 
-    /// Goes on from the lane's window: the table's *next window*.
+    /// The table's *next window*: the lane goes to the filter, to a probe, or is freed.
     #[inline(always)]
-    fn send_to_filter(&mut self, id: LaneId) {
+    fn go_to_next_window(&mut self, id: LaneId) {
         let lane = &self.state.lanes[id];
         let has_window = lane.has(lane.window);
         if has_window && let Some(filter) = &self.filter {

@@ -57,7 +57,7 @@ pub fn offset_for(query: Query, window: u64) -> u64 {
 impl Hint {
     /// The last base that a walk has matched.
     #[inline(always)]
-    pub fn behind(Head { at, site }: Head) -> Self {
+    pub fn at_last_match(Head { at, site }: Head) -> Self {
         Self { at: at - 1, site }
     }
 
@@ -74,7 +74,7 @@ impl Hint {
         /// How far it looks to each side.
         const DRIFT: u64 = 16;
         const LOW_BITS: u64 = 0x5555_5555_5555_5555;
-        let wanted = strands.window(self.at);
+        let wanted = strands.word_at(self.at);
         if (dna::window(text.bases, self.site.0) ^ wanted) >> (64 - 2 * COMPARED) == 0 {
             return Some(self);
         }
@@ -97,7 +97,7 @@ impl Hint {
     #[inline(always)]
     pub fn is_unique(self, query: Query, marks: &Repeats) -> bool {
         let (text, Site(site), len) = (&query.view.text, self.site, marks.short_len);
-        let differences = dna::window(text.bases, site) ^ query.strands.window(self.at);
+        let differences = dna::window(text.bases, site) ^ query.strands.word_at(self.at);
         let stops = bits::short_window(text.stops, site + 1) & ((1 << (len - 1)) - 1);
         (differences >> (64 - 2 * len) | stops == 0) & !bits::get(marks.short, site)
     }
@@ -107,7 +107,7 @@ impl Hint {
     fn moved_back(self, text: &Text, strands: &Strands, most: u64) -> Self {
         let most = most.min(self.site.0);
         let (at, site) = (self.at - most, self.site - most);
-        let differences = dna::window(text.bases, site.0) ^ strands.window(at);
+        let differences = dna::window(text.bases, site.0) ^ strands.word_at(at);
         let agreeing = (differences >> 1 >> (63 - 2 * most)).trailing_zeros() / 2;
         let by = most.min(agreeing.into());
         let (at, site) = (self.at - by, self.site - by);
@@ -198,7 +198,7 @@ impl Hint {
         marks.prefetch(self.site);
         text.prefetch_walk(self.site, len);
         text.prefetch_jump_directory(self.site);
-        text.prefetch_branch(text.flip(self.site));
+        text.prefetch_short_walk(text.flip(self.site));
     }
 }
 

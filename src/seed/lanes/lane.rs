@@ -18,11 +18,11 @@ pub struct Lane {
     pub fragment: Fragment,
     /// The number of the chunk whose budget it spends.
     pub chunk: usize,
-    /// It has yet to go from `window` down to `least_window`. While it is filtering or searching, `window`
-    /// lags behind.
+    /// It has yet to go from `window` down to `least_window`. `window` is updated only when the filter or a
+    /// search returns.
     pub window: Window,
     pub least_window: Window,
-    /// Whether a match of `window` may go on to the right of it.
+    /// Whether a due seed may contain `window` and end later.
     pub open: bool,
     /// No seed that it has to find starts before this.
     pub least_start: Window,
@@ -34,7 +34,7 @@ pub struct Lane {
     pub bound: u64,
     /// Where the read lay in the text at its last seed.
     pub hint: Option<Hint>,
-    /// Whether it is a gap that a hint has left. That hint was tried on its windows, and found none of them.
+    /// Whether it has a gap that a hint has left. That hint was tried on its windows, and found none of them.
     pub skips_hints: bool,
 }
 
@@ -108,8 +108,8 @@ impl Lane {
         }
     }
 
-    /// The *gap* that the lane leaves, if any, when an anchor or a hint leads it straight to a seed: a
-    /// second lane, for the due seeds that end after that one. The seed is `found`, and ends at `end`.
+    /// A second lane for the *gap* that this one leaves, if any, when an anchor or a hint leads it straight to a
+    /// seed. That lane finds the due seeds that end later. The seed is `found`, and ends at `end`.
     ///
     /// Here windows have 19 bases and k-mers 16. The lane has found the seed 101..150, and is at window
     /// 100. Its hint finds the seed 20..100, with a unique k-mer at 84:
@@ -146,8 +146,8 @@ impl Lane {
         let kmer_past_end = end as Window + 1 - marks.short_len as Window;
         // Only an anchor gets here without a hint, at its chunk's rightmost window. A seed that goes on to the
         // right of that contains a window of the next chunk too, whose lane finds it.
-        let has_moved = self.hint.is_some();
-        let may_overlap = self.open && has_moved && end < self.fragment.end;
+        let came_by_hint = self.hint.is_some();
+        let may_overlap = self.open && came_by_hint && end < self.fragment.end;
         if window_past_end > self.window && !may_overlap {
             return None;
         }
@@ -157,7 +157,7 @@ impl Lane {
             least_start: self.least_start.max(least_start),
             least_kmer: self.least_kmer.max(kmer_past_end),
             hint: Some(found.hint),
-            skips_hints: has_moved,
+            skips_hints: came_by_hint,
             ..*self
         })
     }

@@ -75,7 +75,7 @@ impl Locations {
                 } else {
                     text.flip(*site)
                 };
-                text.prefetch_branch(*site);
+                text.prefetch_short_walk(*site);
             }
             self.found.push((leaving, first..self.sites.len()));
         }

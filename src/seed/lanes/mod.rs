@@ -4,9 +4,9 @@
 //! by its start. Every seed contains one. A *lane* has a range of consecutive windows. It goes through them
 //! from right to left, and either rules each out or finds the seed that contains it.
 //!
-//! - A lane's windows are a *chunk*, which is mostly a whole fragment, or a *gap*: those that another lane
-//!   has passed over on its way straight to a seed.
-//! - A window is *closed* if no match of it goes on to the right, and *open* if one may.
+//! - A lane's windows are a *chunk*, which is mostly a whole fragment, or a *gap*: those of another lane that
+//!   may hold a seed, although that lane has passed over them on its way straight to one further left.
+//! - A window is *closed* if no seed that is yet to be found contains it and ends later. It is *open* if one may.
 //! - A *search* goes left from where a seed would end. A *probe* is the same on the other strand: it goes
 //!   right from a window's start, to find where a seed ends (T. Gagie, *How to find long maximal exact
 //!   matches and ignore short ones*). Both take LF steps up to the [reach](crate::index::View::reach).
@@ -56,7 +56,7 @@
 //! | | A search has stopped in the text at one site, and `min_length` more windows are left | hint |
 //! | | Any other search | *next window* |
 //! | *next window* | The window is the lane's own | filter; a probe if there is no filter for so short a window |
-//! | | It is not, but it is open, so a seed may contain it and one that is | search, as a probe |
+//! | | It is not, but it is open, so a seed may contain both it and one of the lane's own | search, as a probe |
 //! | | Else | free |
 //!
 //! A search that has stopped is recorded if it is as long as a window. In a tandem repeat, where seeds
@@ -70,15 +70,17 @@
 //! has the reason at each:
 //!
 //! 1. No due seed starts to the right of the current window.
-//! 2. A window is called closed only if no match of it at all goes on to the right.
+//! 2. A window is called closed only if no due seed contains it and ends later.
 //!
 //! So the next due seed, if any, ends where a closed window does, or where a probe from an open one stops. A
 //! lane is free once its window is closed and left of its own, for then no seed is due.
 //!
 //! # Why every match is a seed
 //!
-//! A search starts where no match goes on to the right (2), goes left as far as any does, and has all
-//! occurrences, as backward search always has. A hint may be wrong, so its match counts only if it contains a
+//! A search starts where a probe has stopped, or at the end of a window that is known to have no match which goes
+//! on to the right: its fragment ends there, or the window after it cannot match. Either way its match cannot
+//! grow to the right. It goes left as far as any match does, and has all occurrences, as backward search
+//! always has. A hint may be wrong, so its match counts only if it contains a
 //! k-mer that occurs nowhere else (`hint`). Two lanes may find the same seed, and sorting drops the second.
 
 mod anchors;

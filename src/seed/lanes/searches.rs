@@ -44,7 +44,7 @@ pub struct Searches {
     /// Searches that have matched from an offset on at a few known sites.
     pub sampled: LaneQueue<(LaneId, u64, NodeValues)>,
     /// Searches that have matched from an offset on at a few nodes, which are to be located.
-    pub narrowed: Vec<(LaneId, u64, NodeRange)>,
+    pub to_locate: Vec<(LaneId, u64, NodeRange)>,
 }
 
 impl Searches {
@@ -56,7 +56,7 @@ impl Searches {
         (extent.origin, extent.stays) = (span.end, false);
         extent.floor = span.start.max(span.end.saturating_sub(view.reach()));
         if table.k <= query.min_length {
-            let slot = table.slot(strands.window(span.end - table.k));
+            let slot = table.slot(strands.word_at(span.end - table.k));
             self.starting.push((lane, slot));
         } else {
             self.enter(strands, lane, view.lf.root(), 0);
@@ -137,7 +137,7 @@ impl Searches {
         extent.given = at - count;
         // A one goes in above the window, and all but `count` bases fall off below it. Two bases of
         // the window TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
-        let bases = (1 << 63 | strands.window(extent.given) >> 1) >> (63 - 2 * count);
+        let bases = (1 << 63 | strands.word_at(extent.given) >> 1) >> (63 - 2 * count);
         self.stepper.push(Search { bases, ..search });
     }
 
@@ -158,7 +158,7 @@ impl Searches {
             let Extent { floor, stays, .. } = self.extents[search.lane];
             let has_few = (1..FEW_NODES).contains(&search.last.0.wrapping_sub(first.0));
             if has_few && !stays && at - floor >= WORTH_LEAVING {
-                return (self.narrowed).push((search.lane, at, lf.range(first, search.last)));
+                return (self.to_locate).push((search.lane, at, lf.range(first, search.last)));
             }
             search.may_leave = 1;
             self.give_bases(strands, search, at);

@@ -91,9 +91,9 @@ impl LaneWalks {
                     (None, _) => self.ended.push(walk),
                     (Some(head), None) => self.begin(&text, LaneWalk { head, ..walk }),
                     (Some(first), Some(second)) => {
-                        text.prefetch_branch(first.site);
-                        text.prefetch_branch(second.site);
-                        heads.for_each(|head| text.prefetch_branch(head.site));
+                        text.prefetch_short_walk(first.site);
+                        text.prefetch_short_walk(second.site);
+                        heads.for_each(|head| text.prefetch_short_walk(head.site));
                         self.forked.push(walk);
                     }
                 }

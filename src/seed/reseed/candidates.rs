@@ -1,6 +1,6 @@
 //! The intervals of a seed with one position that can hold a reseed.
 //!
-//! A reseed is spelled by a second walk beside the seed's own. If the two never meet, every window of
+//! A reseed is spelled by a second walk beside the seed's own. If the two never meet, every k-mer of
 //! it starts at two sites, so it lies where the seed's walk goes over marked sites. If the second walk
 //! *joins* the seed's, it spells all the rest of the seed. Then only the longest such match counts,
 //! and following the text back from the seed's end finds that:
@@ -21,12 +21,12 @@ use crate::seed::matches::Match;
 use crate::seed::strands::Query;
 use crate::store::text::{Head, Pattern, Walker};
 
-/// An interval of a seed with one position. From `twice` to its end it is known to have more.
+/// An interval of a seed with one position. From `repeated_from` to its end it is known to have more.
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub read: usize,
     pub start: u64,
-    pub twice: u64,
+    pub repeated_from: u64,
     pub end: u64,
 }
 
@@ -72,9 +72,9 @@ impl CandidateFinder {
                 return false;
             }
             let len = run.end.0 - run.start.0;
-            let windows = len.min((end + 1).saturating_sub(at + length));
-            for done in (0..windows).step_by(64) {
-                let wanted = !0 >> 64u64.saturating_sub(windows - done);
+            let kmers = len.min((end + 1).saturating_sub(at + length));
+            for done in (0..kmers).step_by(64) {
+                let wanted = !0 >> 64u64.saturating_sub(kmers - done);
                 let mut marked = bits::window(marks, run.start.0 + done) & wanted;
                 while marked != 0 {
                     // Adding the lowest bit carries through its run: 0b1_0110 becomes 0b1_1000.
@@ -98,17 +98,22 @@ impl CandidateFinder {
             false => self.longest_joining(query, seed, last),
         };
         for &Range { start, end } in &self.spans {
-            let twice = joined.filter(|&twice| (start..=end - length).contains(&twice));
-            let end = if twice.is_some() { seed.end } else { end };
+            let repeated_from =
+                joined.filter(|&repeated_from| (start..=end - length).contains(&repeated_from));
+            let end = if repeated_from.is_some() {
+                seed.end
+            } else {
+                end
+            };
             if end - start >= query.min_length {
                 candidates.push(Candidate {
                     read: seed.read,
                     start,
-                    twice: twice.unwrap_or(end),
+                    repeated_from: repeated_from.unwrap_or(end),
                     end,
                 });
             }
-            if twice.is_some() {
+            if repeated_from.is_some() {
                 break;
             }
         }

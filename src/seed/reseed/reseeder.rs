@@ -2,7 +2,7 @@
 
 use super::candidates::{Candidate, CandidateFinder};
 use super::general::Scans;
-use super::unique::Sweeps;
+use super::single::Sweeps;
 use crate::cpu;
 use crate::index::repeats::Repeats;
 use crate::seed::matches::{Match, Matches, Occurrences};

@@ -156,16 +156,18 @@ impl<'a> Pieces<'a> {
     /// The pieces of the sites from `first` to `last`, which are on one strand. Their entries start to load.
     #[inline(always)]
     pub fn between(&self, first: Site, last: Site) -> PieceRow {
-        let ((forward, reverse), sites) = (self.fold(first), last.0 - first.0);
-        let other_end =
-            forward.wrapping_add(select_unpredictable(reverse, sites.wrapping_neg(), sites));
-        let (first, last) = (self.piece_at(forward), self.piece_at(other_end));
-        self.handles.prefetch_around(first.wrapping_add(last) / 2);
-        self.starts.prefetch(last);
+        let ((forward, reverse), distance) = (self.fold(first), last.0 - first.0);
+        let onwards = select_unpredictable(reverse, distance.wrapping_neg(), distance);
+        let [from, to] = [
+            self.piece_at(forward),
+            self.piece_at(forward.wrapping_add(onwards)),
+        ];
+        self.handles.prefetch_around((from + to) / 2);
+        self.starts.prefetch(to);
         PieceRow {
-            first,
+            first: from,
             // In a damaged file too, there are no more pieces than sites.
-            len: first.abs_diff(last).min(sites) + 1,
+            len: from.abs_diff(to).min(distance) + 1,
             reverse,
         }
     }

@@ -63,8 +63,8 @@ impl JumpBlock {
         self.0 >> 16
     }
 
-    /// Where the jumps from `offset` are likely to begin, if the block has `count`. Along a path, each
-    /// marked four has about one jump. Among the alleles of SNPs, each site has one.
+    /// Where the jumps from `offset` are likely to begin, if the block has `count`. Along a path, a
+    /// group of four sites that has a jump mostly has one. Among the alleles of SNPs, each site has one.
     #[inline(always)]
     fn likely_place(self, offset: u64, count: u64) -> u64 {
         let marked = u64::from((self.0 & ((1 << (offset / 4)) - 1)).count_ones());
@@ -245,9 +245,9 @@ impl<'a> Text<'a> {
         self.jump_directory.prefetch(site / BLOCK);
     }
 
-    /// Starts to load what a short branch from `site` reads first.
+    /// Starts to load what a short walk from `site` reads first.
     #[inline(always)]
-    pub fn prefetch_branch(&self, site: Site) {
+    pub fn prefetch_short_walk(&self, site: Site) {
         self.prefetch_start(site);
         self.prefetch_start(site + 65);
         self.prefetch_jump_directory(site);

@@ -103,12 +103,12 @@ impl Pattern<'_> {
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
     #[inline(always)]
     pub fn jump(self, text: &Text, head: Head) -> impl Iterator<Item = Head> {
-        self.take(head, text.jumps_from(head.site))
+        self.jump_among(head, text.jumps_from(head.site))
     }
 
     /// The same, given the `jumps` from the head's site.
     #[inline(always)]
-    pub fn take(
+    pub fn jump_among(
         self,
         Head { at, .. }: Head,
         jumps: impl Iterator<Item = Jump>,
@@ -190,7 +190,7 @@ impl Walker {
                     let waiting = self.jumped.len();
                     if head.at < pattern.end {
                         for head in pattern.jump(text, head) {
-                            text.prefetch_branch(head.site);
+                            text.prefetch_short_walk(head.site);
                             self.jumped.push(Reverse(head));
                         }
                     }

@@ -30,17 +30,21 @@ pub struct LocatedPrefix<'m> {
     pub span: Range<u64>,
     pub occurs: Occurrences,
     /// The sites that `occurs` may refer to.
-    pub kept: &'m [Site],
+    pub match_sites: &'m [Site],
 }
 
 impl LocatedPrefix<'_> {
     /// Searches the index for `span` of the strands. `None` if the graph does not spell it.
     pub fn search(query: Query, span: Range<u64>) -> Option<Self> {
-        let (mut occurs, kept) = (Occurrences::Unknown, &[]);
+        let (mut occurs, match_sites) = (Occurrences::Unknown, &[]);
         if span.end - span.start <= query.view.reach() {
             occurs = Occurrences::Nodes(cpu::run!(query.cpu, || query.nodes(span.clone()))?);
         }
-        Some(Self { span, occurs, kept })
+        Some(Self {
+            span,
+            occurs,
+            match_sites,
+        })
     }
 
     /// Whether it is known to have no more than `most` nodes or sites.
@@ -48,7 +52,8 @@ impl LocatedPrefix<'_> {
         match self.occurs {
             Occurrences::Nodes(nodes) => nodes.len() <= most,
             Occurrences::Sites { first, end } => (end - first) as u64 <= most,
-            _ => false,
+            Occurrences::Site(_) => true,
+            Occurrences::Unknown | Occurrences::Stretches(_) => false,
         }
     }
 }
@@ -82,7 +87,9 @@ impl PositionVisitor {
         match prefix.occurs {
             Occurrences::Nodes(all) => nodes = all,
             Occurrences::Site(site) => self.finder.sites.push(site),
-            Occurrences::Sites { first, end } => self.finder.sites.extend(&prefix.kept[first..end]),
+            Occurrences::Sites { first, end } => {
+                self.finder.sites.extend(&prefix.match_sites[first..end])
+            }
             Occurrences::Unknown | Occurrences::Stretches(_) => {
                 self.finder.find(query, prefix.span);
             }

@@ -35,22 +35,22 @@ pub struct Sweeps {
     starting: Vec<Candidate>,
     stepping: Vec<Sweep>,
     /// Those that wait for a count: for its directory, and then for its tokens.
-    narrowed: Vec<AtOneNode>,
+    at_one_node: Vec<AtOneNode>,
     counting: Vec<AtOneNode>,
 }
 
 impl Sweeps {
     /// Adds the reseeds of `candidates` to `matches`. What is left of a candidate once a repeat is as long as
-    /// the index reaches goes to `left`.
+    /// the index reaches goes to `unfinished`.
     pub fn reseed(
         &mut self,
         query: Query,
         mut candidates: &[Candidate],
         matches: &mut Matches,
-        left: &mut Vec<Match>,
+        unfinished: &mut Vec<Match>,
     ) {
         loop {
-            let busy = self.stepping.len() + self.narrowed.len() + self.counting.len();
+            let busy = self.stepping.len() + self.at_one_node.len() + self.counting.len();
             let (admitted, rest) = candidates.split_at(candidates.len().min(IN_FLIGHT - busy));
             if busy == 0 && admitted.is_empty() {
                 return;
@@ -58,11 +58,11 @@ impl Sweeps {
             self.starting.extend(admitted);
             candidates = rest;
             self.prefetch(query);
-            let waited = self.narrowed.len();
-            self.step(query, matches, left);
+            let waited = self.at_one_node.len();
+            self.step(query, matches, unfinished);
             let prefetched = self.stepping.len() / BURST * BURST;
             self.count(query, matches);
-            self.counting.extend(self.narrowed.drain(..waited));
+            self.counting.extend(self.at_one_node.drain(..waited));
             let begun = self
                 .starting
                 .drain(..)
@@ -86,7 +86,7 @@ impl Sweeps {
     }
 
     /// Takes each stepping sweep one base on.
-    fn step(&mut self, query: Query, matches: &mut Matches, left: &mut Vec<Match>) {
+    fn step(&mut self, query: Query, matches: &mut Matches, unfinished: &mut Vec<Match>) {
         let (lf, reach, mut i) = (&query.view.lf, query.view.reach(), 0);
 
         cpu::run!(query.cpu, || lf.specialized(
@@ -101,11 +101,11 @@ impl Sweeps {
                 match step.found.then(|| lf.range(step.first, step.last)) {
                     Some(longer) if sweep.at > sweep.candidate.start => {
                         if sweep.end - sweep.at + 1 >= reach {
-                            left.push(sweep.rest());
-                        } else if longer.len() == 1 && sweep.at <= sweep.candidate.twice {
+                            unfinished.push(sweep.rest());
+                        } else if longer.len() == 1 && sweep.at <= sweep.candidate.repeated_from {
                             query.view.counts.prefetch_directory(longer.start);
                             query.view.lcp.prefetch(longer.start);
-                            self.narrowed.push((*sweep, longer));
+                            self.at_one_node.push((*sweep, longer));
                         } else {
                             (sweep.at, sweep.nodes, i) = (sweep.at - 1, longer, i + 1);
                             if i.is_multiple_of(BURST) {
@@ -153,7 +153,7 @@ fn prefetch_steps(lf: &Lf, sweeps: &[Sweep]) {
 #[inline(always)]
 fn table_slot(query: Query, candidate: Candidate) -> u64 {
     let table = &query.view.table;
-    table.slot(query.strands.window(candidate.end - table.k))
+    table.slot(query.strands.word_at(candidate.end - table.k))
 }
 
 impl Sweep {
