@@ -9,10 +9,7 @@ use crate::cpu::{self, Cpu};
 use crate::index::samples::Locator;
 use crate::index::{Index, NodeRange};
 use crate::position::{Position, Site};
-use crate::store::text::Walker;
-
-/// How many sites ahead the text is prefetched.
-const PREFETCHED: usize = 6;
+use crate::store::text::{SITES_AHEAD, Walker};
 
 /// Reusable memory for finding where patterns start.
 #[derive(Default)]
@@ -62,12 +59,10 @@ impl SiteFinder {
             &query.view.text,
             query.strands.pattern(span.start + 1..span.end),
         );
-        (self.sites.iter().take(PREFETCHED)).for_each(|&site| text.prefetch_short_walk(site));
+        (self.sites.iter().take(SITES_AHEAD)).for_each(|&site| text.prefetch_short_walk(site));
         let mut kept = 0;
         for rank in 0..self.sites.len() {
-            if let Some(&later) = self.sites.get(rank + PREFETCHED) {
-                text.prefetch_short_walk(later);
-            }
+            text.prefetch_ahead(&self.sites, rank);
             self.ends.clear();
             self.ends.push(self.sites[rank]);
             self.sites[kept] = self.sites[rank];

@@ -203,6 +203,8 @@ impl Tracer {
                 text.prefetch_jump_directory(head.site);
                 self.jumping
                     .push((Trace { head, ..trace }, JumpSearch::default()));
+            } else {
+                pieces.prefetch_end(run.pieces);
             }
         }
         for (trace, search) in &mut self.jumping {

@@ -23,7 +23,7 @@ use crate::position::Site;
 use crate::seed::matches::Matches;
 use crate::seed::occurrences::SiteFinder;
 use crate::seed::strands::{Fragment, Query};
-use crate::store::text::{Head, Narrowed};
+use crate::store::text::{Head, Narrowed, SITES_AHEAD};
 
 /// After a seed, a hint is tried past this many mismatches. With one, noisy reads take 6% longer.
 const HINT_TRIES: u32 = 8;
@@ -565,10 +565,9 @@ impl Driver<'_> {
     #[inline(always)]
     fn send_to_text_at_starts(&mut self, id: LaneId, at: u64) {
         let text = &self.query.view.text;
-        for site in &mut self.state.finder.sites {
-            *site = text.flip(*site);
-            text.prefetch_start(*site);
-        }
+        let sites = &mut self.state.finder.sites;
+        sites.iter_mut().for_each(|site| *site = text.flip(*site));
+        (sites.iter().take(SITES_AHEAD)).for_each(|&site| text.prefetch_start(site));
         self.narrow(id, self.rest(id, at));
     }
 

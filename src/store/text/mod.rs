@@ -14,5 +14,5 @@ pub mod sites;
 mod walk;
 
 pub use pieces::{Located, PieceRow, Pieces};
-pub use sites::{BLOCK, Jump, JumpBlock, JumpSearch, MAX_LEN, Text};
+pub use sites::{BLOCK, Jump, JumpBlock, JumpSearch, MAX_LEN, SITES_AHEAD, Text};
 pub use walk::{Head, Narrowed, Pattern, Walker};

@@ -153,7 +153,7 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// The pieces of the sites from `first` to `last`, which are on one strand. Their entries start to load.
+    /// The pieces of the sites from `first` to `last`, which are on one strand. Their handles start to load.
     #[inline(always)]
     pub fn between(&self, first: Site, last: Site) -> PieceRow {
         let ((forward, reverse), distance) = (self.fold(first), last.0 - first.0);
@@ -163,7 +163,6 @@ impl<'a> Pieces<'a> {
             self.piece_at(forward.wrapping_add(onwards)),
         ];
         self.handles.prefetch_around((from + to) / 2);
-        self.starts.prefetch(to);
         PieceRow {
             first: from,
             // In a damaged file too, there are no more pieces than sites.
@@ -177,6 +176,12 @@ impl<'a> Pieces<'a> {
     pub fn push_steps(&self, row: PieceRow, steps: &mut Vec<Position>) {
         let step = |i| Position::on(self.handle(row.piece(i), row.reverse), 0);
         steps.extend((0..row.len).map(step));
+    }
+
+    /// Starts to load what [`Self::bases_after`] reads.
+    #[inline(always)]
+    pub fn prefetch_end(&self, row: PieceRow) {
+        self.starts.prefetch(row.piece(row.len - 1));
     }
 
     /// The bases that come after `site` in its piece, which is the last of `row`.

@@ -178,13 +178,15 @@ impl Walker {
             if sites.len() <= FEW_WALKS {
                 sites.iter().for_each(|&site| text.prefetch_jumps(site));
             }
-            for site in sites.drain(..) {
+            for (rank, &site) in sites.iter().enumerate() {
+                text.prefetch_ahead(sites, rank);
                 let head = pattern.slide(text, Head { at, site });
                 if text.may_jump(head.site) {
                     text.prefetch_jumps(head.site);
                 }
                 self.halted.push(head);
             }
+            sites.clear();
             loop {
                 for head in self.halted.drain(..) {
                     let waiting = self.jumped.len();
