@@ -176,3 +176,16 @@ fn an_operation_without_a_length_is_an_error_with_its_line() {
     folder.write("blunt.gfa", GRAPH.replace("8M", "0M00I"));
     folder.run("seed blunt.gfa reads.fa").success();
 }
+
+#[test]
+fn segment_counts_are_of_the_inputs_segments() {
+    let folder = folder();
+    folder.write(
+        "g.gfa",
+        format!("{GRAPH}S\tc\tAC\nL\tb\t+\tb\t+\t3M\nP\tq\tb-,b-,a-\t*\n"),
+    );
+    folder.run("index g.gfa -o g.gsi").success();
+    let index = graphseed::Index::open(folder.path("g.gsi")).unwrap();
+    assert_eq!(index.segment_counts("p").unwrap().unwrap(), [1, 1, 0]);
+    assert_eq!(index.segment_counts("q").unwrap().unwrap(), [1, 2, 0]);
+}

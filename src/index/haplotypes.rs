@@ -35,14 +35,19 @@ impl Index {
         let Some(rank) = self.haplotypes().iter().position(|name| name == haplotype) else {
             return Ok(None);
         };
-        let (paths, segments) = (self.paths()?, self.view().graph.facts.segments);
-        let mut counts = vec![0u32; segments as usize];
-        let mut count = |step: &Handle| {
-            if let Some(count) = counts.get_mut(step.segment()) {
-                *count = count.saturating_add(1);
-            }
-        };
+        let (paths, graph) = (self.paths()?, &self.view().graph);
+        let mut counts = vec![0u32; graph.input_segments() as usize];
         for (path, owner) in paths.all().zip(Owners::new(&paths).of_path) {
+            let mut last = None;
+            let mut count = |&step: &Handle| {
+                let entered = match &graph.tiling {
+                    Some(tiling) => tiling.entry(last.replace(step), step).map(|it| it.handle),
+                    None => Some(step),
+                };
+                if let Some(count) = entered.and_then(|it| counts.get_mut(it.segment())) {
+                    *count = count.saturating_add(1);
+                }
+            };
             if owner as usize == rank {
                 (paths.steps(path)).blocks(|steps| steps.iter().for_each(&mut count))?;
             }
