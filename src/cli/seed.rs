@@ -27,8 +27,8 @@ pub struct SeedArgs {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How to write the seeds
-    #[arg(long, value_enum, default_value_t = FormatName::Gaf)]
-    format: FormatName,
+    #[arg(long, value_enum, default_value_t = SeedFormat::Gaf)]
+    format: SeedFormat,
     /// A path or sample to give coordinates on; may be repeated [default: the reference that the graph declares]
     #[arg(long = "reference-path", value_name = "NAME")]
     reference_paths: Vec<String>,
@@ -40,19 +40,6 @@ pub struct SeedArgs {
     report: Option<PathBuf>,
     #[command(flatten)]
     seeding: Seeding,
-}
-
-/// The values of `--format`.
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FormatName {
-    /// A line for each position, with a walk that spells the seed
-    Gaf,
-    /// A line for each seed, with its count and positions
-    Tsv,
-    /// A JSON object for each read, with reference coordinates
-    Jsonl,
-    /// A line for each place where the reference spells a seed
-    Paf,
 }
 
 impl Args {
@@ -69,12 +56,7 @@ impl SeedArgs {
     pub fn job<'a>(&'a self, sources: &'a SourceArgs) -> SeedJob<'a> {
         SeedJob {
             sources: sources.sources(self.seeding.options()),
-            format: match self.format {
-                FormatName::Gaf => SeedFormat::Gaf,
-                FormatName::Tsv => SeedFormat::Tsv,
-                FormatName::Jsonl => SeedFormat::Jsonl,
-                FormatName::Paf => SeedFormat::Paf,
-            },
+            format: self.format,
             reference_paths: &self.reference_paths,
             output: self.output.as_deref(),
             summary: self.summary.as_deref(),

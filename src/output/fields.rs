@@ -72,6 +72,22 @@ pub fn push_column(out: &mut impl Append, value: u64) {
     push_after(out, b'\t', value);
 }
 
+/// Appends what GAF and PAF have from their tenth column on, for a seed of `len` bases.
+#[inline(always)]
+pub fn push_exact_match(out: &mut impl Append, len: u64, count: u64, is_reseed: bool) {
+    push_column(out, len);
+    push_column(out, len);
+    out.put(b"\t255\tcg:Z");
+    push_after(out, b':', len);
+    out.put(b"=\tcs:Z:");
+    push_after(out, b':', len);
+    out.put(b"\tnh:i");
+    push_after(out, b':', count);
+    if is_reseed {
+        out.put(b"\trs:i:1");
+    }
+}
+
 /// Appends `>name` or `<name`.
 #[inline(always)]
 pub fn push_step(out: &mut impl Append, names: &StoredNames, handle: Handle) {

@@ -1,7 +1,7 @@
 //! A line for each position, in the subset of GAF that GraphAligner, vg and gaftools all read.
 
 use super::append::{Append, Cursor};
-use super::fields::{push_after, push_column, push_step};
+use super::fields::{push_column, push_exact_match, push_step};
 use super::support::SupportFields;
 use crate::reads::Batch;
 use crate::seed::{Seeds, StoredSeed};
@@ -70,15 +70,5 @@ fn push_match(out: &mut impl Append, seed: &StoredSeed, walk_len: u64, offset: u
     push_column(out, walk_len);
     push_column(out, offset);
     push_column(out, offset + len);
-    push_column(out, len);
-    push_column(out, len);
-    out.put(b"\t255\tcg:Z");
-    push_after(out, b':', len);
-    out.put(b"=\tcs:Z:");
-    push_after(out, b':', len);
-    out.put(b"\tnh:i");
-    push_after(out, b':', seed.count);
-    if seed.reseed {
-        out.put(b"\trs:i:1");
-    }
+    push_exact_match(out, len, seed.count, seed.reseed);
 }

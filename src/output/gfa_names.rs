@@ -45,7 +45,8 @@ pub fn escape_value(text: &mut Vec<u8>, start: usize) {
     escape(text, start, |_, byte| (b' '..=b'~').contains(&byte));
 }
 
-fn escape(text: &mut Vec<u8>, start: usize, is_allowed: impl Fn(Option<u8>, u8) -> bool) {
+/// Percent-encodes those bytes of `text[start..]` that are not allowed after the one before them.
+pub fn escape(text: &mut Vec<u8>, start: usize, is_allowed: impl Fn(Option<u8>, u8) -> bool) {
     let mut last = None;
     for byte in text.split_off(start) {
         match is_allowed(last.replace(byte), byte) {

@@ -1,6 +1,6 @@
 //! A line for each place where the reference spells a seed.
 
-use super::fields::{push_column, push_number};
+use super::fields::{push_column, push_exact_match};
 use super::support::SupportFields;
 use crate::reads::Batch;
 use crate::seed::{Seed, Seeds};
@@ -45,24 +45,15 @@ impl<'a> Paf<'a> {
 
     fn push_fields(&self, out: &mut Vec<u8>, batch: &Batch, seed: &Seed, interval: Interval) {
         let contig = self.reference.contig(interval.contig);
-        let len = interval.end - interval.start;
         out.extend_from_slice(batch.name(seed.read));
         for column in [batch.sequence(seed.read).len(), seed.start, seed.end] {
             push_column(out, column as u64);
         }
         out.extend_from_slice(if interval.reverse { b"\t-\t" } else { b"\t+\t" });
         out.extend_from_slice(contig.name);
-        for column in [contig.length, interval.start, interval.end, len, len] {
+        for column in [contig.length, interval.start, interval.end] {
             push_column(out, column);
         }
-        out.extend_from_slice(b"\t255\tcg:Z:");
-        push_number(out, len);
-        out.extend_from_slice(b"=\tcs:Z::");
-        push_number(out, len);
-        out.extend_from_slice(b"\tnh:i:");
-        push_number(out, seed.count);
-        if seed.reseed {
-            out.extend_from_slice(b"\trs:i:1");
-        }
+        push_exact_match(out, interval.end - interval.start, seed.count, seed.reseed);
     }
 }

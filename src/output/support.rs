@@ -2,6 +2,7 @@
 
 use super::append::Append;
 use super::fields::{push_after, push_column, push_number};
+use super::gfa_names::escape;
 use crate::index::Index;
 use crate::seed::{SeedOptions, Support};
 
@@ -124,11 +125,9 @@ impl SupportFields {
 
 /// Appends `name`, with the bytes percent-encoded that would break a list or are not `allowed`.
 fn push_encoded(text: &mut Vec<u8>, name: &str, is_allowed: fn(&u8) -> bool) {
-    for byte in name.bytes() {
-        if is_allowed(&byte) && !b",%".contains(&byte) && !byte.is_ascii_control() {
-            text.push(byte);
-        } else {
-            text.extend(format!("%{byte:02X}").bytes());
-        }
-    }
+    let start = text.len();
+    text.extend(name.bytes());
+    escape(text, start, |_, it| {
+        is_allowed(&it) && !b",%".contains(&it) && !it.is_ascii_control()
+    });
 }

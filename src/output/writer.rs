@@ -10,11 +10,15 @@ use crate::store::names::StoredNames;
 use crate::store::reference::Reference;
 
 /// A format for seeds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum SeedFormat {
+    /// A line for each position, with a walk that spells the seed
     Gaf,
+    /// A line for each seed, with its count and positions
     Tsv,
+    /// A JSON object for each read, with reference coordinates
     Jsonl,
+    /// A line for each place where the reference spells a seed
     Paf,
 }
 

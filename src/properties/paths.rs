@@ -20,12 +20,13 @@ fn reversed(path: &[Handle]) -> Vec<Handle> {
 }
 
 /// Paths that mostly go up the segments, but also skip, turn and go back. Some are reversed, some
-/// repeat another, some are one step long, and some go round a few segments thousands of times.
+/// repeat another, some are one step long, and some go round a few segments thousands of times,
+/// which makes records large enough for a sweep to keep them decoded.
 fn random_paths(rng: &mut Rng, segments: usize) -> Vec<Vec<Handle>> {
     let mut paths: Vec<Vec<Handle>> = Vec::new();
     for _ in 0..rng.usize(1..20) {
         let (len, span) = match rng.u8(..16) {
-            0 => (rng.usize(1000..2500), segments.min(3)),
+            0 => (rng.usize(1000..6000), segments.min(3)),
             1..4 => (1, segments),
             _ => (rng.usize(2..40), segments),
         };

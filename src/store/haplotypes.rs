@@ -10,12 +10,12 @@ use crate::Error;
 use crate::bits::Ints;
 use crate::container::Tag;
 use crate::container::sections::{SectionReader, ensure, misfit};
-use crate::graph::gbwt::{Gbwt, Reader};
+use crate::graph::gbwt::{Gbwt, GbwtArrays, Reader};
 use crate::graph::haplotypes::synthetic_warning;
 use crate::graph::limits::MAX_SEGMENTS;
 use crate::graph::uncertain::UncertainCalls;
 use crate::graph::walks::{Steps, Walks};
-use crate::monotone::{Bytes, Monotone};
+use crate::monotone::Monotone;
 use crate::position::Handle;
 
 pub const FACTS: Tag = Tag::new("haplotypes.facts");
@@ -60,7 +60,7 @@ pub struct Haplotypes<'a> {
     pub gbwt: Gbwt<'a>,
     uncertain: UncertainCalls,
     /// The same three arrays, as shares of the mapping.
-    shared: [Bytes; 3],
+    shared: GbwtArrays,
     /// Each ends with a line feed.
     names: &'a [u8],
     /// Those of the walks' ends, and then those of the sampled handles' visits.
@@ -87,11 +87,13 @@ impl<'a> Haplotypes<'a> {
                 segments,
                 longest: facts.longest,
             },
-            shared: [
-                file.shared(RECORDS)?,
-                file.shared(DIRECTORY)?,
-                file.shared(STARTS)?,
-            ],
+            shared: GbwtArrays {
+                records: file.shared(RECORDS)?,
+                directory: file.shared(DIRECTORY)?,
+                starts: file.shared(STARTS)?,
+                segments,
+                longest: facts.longest,
+            },
             names: file.array(NAMES)?,
             owners: file.ints(OWNERS)?,
             sampled: file.monotone(SAMPLED)?,
@@ -118,8 +120,6 @@ impl<'a> Haplotypes<'a> {
     pub fn walks(&self, file: &str) -> Box<dyn Walks> {
         Box::new(StoredWalks {
             arrays: self.shared.clone(),
-            segments: self.gbwt.segments,
-            longest: self.gbwt.longest,
             file: file.into(),
         })
     }
@@ -192,32 +192,17 @@ impl<'a> Haplotypes<'a> {
 }
 
 struct StoredWalks {
-    arrays: [Bytes; 3],
-    segments: u64,
-    longest: u64,
+    arrays: GbwtArrays,
     file: String,
-}
-
-impl StoredWalks {
-    fn view(&self) -> Gbwt<'_> {
-        let ints = |array: usize| Ints::parse(&self.arrays[array]).expect("opening parsed it");
-        Gbwt {
-            records: &self.arrays[0],
-            directory: ints(1),
-            starts: ints(2),
-            segments: self.segments,
-            longest: self.longest,
-        }
-    }
 }
 
 impl Walks for StoredWalks {
     fn paths(&self) -> usize {
-        self.view().walks() / 2
+        self.arrays.view().walks() / 2
     }
 
     fn walk(&self, path: usize, reverse: bool) -> Steps<'_> {
         let damaged = || Error::index(&self.file, misfit(RECORDS));
-        Steps::in_gbwt(self.view(), path, reverse, damaged)
+        Steps::in_gbwt(self.arrays.view(), path, reverse, damaged)
     }
 }

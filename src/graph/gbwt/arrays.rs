@@ -3,6 +3,7 @@
 use super::record::{skip_record, take_record};
 use crate::bits::{IntPacker, Ints};
 use crate::cpu;
+use crate::monotone::Bytes;
 use crate::position::Handle;
 
 /// The records that share an entry of the directory. They fill about one cache line.
@@ -84,11 +85,11 @@ impl<'a> Gbwt<'a> {
 }
 
 /// The arrays behind a [`Gbwt`].
-#[derive(Debug)]
+#[derive(Clone)]
 pub struct GbwtArrays {
-    pub records: Vec<u8>,
-    pub directory: Vec<u8>,
-    pub starts: Vec<u8>,
+    pub records: Bytes,
+    pub directory: Bytes,
+    pub starts: Bytes,
     pub segments: u64,
     pub longest: u64,
 }
@@ -109,16 +110,16 @@ impl GbwtArrays {
                 .flat_map(|&(handle, visit)| [handle.0.into(), visit])
         };
         Self {
-            starts: IntPacker::pack(starts().max().unwrap_or(0), starts()),
-            records,
-            directory,
+            starts: Bytes::from_owner(IntPacker::pack(starts().max().unwrap_or(0), starts())),
+            records: Bytes::from_owner(records),
+            directory: Bytes::from_owner(directory),
             segments: handles / 2,
             longest,
         }
     }
 
     pub fn view(&self) -> Gbwt<'_> {
-        let ints = |bytes| Ints::parse(bytes).expect("`new` packed this array");
+        let ints = |bytes| Ints::parse(bytes).expect("it was packed or parsed before");
         Gbwt {
             records: &self.records,
             directory: ints(&self.directory),

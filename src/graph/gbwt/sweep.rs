@@ -39,7 +39,7 @@ impl Direction {
 
 /// A record of more bytes is kept decoded during a sweep. Opening it takes time for each edge, and
 /// walks may come back to it as often as it has edges.
-const LARGE_RECORD: usize = if cfg!(test) { 8 } else { 1 << 10 };
+const LARGE_RECORD: usize = 1 << 10;
 
 /// The runs of one record: the place after each, and where its first visit goes.
 struct DecodedRecord(Vec<(u64, Edge)>);
