@@ -12,7 +12,7 @@ pub fn width_of(value: u64) -> u32 {
 
 /// The 64 bits from `at` on, first bit lowest. Past the end of `words` they read as ones.
 #[inline(always)]
-pub fn window(words: &[u64], at: u64) -> u64 {
+pub fn word_at(words: &[u64], at: u64) -> u64 {
     let word = (at / 64) as usize;
     let (low, high) = match words.get(word..word + 2) {
         Some(pair) => (pair[0], pair[1]),
@@ -23,11 +23,11 @@ pub fn window(words: &[u64], at: u64) -> u64 {
 
 /// The same for the first 57 of those bits, in one load. The others may be zeros instead.
 #[inline(always)]
-pub fn short_window(words: &[u64], at: u64) -> u64 {
+pub fn short_word_at(words: &[u64], at: u64) -> u64 {
     let (bytes, byte): (&[u8], _) = (bytemuck::cast_slice(words), (at / 8) as usize);
     match bytes.get(byte..byte + 8) {
         Some(word) => bytemuck::pod_read_unaligned::<u64>(word) >> (at % 8),
-        None => window(words, at),
+        None => word_at(words, at),
     }
 }
 

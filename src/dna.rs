@@ -32,7 +32,7 @@ pub fn letter(code: u8) -> u8 {
 
 /// The 32 bases from `at` on. Past the end of `words` they read as A.
 #[inline(always)]
-pub fn window(words: &[u64], at: u64) -> u64 {
+pub fn word_at(words: &[u64], at: u64) -> u64 {
     let (word, shift) = ((at / 32) as usize, at % 32 * 2);
     let (high, low) = match words.get(word..word + 2) {
         Some(pair) => (pair[0], pair[1]),
@@ -53,7 +53,7 @@ pub fn base(words: &[u64], at: u64) -> u8 {
 pub fn common_prefix(a: (&[u64], u64), b: (&[u64], u64), most: u64) -> u64 {
     let mut len = 0;
     loop {
-        let differences = window(a.0, a.1 + len) ^ window(b.0, b.1 + len);
+        let differences = word_at(a.0, a.1 + len) ^ word_at(b.0, b.1 + len);
         len += u64::from(differences.leading_zeros() / 2);
         if differences != 0 || len >= most {
             return len.min(most);
@@ -128,10 +128,10 @@ impl Packed {
             let count = (range.end - range.start).min(32);
             let word = if reverse {
                 range.end -= count;
-                reverse_complement(window(source, range.end)) << (64 - 2 * count)
+                reverse_complement(word_at(source, range.end)) << (64 - 2 * count)
             } else {
                 range.start += count;
-                window(source, range.start - count)
+                word_at(source, range.start - count)
             };
             self.push_word(word, count as u32);
         }

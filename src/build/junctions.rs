@@ -17,7 +17,7 @@ impl<'a> Junctions<'a> {
             let jumps = text.jumps_of_block(block);
             let sources = jumps.map(|i| 1 << Jump(text.jumps.get(i)).source_offset());
             sources.fold(
-                bits::window(text.stops, block * BLOCK + 1),
+                bits::word_at(text.stops, block * BLOCK + 1),
                 |marks, source| marks | source,
             )
         };
@@ -40,7 +40,7 @@ impl<'a> Junctions<'a> {
     /// A bit for each of the 64 sites from `site` on, set at a junction.
     #[inline(always)]
     pub fn marks_from(&self, Site(site): Site) -> u64 {
-        bits::window(&self.marks, site)
+        bits::word_at(&self.marks, site)
     }
 
     /// Prepares the text and the marks for many reads at random.

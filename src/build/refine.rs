@@ -94,7 +94,7 @@ impl Pair {
             start,
             run: junctions.run(site).min(31) as u32,
             site,
-            ahead: dna::window(junctions.text.bases, site.0 + 1),
+            ahead: dna::word_at(junctions.text.bases, site.0 + 1),
         }
     }
 

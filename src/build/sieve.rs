@@ -44,7 +44,7 @@ impl<'a> Sieve<'a> {
     /// unless a junction lets a walk leave those four sites. Then all that is known is the `G`.
     #[inline(always)]
     pub fn sift(&self, first: Site) -> u64 {
-        let text = dna::window(self.junctions.text.bases, first.0);
+        let text = dna::word_at(self.junctions.text.bases, first.0);
         let (mut by_prefix, mut by_first) = (0, 0);
         for i in 0..STRIDE {
             let bases = (text << (2 * i) >> 32) as u32;

@@ -134,7 +134,7 @@ impl<'a> Speller<'a> {
                 }
             }
             let count = (self.junctions.run(site) + 1).min(len - word.len());
-            let word = word.append(dna::window(text.bases, site.0), count);
+            let word = word.append(dna::word_at(text.bases, site.0), count);
             let waiting = self.open.len();
             if word.len() < len {
                 text.successors(site + count - 1)
@@ -217,7 +217,7 @@ impl<'a> Speller<'a> {
                 if site >= sites.end {
                     break;
                 } else if self.junctions.run(site) + 1 >= self.len {
-                    let bases = dna::window(self.junctions.text.bases, site.0);
+                    let bases = dna::word_at(self.junctions.text.bases, site.0);
                     visit(site, &[Word::new(bases, self.len)]);
                 } else if let Ok(words) = self.words(site) {
                     visit(site, words);

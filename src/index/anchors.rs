@@ -115,11 +115,11 @@ pub fn build<E>(
         chunks.for_each_init(Vec::new, |found, chunk| {
             let sites = chunk * CHUNK..text.len.min((chunk + 1) * CHUNK);
             cpu::run!(Cpu::best(), || for site in sites.step_by(31) {
-                let word = dna::window(text.bases, site + MIDDLE);
+                let word = dna::word_at(text.bases, site + MIDDLE);
                 // Of the middles, those whose high bit is zero are AC.
                 for bit in bits::ones(middles(word) & !word >> 1) {
                     let site = Site(site + 31 - bit / 2);
-                    let slot = AnchorSlot::new(dna::window(text.bases, site.0), size * PARTS);
+                    let slot = AnchorSlot::new(dna::word_at(text.bases, site.0), size * PARTS);
                     let bucket = slot.bucket.wrapping_sub(first);
                     if bucket < size && is_anchor(text, repeats, site) {
                         cpu::prefetch(&part, bucket);
@@ -150,7 +150,7 @@ pub fn build<E>(
 #[inline(always)]
 fn is_anchor(text: &Text, repeats: &Repeats, first: Site) -> bool {
     [first, text.flip(first + (LEN - 1))].iter().all(|site| {
-        let open = bits::window(text.stops, site.0 + 1).trailing_zeros();
+        let open = bits::word_at(text.stops, site.0 + 1).trailing_zeros();
         u64::from(open) >= LEN - 1 && !bits::get(repeats.long, site.0)
     }) && first.0 + LEN <= text.len
 }

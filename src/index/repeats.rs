@@ -69,7 +69,7 @@ impl<'a> Repeats<'a> {
     #[inline(always)]
     pub fn unique_within(&self, first: Site, len: u64) -> Option<(u64, u64)> {
         let unmarked = |marks, length| {
-            let offset = u64::from(bits::window(marks, first.0).trailing_ones());
+            let offset = u64::from(bits::word_at(marks, first.0).trailing_ones());
             (offset < 64 && offset + length <= len).then_some((offset, length))
         };
         match unmarked(self.short, self.short_len) {

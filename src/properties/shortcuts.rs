@@ -126,7 +126,7 @@ fn marks_and_anchors_are_those_of_the_text() {
         let (text, marks) = (index.view().text, index.view().repeats.unwrap());
         let sites =
             |len| (0..text.len).filter(move |site| site % (text.len / 2) + len <= text.len / 2);
-        let kmer = |site, len| dna::window(text.bases, site) >> (64 - 2 * len);
+        let kmer = |site, len| dna::word_at(text.bases, site) >> (64 - 2 * len);
         for (marks, len) in [(marks.short, marks.short_len), (marks.long, LONG)] {
             let mut counts = HashMap::new();
             sites(len).for_each(|site| *counts.entry(kmer(site, len)).or_insert(0) += 1);

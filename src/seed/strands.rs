@@ -136,7 +136,7 @@ impl Strands {
     /// The 32 bases from `at` on.
     #[inline(always)]
     pub fn word_at(&self, at: u64) -> u64 {
-        dna::window(&self.words, at)
+        dna::word_at(&self.words, at)
     }
 
     /// The same bases on the other strand.

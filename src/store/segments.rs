@@ -175,7 +175,7 @@ impl Segments<'_> {
     #[inline(always)]
     fn may_be_unknown(&self, Site(first): Site, len: u64) -> bool {
         (0..len).step_by(63).any(|done| {
-            let stops = bits::window(self.text.stops, first + done);
+            let stops = bits::word_at(self.text.stops, first + done);
             u64::from((stops & stops >> 1).trailing_zeros()) < (len - done).min(63)
         })
     }

@@ -150,9 +150,9 @@ impl PrefixScan<'_> {
         // Where all walks follow the text for a word, that word has the prefixes of its first sites.
         while first + PLAIN_SITES <= end
             && self.junctions.run(Site(first)) >= 32
-            && bits::window(barren, first) as u32 == 0
+            && bits::word_at(barren, first) as u32 == 0
         {
-            let word = dna::window(bases, first);
+            let word = dna::word_at(bases, first);
             for i in 0..PLAIN_SITES {
                 visit(
                     (word << (2 * i) >> (64 - 2 * len)) as usize,

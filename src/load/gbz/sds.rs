@@ -34,7 +34,7 @@ pub struct IntVector {
 
 impl IntVector {
     fn get(&self, i: u64) -> u64 {
-        bits::window(&self.words, i * self.width) & !0 >> (64 - self.width)
+        bits::word_at(&self.words, i * self.width) & !0 >> (64 - self.width)
     }
 }
 

@@ -46,7 +46,7 @@ type MemoKey = (u64, u64, u64);
 fn key(words: &[u64], span: &Range<u64>) -> MemoKey {
     let len = span.end - span.start;
     let width = len.clamp(1, 32);
-    let bases = |at| dna::window(words, at) >> (64 - 2 * width);
+    let bases = |at| dna::word_at(words, at) >> (64 - 2 * width);
     (len, bases(span.start), bases(span.end - width))
 }
 

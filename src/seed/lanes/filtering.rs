@@ -105,7 +105,7 @@ impl FilterLookups {
                     continue;
                 }
                 waiting[kept % CAPACITY] = lane;
-                hashes[kept % CAPACITY] = dna::window(words, lookup.kmer as u64);
+                hashes[kept % CAPACITY] = dna::word_at(words, lookup.kmer as u64);
                 kept += 1;
                 if kept - hashed == burst {
                     hash_and_prefetch(filter, &mut hashes[hashed..kept]);

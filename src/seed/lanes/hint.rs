@@ -75,14 +75,14 @@ impl Hint {
         const DRIFT: u64 = 16;
         const LOW_BITS: u64 = 0x5555_5555_5555_5555;
         let wanted = strands.word_at(self.at);
-        if (dna::window(text.bases, self.site.0) ^ wanted) >> (64 - 2 * COMPARED) == 0 {
+        if (dna::word_at(text.bases, self.site.0) ^ wanted) >> (64 - 2 * COMPARED) == 0 {
             return Some(self);
         }
         // All 32 sites at once: base `i` of the read, repeated through a word, is compared with the
         // text moved `i` bases on. A site whose two bits stay zero agrees in every one. To find GA
         // in TGAC, that is TGAC ^ GGGG and GAC. ^ AAAA, which are both zero at the second base.
         let first = self.site.0.saturating_sub(DRIFT);
-        let [high, low] = [first, first + 32].map(|site| dna::window(text.bases, site));
+        let [high, low] = [first, first + 32].map(|site| dna::word_at(text.bases, site));
         let mut differences = 0;
         for i in 0..COMPARED {
             let moved = high << (2 * i) | low >> 1 >> (63 - 2 * i);
@@ -97,8 +97,8 @@ impl Hint {
     #[inline(always)]
     pub fn is_unique(self, query: Query, marks: &Repeats) -> bool {
         let (text, Site(site), len) = (&query.view.text, self.site, marks.short_len);
-        let differences = dna::window(text.bases, site) ^ query.strands.word_at(self.at);
-        let stops = bits::short_window(text.stops, site + 1) & ((1 << (len - 1)) - 1);
+        let differences = dna::word_at(text.bases, site) ^ query.strands.word_at(self.at);
+        let stops = bits::short_word_at(text.stops, site + 1) & ((1 << (len - 1)) - 1);
         (differences >> (64 - 2 * len) | stops == 0) & !bits::get(marks.short, site)
     }
 
@@ -107,7 +107,7 @@ impl Hint {
     fn moved_back(self, text: &Text, strands: &Strands, most: u64) -> Self {
         let most = most.min(self.site.0);
         let (at, site) = (self.at - most, self.site - most);
-        let differences = dna::window(text.bases, site.0) ^ strands.word_at(at);
+        let differences = dna::word_at(text.bases, site.0) ^ strands.word_at(at);
         let agreeing = (differences >> 1 >> (63 - 2 * most)).trailing_zeros() / 2;
         let by = most.min(agreeing.into());
         let (at, site) = (self.at - by, self.site - by);

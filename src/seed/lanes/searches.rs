@@ -135,8 +135,8 @@ impl Searches {
         let extent = &mut self.extents[search.lane];
         let count = BASES.min(at - extent.floor);
         extent.given = at - count;
-        // A one goes in above the window, and all but `count` bases fall off below it. Two bases of
-        // the window TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
+        // A one goes in above the word, and all but `count` bases fall off below it. Two bases of
+        // the word TCG… are 11_01_10…, then 1_11_01_10…, and then 1_11_01.
         let bases = (1 << 63 | strands.word_at(extent.given) >> 1) >> (63 - 2 * count);
         self.stepper.push(Search { bases, ..search });
     }

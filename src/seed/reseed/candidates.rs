@@ -75,7 +75,7 @@ impl CandidateFinder {
             let kmers = len.min((end + 1).saturating_sub(at + length));
             for done in (0..kmers).step_by(64) {
                 let wanted = !0 >> 64u64.saturating_sub(kmers - done);
-                let mut marked = bits::window(marks, run.start.0 + done) & wanted;
+                let mut marked = bits::word_at(marks, run.start.0 + done) & wanted;
                 while marked != 0 {
                     // Adding the lowest bit carries through its run: 0b1_0110 becomes 0b1_1000.
                     let carried = marked.wrapping_add(marked & marked.wrapping_neg());

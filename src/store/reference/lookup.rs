@@ -207,7 +207,7 @@ impl ReferenceVisit<'_> {
     #[inline]
     fn has(&self, letters: &[u8]) -> bool {
         let agrees = |(letters, done): (&[u8], u64)| {
-            let window = dna::window(self.segments.text.bases, self.site.0 + done);
+            let window = dna::word_at(self.segments.text.bases, self.site.0 + done);
             pack(letters) == Some(window >> (64 - 2 * letters.len()))
         };
         letters.chunks(32).zip((0..).step_by(32)).all(agrees)

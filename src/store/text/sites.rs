@@ -115,7 +115,7 @@ impl<'a> Text<'a> {
     /// Checks that the strands mirror each other, and that jumps lead to the bases that they name.
     pub fn check(&self) -> Result<(), String> {
         let mirrored = |word: u64| {
-            let mirror = dna::window(self.bases, self.len - 32 * (word + 1));
+            let mirror = dna::word_at(self.bases, self.len - 32 * (word + 1));
             self.bases[word as usize] == dna::reverse_complement(mirror)
         };
         ensure((0..self.len / 32).all(mirrored), BASES)?;
@@ -239,7 +239,7 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn prefetch_walk(&self, site: Site, len: u64) {
         self.prefetch_start(site);
-        // A window reads into the next word.
+        // Taking 32 bases reads into the next word.
         self.prefetch_start(site + (len.min(160) + 32));
     }
 

@@ -71,8 +71,8 @@ impl Pattern<'_> {
     /// The same for up to 32 bases, and regardless of the pattern's end.
     #[inline(always)]
     fn one_word(&self, text: &Text, at: u64, Site(first): Site, heeded: u64) -> u64 {
-        let differences = dna::window(text.bases, first) ^ dna::window(self.words, at);
-        clear_run(differences, bits::short_window(text.stops, first) & heeded)
+        let differences = dna::word_at(text.bases, first) ^ dna::word_at(self.words, at);
+        clear_run(differences, bits::short_word_at(text.stops, first) & heeded)
     }
 
     /// The same from a site that begins a word of the text, whose words then need no shifting. It may
