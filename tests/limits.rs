@@ -45,7 +45,7 @@ fn peak(folder: &Folder, command: &str) -> (u64, bool) {
     // A child's peak starts from its parent's size, so a small shell stands between them.
     let child = std::process::Command::new("sh")
         .args(["-c", &format!("\"$0\" {command} 2>/dev/null; exit $?")])
-        .arg(env!("CARGO_BIN_EXE_graphseed"))
+        .arg(common::GRAPHSEED)
         .current_dir(folder.path(""))
         .spawn()
         .unwrap();

@@ -9,8 +9,11 @@ use std::process::{Command, Output, Stdio};
 
 use tempfile::TempDir;
 
-/// The binary under test.
-pub const GRAPHSEED: &str = env!("CARGO_BIN_EXE_graphseed");
+/// The binary under test, or the script with which `scripts/test-aarch64` runs it in an emulator.
+pub const GRAPHSEED: &str = match option_env!("GRAPHSEED_TEST_BINARY") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_graphseed"),
+};
 
 /// The bytes of a file in `testdata/`.
 pub fn testdata(name: &str) -> Vec<u8> {
