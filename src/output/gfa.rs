@@ -61,7 +61,15 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
             .any(|path| matches!(path.label, Label::Walk { .. }));
         write!(self.text, "H\tVN:Z:1.{}", u8::from(has_walks))?;
         if !paths.reference_samples.is_empty() {
-            self.tag("RS", &paths.reference_samples);
+            // After a space, a sample like `re:Z:f` would be read as a tag. So it starts a line.
+            let samples = Vec::from_iter(paths.reference_samples.split(' '));
+            let is_like_tag = |it: &str| matches!(it.as_bytes(), [_, _, b':', _, b':', ..]);
+            for (rank, line) in samples.chunk_by(|_, next| !is_like_tag(next)).enumerate() {
+                if rank > 0 {
+                    self.text.extend(b"\nH");
+                }
+                self.tag("RS", &line.join(" "));
+            }
         }
         writeln!(self.text)
     }

@@ -375,6 +375,14 @@ fn slips_with_one_reading_are_taken_with_a_warning() {
 }
 
 #[test]
+fn a_reference_sample_that_looks_like_a_tag_survives_an_export() {
+    let graph = gfa("H RS:Z:a RS:Z:re:Z:f RS:Z:b\nS 1 A\n");
+    assert_eq!(graph.paths.reference_samples, "a re:Z:f b");
+    let again = load_text(&exported(&graph)).unwrap().0;
+    assert_eq!(again.paths.reference_samples, "a re:Z:f b");
+}
+
+#[test]
 fn an_export_has_only_names_that_gfa_allows() {
     let text = "S 1 AC\nS *\u{e9}+,x G\nP 1 1+ *\nP p 1+ *\nP p 1- *\nP p 2+ *\nS 2 GG\nP q[5] 1+ * pn:i:1\n";
     assert_eq!(
