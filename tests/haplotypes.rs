@@ -282,3 +282,18 @@ fn the_flags_are_refused_without_paths_and_the_advice_works() {
         .run(&format!("{SEED} --haplotypes --reseed"))
         .usage_error(&["--reseed", "--support"]);
 }
+
+#[test]
+fn samples_whose_names_are_the_same_as_text_stay_apart() {
+    let folder = Folder::new();
+    folder.write("ref.fa", ">c\nGATTACAGGC\n");
+    let vcf = b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t\
+                M\xfcller\tM\xf6ller\nc\t5\t.\tA\tT\t.\t.\t.\tGT\t1\t1\n";
+    folder.write("calls.vcf", vcf);
+    folder
+        .run("index ref.fa --vcf calls.vcf -o g.gsi")
+        .success();
+    let index = graphseed::Index::open(folder.path("g.gsi")).unwrap();
+    let names = ["reference#0", "M\u{fffd}ller#1", "2:M\u{fffd}ller#1"];
+    assert_eq!(index.haplotypes(), names);
+}

@@ -16,6 +16,9 @@ type RecentSets = [Option<u32>; 4];
 pub struct SampleTable {
     ids: NameTable,
     pub names: Vec<String>,
+    /// Those names again. Two that differ only in control characters or in bytes that are not UTF-8
+    /// would be the same text.
+    texts: NameTable,
     /// The sample of each genotype column of the current file.
     columns: Vec<u32>,
     /// The most alleles in a call: by contig and sample, and on the current contig by column.
@@ -56,8 +59,13 @@ impl SampleTable {
                 refuse!("there are more than {MAX_SAMPLES} samples");
             } else if sample == self.names.len() {
                 memory::admit(name.len() as u64)?;
-                self.names
-                    .try_push(String::from_utf8_lossy(&name).replace(char::is_control, "_"))?;
+                let mut text = String::from_utf8_lossy(&name).replace(char::is_control, "_");
+                while self.texts.intern(text.as_bytes())? < sample {
+                    text = format!("{}:{text}", sample + 1);
+                    let cause = "samples whose name is another's as text, kept apart under a third";
+                    warnings.note(cause, Quoted(text.as_bytes()));
+                }
+                self.names.try_push(text)?;
             }
             self.columns.try_push(sample as u32)?;
             self.current.try_push(0)?;
