@@ -297,3 +297,21 @@ fn samples_whose_names_are_the_same_as_text_stay_apart() {
     let names = ["reference#0", "M\u{fffd}ller#1", "2:M\u{fffd}ller#1"];
     assert_eq!(index.haplotypes(), names);
 }
+
+#[test]
+fn an_export_keeps_a_sample_without_a_name_apart_from_one_called_by_its_stand_in() {
+    let folder = Folder::new();
+    folder.write("ref.fa", ">c\nGATTACAGGC\n");
+    let vcf = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t\
+               \t_\nc\t5\t.\tA\tT\t.\t.\t.\tGT\t0\t1\n";
+    folder.write("calls.vcf", vcf);
+    for command in [
+        "index ref.fa --vcf calls.vcf -o g.gsi",
+        "export g.gsi --haplotypes -o g.gfa",
+        "index g.gfa -o again.gsi",
+    ] {
+        folder.run(command).success();
+    }
+    let index = graphseed::Index::open(folder.path("again.gsi")).unwrap();
+    assert_eq!(index.haplotypes(), ["c", "__#1", "_#1"]);
+}

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::gfa_names::{PathNames, escape_name, escape_segment_name, escape_value};
+use super::gfa_names::{PathNames, escape_name, escape_segment_name, escape_value, name_for_empty};
 use super::gfa_source::GfaSource;
 use crate::graph::paths::{Label, Origin, Path};
 use crate::graph::tiling::Tiling;
@@ -16,11 +16,13 @@ const BATCH: usize = 1 << 16;
 /// graph, but for names that GFA does not allow. Returns the number of links.
 pub fn write_gfa(graph: &impl GfaSource, paths: &Paths, out: impl Write) -> io::Result<u64> {
     let tiling = graph.tiling();
+    let labels = || paths.list.iter().map(|path| &path.label);
     let mut writer = Writer {
         graph,
         tiling,
         paths,
-        path_names: PathNames::new(paths.list.iter().map(|path| &path.label)),
+        path_names: PathNames::new(labels()),
+        name_for_empty: name_for_empty(labels(), |name| graph.has_segment(name)),
         text: Vec::new(),
         out,
     };
@@ -48,6 +50,7 @@ struct Writer<'a, G, W> {
     tiling: Option<Tiling<'a>>,
     paths: &'a Paths,
     path_names: PathNames,
+    name_for_empty: String,
     text: Vec<u8>,
     out: W,
 }
@@ -179,12 +182,13 @@ impl<G: GfaSource, W: Write> Writer<'_, G, W> {
         escape_segment_name(&mut self.text, start, |name| self.graph.has_segment(name));
     }
 
-    /// Adds a field. A GBZ may have empty names.
+    /// Adds a field. A GBZ or a VCF may have empty names.
     fn name(&mut self, name: &str) {
         self.text.push(b'\t');
         let start = self.text.len();
+        let stand_in = &self.name_for_empty;
         self.text
-            .extend(if name.is_empty() { "_" } else { name }.bytes());
+            .extend(if name.is_empty() { stand_in } else { name }.bytes());
         escape_name(&mut self.text, start);
     }
 

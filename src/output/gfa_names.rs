@@ -56,6 +56,24 @@ pub fn escape(text: &mut Vec<u8>, start: usize, is_allowed: impl Fn(Option<u8>, 
     }
 }
 
+/// What to write for an empty name: `_`, or as many of those as no path, sample or contig is called.
+/// Nor is any segment, as `is_segment` tells.
+pub fn name_for_empty<'a>(
+    labels: impl Iterator<Item = &'a Label>,
+    is_segment: impl Fn(&[u8]) -> bool,
+) -> String {
+    let names = labels.flat_map(|label| match label {
+        Label::Named(name, _) => [name, name],
+        Label::Walk { sample, contig, .. } => [sample, contig],
+    });
+    let taken = FxHashSet::from_iter(names.filter(|name| name.starts_with('_')));
+    let mut name = String::from("_");
+    while taken.contains(&name) || is_segment(name.as_bytes()) {
+        name.push('_');
+    }
+    name
+}
+
 /// Keeps the names of P lines apart from each other and from those of segments, as GFA demands.
 #[derive(Default)]
 pub struct PathNames {

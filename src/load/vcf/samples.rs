@@ -60,9 +60,7 @@ impl SampleTable {
             } else if sample == self.names.len() {
                 memory::admit(name.len() as u64)?;
                 let mut text = String::from_utf8_lossy(&name).replace(char::is_control, "_");
-                // An export writes `_` for an empty name.
-                let exported = |text: &str| if text.is_empty() { "_" } else { text }.to_owned();
-                while self.texts.intern(exported(&text).as_bytes())? < sample {
+                while self.texts.intern(text.as_bytes())? < sample {
                     text = format!("{}:{text}", sample + 1);
                     let cause = "samples whose name is another's as text, kept apart under a third";
                     warnings.note(cause, Quoted(text.as_bytes()));
