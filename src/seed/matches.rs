@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::cpu::{self, Cpu};
+use super::strands::Query;
+use crate::cpu;
 use crate::index::{NodeRange, View};
 use crate::position::Site;
 
@@ -59,7 +60,15 @@ pub struct Matches {
     pub max_count: u64,
     /// Memory for sorting.
     spare: Vec<Match>,
-    bucket_ends: Vec<usize>,
+    starts: Vec<StartBlock>,
+    order: Vec<usize>,
+}
+
+/// For 64 offsets of a batch, those at which a match starts, and the number of such offsets before them.
+#[derive(Clone, Copy, Default)]
+struct StartBlock {
+    bits: u64,
+    before: usize,
 }
 
 impl Matches {
@@ -112,43 +121,49 @@ impl Matches {
         self.push(read, span, Occurrences::Sites { first, end }, count);
     }
 
-    /// Puts the matches in the order of the output, each once, and counts their positions.
-    pub fn sort_and_count(&mut self, cpu: Cpu, view: &View) {
-        self.sort();
-        self.list.dedup_by_key(|found| (found.start, found.end));
-        cpu::run!(cpu, || self.count(view));
+    /// Puts the seeds of a search in the order of the output, each once, and counts their positions.
+    pub fn sort_and_count(&mut self, query: Query) {
+        cpu::run!(query.cpu, || {
+            self.sort_by_start(query.strands.len / 2);
+            self.count(query.view);
+        });
     }
 
-    /// Sorts the matches by start and end. They come in no order, but few start close together, so
-    /// it first deals them into buckets.
-    fn sort(&mut self) {
-        const BUCKET: u64 = 128;
-        let bucket = |found: &Match| (found.start / BUCKET) as usize;
-        let Some(&any) = self.list.first() else {
+    /// The same once reseeds have been added, which may start where a seed does.
+    pub fn merge_reseeds(&mut self, query: Query) {
+        self.list.sort_by_key(|found| (found.start, found.end));
+        self.list.dedup_by_key(|found| (found.start, found.end));
+        cpu::run!(query.cpu, || self.count(query.view));
+    }
+
+    /// No seed lies in another, so one start has one seed. Its place is the number of starts before it, which
+    /// takes a bit for each of the batch's `len` bases, and no comparison.
+    #[inline(always)]
+    fn sort_by_start(&mut self, len: u64) {
+        if self.list.len() < 2 {
             return;
-        };
-        let ends = &mut self.bucket_ends;
-        ends.clear();
-        ends.resize(self.list.iter().map(bucket).max().unwrap_or(0) + 1, 0);
-        (self.list.iter()).for_each(|found| ends[bucket(found)] += 1);
-        let mut total = 0;
-        for end in ends.iter_mut() {
-            total += *end;
-            *end = total;
+        }
+        self.starts.clear();
+        self.starts
+            .resize(len.div_ceil(64) as usize, StartBlock::default());
+        let (starts, mut total) = (&mut self.starts[..], 0);
+        for found in &self.list {
+            starts[(found.start / 64) as usize].bits |= 1 << (found.start % 64);
+        }
+        for block in starts.iter_mut() {
+            block.before = total;
+            total += block.bits.count_ones() as usize;
+        }
+        self.order.resize(total, 0);
+        for (rank, found) in self.list.iter().enumerate() {
+            let StartBlock { bits, before } = starts[(found.start / 64) as usize];
+            let earlier = bits & ((1 << (found.start % 64)) - 1);
+            self.order[before + earlier.count_ones() as usize] = rank;
         }
         std::mem::swap(&mut self.list, &mut self.spare);
-        self.list.resize(self.spare.len(), any);
-        // Searches go from right to left, so filling a bucket from its end mostly sorts it.
-        for found in &self.spare {
-            let end = &mut ends[bucket(found)];
-            *end -= 1;
-            self.list[*end] = *found;
-        }
-        for close in self.list.chunk_by_mut(|a, b| bucket(a) == bucket(b)) {
-            if !close.is_sorted_by_key(|found| (found.start, found.end)) {
-                close.sort_unstable_by_key(|found| (found.start, found.end));
-            }
-        }
+        self.list.clear();
+        self.list
+            .extend(self.order.iter().map(|&rank| self.spare[rank]));
     }
 
     #[inline(always)]

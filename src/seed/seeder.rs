@@ -165,10 +165,10 @@ impl<'a> Seeder<'a> {
         for &fragment in self.lanes.search(query, matches) {
             self.plain.search(query, fragment, matches);
         }
-        matches.sort_and_count(query.cpu, query.view);
+        matches.sort_and_count(query);
         if self.listing.options.reseed {
             self.reseeder.reseed(query, matches);
-            matches.sort_and_count(query.cpu, query.view);
+            matches.merge_reseeds(query);
         }
     }
 

@@ -21,10 +21,10 @@ impl<'a> Seeder<'a> {
         for &fragment in &query.strands.fragments {
             self.plain.search(query, fragment, matches);
         }
-        matches.sort_and_count(query.cpu, query.view);
+        matches.sort_and_count(query);
         if self.listing.options.reseed {
             self.reseeder.reseed_with(query, None, matches);
-            matches.sort_and_count(query.cpu, query.view);
+            matches.merge_reseeds(query);
         }
         self.list_all()
     }
