@@ -51,6 +51,12 @@ impl FilterSlot {
             bits: 1 << (rest >> 58) | 1 << (rest >> 52 & 63),
         }
     }
+
+    /// Whether the slot's `word` of a filter has its bits. It lacks one only if no walk spells the k-mer.
+    #[inline(always)]
+    pub fn is_set_in(self, word: u64) -> bool {
+        self.bits & !word == 0
+    }
 }
 
 impl<'a> Filter<'a> {
@@ -70,11 +76,5 @@ impl<'a> Filter<'a> {
     #[inline(always)]
     pub fn prefetch(&self, slot: FilterSlot) {
         cpu::prefetch(self.words, slot.word);
-    }
-
-    /// False only if no walk spells the slot's k-mer.
-    #[inline(always)]
-    pub fn may_contain(&self, slot: FilterSlot) -> bool {
-        self.words[slot.word as usize] & slot.bits == slot.bits
     }
 }

@@ -70,6 +70,11 @@ impl AnchorLookups {
         true
     }
 
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.choosing.len() + self.waiting.len() == 0
+    }
+
     /// Looks up the 32-mers that were chosen last time, and chooses the next ones.
     pub fn step(&mut self, query: Query, table: Anchors) {
         let (text, strands) = (query.view.text, query.strands);

@@ -8,12 +8,13 @@ use std::ops::Range;
 use super::anchors::AnchorLookups;
 use super::chunks::{Budgets, chunks};
 use super::filtering::{FilterLookups, Verdict};
-use super::hint::{Hint, UniqueMatch, offset_for};
+use super::hint::{Hint, UniqueMatch, offset_for, window_for};
 use super::lane::{Lane, Window};
 use super::locate::{FEW_NODES, Leaving, Locations};
 use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
 use super::rare::RareSearches;
 use super::searches::Searches;
+use super::trials::{HintTrials, Trial};
 use super::walks::{LaneWalk, LaneWalks};
 use crate::cpu;
 use crate::index::NodeRange;
@@ -25,8 +26,8 @@ use crate::seed::occurrences::SiteFinder;
 use crate::seed::strands::{Fragment, Query};
 use crate::store::text::{Head, Narrowed, SITES_AHEAD};
 
-/// After a seed, a hint is tried past this many mismatches. With one, noisy reads take 6% longer.
-const HINT_TRIES: u32 = 8;
+/// A hint is tried for at most so many windows. By then a noisy read has drifted too far.
+const HINTED_WINDOWS: Window = 128;
 /// Searching from a read's end is wasted on reads from elsewhere, and costs them 23%. So a lane begins with
 /// the filter once a batch has had more than this many chunks for each seed.
 const CHUNKS_PER_SEED: usize = 8;
@@ -48,8 +49,7 @@ pub struct Lanes {
     anchors: AnchorLookups,
     /// Lanes that have confirmed an anchor, and wait for the other strand of its text.
     anchored: LaneQueue<(LaneId, UniqueMatch)>,
-    /// Lanes that wait to try their hint for a window.
-    hinted: LaneQueue<(LaneId, Window)>,
+    trials: HintTrials,
     filtering: FilterLookups,
     searches: Searches,
     rare: RareSearches,
@@ -108,13 +108,19 @@ struct Driver<'a> {
 
 impl Driver<'_> {
     /// Takes every lane one step on. Other work comes between a step that starts to load and the one that
-    /// reads.
+    /// reads. Most rounds have just a few slow lanes, so the steps without any are skipped.
     fn round(&mut self) {
         let query @ Query { cpu, view, .. } = self.query;
-        self.after_text();
+        if !(self.state.walks.ended.is_empty() && self.state.walks.forked.is_empty()) {
+            self.after_text();
+        }
         self.after_searches();
-        self.after_filter();
-        if let Some((table, marks)) = view.anchors.zip(self.marks) {
+        if self.state.filtering.has_verdict() {
+            self.after_filter();
+        }
+        if !(self.state.anchors.is_idle() && self.state.anchored.is_empty())
+            && let (Some(table), Some(marks)) = (view.anchors, self.marks)
+        {
             self.state.anchors.step(query, table);
             self.after_anchors(&marks);
         }
@@ -122,14 +128,22 @@ impl Driver<'_> {
             self.state.locations.step(view);
             self.state.walks.prefetch(&view.text);
             self.state.searches.prefetch(view);
+            if let Some(filter) = &self.filter {
+                self.state.filtering.prefetch(filter);
+            }
         });
-        if let Some(filter) = self.filter {
-            self.state.filtering.step(query, filter);
-        }
         self.state.searches.step(query);
         self.state.rare.step(query);
         self.state.walks.step(query);
-        self.after_hints();
+        if let Some(filter) = self.filter {
+            self.state.filtering.step(query, filter);
+        }
+        if !self.state.trials.is_idle()
+            && let Some(marks) = self.marks
+        {
+            self.state.trials.step(query);
+            self.after_hints(&marks);
+        }
     }
 
     /// Gives gaps and chunks to the free lanes. Returns whether any lane has work.
@@ -223,39 +237,37 @@ impl Driver<'_> {
         }
     }
 
-    fn after_hints(&mut self) {
-        cpu::run!(self.query.cpu, || for place in self.state.hinted.take() {
-            let (id, window) = self.state.hinted[place];
-            if !self.try_hint(id, window, HINT_TRIES) {
-                self.go_to_next_window(id);
+    fn after_hints(&mut self, marks: &Repeats) {
+        cpu::run!(self.query.cpu, || {
+            while let Some(trial) = self.state.trials.agreeing.pop() {
+                let fragment = self.state.lanes[trial.id].fragment;
+                match trial.hint.confirm(self.query, marks, fragment) {
+                    Ok(found) if self.follow_hint(trial.id, marks, &found) => {}
+                    Ok(_) => self.state.trials.failed.push(trial),
+                    Err(hint) => self.state.trials.push(Trial { hint, ..trial }),
+                }
+            }
+            while let Some(trial) = self.state.trials.failed.pop() {
+                self.go_to_next_window(trial.id);
             }
         });
     }
 
-    /// Looks near the lane's hint for a seed that contains `window`, or after more `tries` a window
-    /// further left. If it finds one, the lane goes on in the text, and the answer is true.
+    /// Lets the lane go on in the text with the match that its hint has `found`, unless that holds no window.
     #[inline(always)]
-    fn try_hint(&mut self, id: LaneId, window: Window, tries: u32) -> bool {
+    fn follow_hint(&mut self, id: LaneId, marks: &Repeats, found: &UniqueMatch) -> bool {
         let (query, lane) = (self.query, &self.state.lanes[id]);
-        let (Some(marks), Some(hint)) = (self.marks, lane.hint) else {
-            return false;
-        };
-        let [first, last] = [window, lane.least_window].map(|it| offset_for(query, it as u64));
-        let Some(found) = hint.find_match(query, &marks, lane.fragment, first..last + 1, tries)
-        else {
-            return false;
-        };
-        let window = window - (found.hint.at - first) as Window;
+        let window = window_for(query, found.hint.at) as Window;
         // A seed with a closed window ends where that does. A hint compares only a window's first 32
         // bases, so it has matched the end of no longer window.
         let end = if window == lane.window && !lane.open && query.min_length <= repeats::LONG {
             query.strands.len - found.hint.at
         } else {
-            self.right_end(id, &found)
+            self.right_end(id, found)
         };
         let has_window = end >= window as u64 + query.min_length;
         if has_window {
-            let walk = self.leap_to(id, &marks, &found, end);
+            let walk = self.leap_to(id, marks, found, end);
             self.state.walks.jump_or_end(&query.view.text, walk);
         }
         has_window
@@ -285,13 +297,13 @@ impl Driver<'_> {
 
     fn after_filter(&mut self) {
         cpu::run!(self.query.cpu, || {
-            while let Some(Verdict { id, window, open }) = self.state.filtering.pop_verdict() {
+            while let Some(Verdict { id, window }) = self.state.filtering.pop_verdict() {
                 let lane = &mut self.state.lanes[id];
+                // Any other window follows one that cannot match, and so is closed.
+                let open = lane.open & (window == lane.window);
                 (lane.window, lane.open) = (window, open);
                 if !lane.has(window) {
                     self.state.free.push(id);
-                } else if !lane.skips_hints && self.try_hint(id, window, 1) {
-                    continue;
                 } else if open {
                     self.send_to_probe(id);
                 } else {
@@ -428,12 +440,12 @@ impl Driver<'_> {
         }
         let lane = &mut self.state.lanes[id];
         lane.pass_match(query, at);
-        // If a wrong base ended this seed, the next one ends just before that base.
-        let (read, next_seeds_window) =
-            (lane.fragment.read, lane.window - query.min_length as Window);
+        let read = lane.fragment.read;
         match (&self.marks, starts) {
             (Some(marks), MatchStarts::Site(site)) if lane.has(lane.window) => {
                 lane.pass_unique_start(query, marks, at, site);
+                // If the read lacks a base here, the next seed ends where this one starts.
+                let next_seeds_window = at as Window - query.min_length as Window;
                 if lane.has(next_seeds_window) {
                     self.send_to_hint(id, next_seeds_window);
                 } else {
@@ -496,16 +508,18 @@ impl Driver<'_> {
         has_paid
     }
 
-    /// Lets a lane wait for the text in which its hint is to be tried for `window`.
+    /// Lets a lane try its hint for `window` and some of its own further left, once their text has loaded.
     #[inline(always)]
     fn send_to_hint(&mut self, id: LaneId, window: Window) {
         let (query, lane) = (self.query, &self.state.lanes[id]);
-        if let (Some(marks), Some(hint)) = (&self.marks, lane.hint) {
-            let at = offset_for(query, window as u64);
+        let at = offset_for(query, window as u64);
+        let hint = lane.hint.unwrap_or_default().for_offset(at);
+        if let Some(marks) = &self.marks {
             let len = query.strands.len - lane.fragment.start - at;
-            hint.for_offset(at).prefetch(&query.view.text, marks, len);
+            hint.prefetch(&query.view.text, marks, len);
         }
-        self.state.hinted.push((id, window));
+        let end = at + HINTED_WINDOWS.min(window + 1 - lane.least_window) as u64;
+        self.state.trials.push(Trial { hint, end, id });
     }
 
     /// The table's *next window*: the lane goes to the filter, to a probe, or is freed.

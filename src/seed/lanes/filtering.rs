@@ -3,48 +3,73 @@
 //! A window cannot match if one of its k-mers is absent, and nor can any other window that has that k-mer.
 //! Lanes go left, so they look up a window's first k-mer first, which rules out the most.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
 use super::lane::{Lane, Window};
-use super::queue::{CAPACITY, LaneId, LaneQueue, PerLane};
+use super::queue::{CAPACITY, LaneId, LaneQueue};
 use crate::cpu;
 use crate::dna;
-use crate::index::filter::{self, Filter};
+use crate::index::filter::{self, Filter, FilterSlot};
 use crate::seed::strands::Query;
 
 /// The k-mers of a window that must pass the filter before the window is searched for.
 const KMERS_TO_PASS: Window = 4;
+/// The lookups that take a step together.
+const WIDTH: usize = 8;
 
-/// A lane's window, and the k-mer of it that is being looked up.
+/// The k-mer that a lane is looking up.
 #[derive(Clone, Copy, Default)]
 struct KmerLookup {
-    window: Window,
-    least_window: Window,
     kmer: Window,
-    last_kmer: Window,
+    /// Where the k-mer starts in its window, and how many of the window's have yet to pass.
+    offset: Window,
+    to_pass: Window,
+    /// The lane's own limits.
+    least_window: Window,
     least_kmer: Window,
-    /// The window that the lane came with, if that was open. Any other follows one that cannot match, and
-    /// so is closed.
-    open_window: Window,
+    slot: FilterSlot,
+}
+
+/// A few lookups, field by field, so that their step compiles to vector instructions. That takes a third
+/// off the time for each.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct LookupBlock {
+    kmer: [Window; WIDTH],
+    offset: [Window; WIDTH],
+    to_pass: [Window; WIDTH],
+    least_window: [Window; WIDTH],
+    least_kmer: [Window; WIDTH],
+    word: [u64; WIDTH],
+    bits: [u64; WIDTH],
 }
 
 /// A lane with its first window that has passed, or with one that is no longer its own.
-#[derive(Clone, Copy, Default)]
 pub struct Verdict {
     pub id: LaneId,
     pub window: Window,
-    pub open: bool,
 }
 
-/// A lane's lookup stays in its place, and only the lane's number goes through the queues.
-#[derive(Default)]
+/// Each lane has a *place*, the same in the queue and among the blocks. The last block is filled up with
+/// old lookups, whose steps are ignored.
 pub struct FilterLookups {
-    lookups: PerLane<KmerLookup>,
-    /// The first `loading` of the waiting lanes have their k-mer's hash, and its word is loading.
-    waiting: LaneQueue<LaneId>,
-    hashes: LaneQueue<u64>,
-    loading: usize,
-    decided: LaneQueue<LaneId>,
+    lanes: LaneQueue<LaneId>,
+    blocks: Box<[LookupBlock; CAPACITY / WIDTH]>,
+    /// The slots of the lookups that have just begun.
+    unloaded: LaneQueue<FilterSlot>,
+    /// The places of the lookups that have ended, in order.
+    decided: LaneQueue<usize>,
+}
+
+impl Default for FilterLookups {
+    fn default() -> Self {
+        Self {
+            lanes: LaneQueue::default(),
+            blocks: Box::new([LookupBlock::default(); _]),
+            unloaded: LaneQueue::default(),
+            decided: LaneQueue::default(),
+        }
+    }
 }
 
 /// The offset of a window's last k-mer.
@@ -57,99 +82,179 @@ impl FilterLookups {
     /// Starts on the windows of `lane`.
     #[inline(always)]
     pub fn begin(&mut self, query: Query, filter: &Filter, id: LaneId, lane: &Lane) {
-        let mut lookup = KmerLookup {
-            window: lane.window,
+        let limits = KmerLookup {
             least_window: lane.least_window,
             least_kmer: lane.least_kmer,
-            open_window: if lane.open { lane.window } else { Window::MAX },
             ..KmerLookup::default()
         };
-        let (first, last) = lookup.kmers(last_offset(query, filter));
-        // An open window mostly overlaps a match, which has its other k-mers.
-        (lookup.kmer, lookup.last_kmer) = (first, if lane.open { first } else { last });
-        self.lookups[id] = lookup;
-        self.waiting.push(id);
+        let mut lookup = limits.at_window(lane.window, last_offset(query, filter));
+        if lane.open {
+            // An open window mostly overlaps a match, which has its other k-mers.
+            lookup.to_pass = 1;
+        }
+        let word = query.strands.word_at(lookup.kmer as u64);
+        lookup.slot = filter.slot(filter::hash(word, filter.k));
+        self.unloaded.push(lookup.slot);
+        self.set(self.lanes.len(), lookup);
+        self.lanes.push(id);
+    }
+
+    /// Starts to load the slots of the lanes that have come in since the last time.
+    #[inline(always)]
+    pub fn prefetch(&mut self, filter: &Filter) {
+        for place in self.unloaded.take() {
+            filter.prefetch(self.unloaded[place]);
+        }
     }
 
     #[inline(always)]
-    pub fn pop_verdict(&mut self) -> Option<Verdict> {
-        let id = self.decided.pop()?;
-        let (window, open_window) = (self.lookups[id].window, self.lookups[id].open_window);
-        let open = window == open_window;
-        Some(Verdict { id, window, open })
+    pub fn has_verdict(&self) -> bool {
+        !self.decided.is_empty()
     }
 
-    /// Looks up one k-mer for each lane that waits, and starts to load the next.
+    /// Takes out a lane whose lookups have ended, and gives its place to the last lane. They come from the
+    /// back, so that one is not among them.
+    #[inline(always)]
+    pub fn pop_verdict(&mut self) -> Option<Verdict> {
+        let place = self.decided.pop()?;
+        let window = self.get(place).window();
+        let id = self.lanes.swap_remove(place);
+        self.set(place, self.get(self.lanes.len()));
+        Some(Verdict { id, window })
+    }
+
+    /// Looks up one k-mer for each lane, and starts to load the next. All verdicts have been taken.
+    #[inline(always)]
     pub fn step(&mut self, query: Query, filter: Filter) {
-        let (last_offset, burst) = (last_offset(query, &filter), query.view.burst());
-        let words = &query.strands.words[..];
-        let (len, loading) = (self.waiting.len(), self.loading);
+        let len = self.lanes.len();
         if len == 0 {
             return;
         }
-        let (lookups, decided) = (self.lookups.items(), &mut self.decided);
-        let (waiting, hashes) = (self.waiting.items(), self.hashes.items());
-        let kept = cpu::run!(query.cpu, || {
-            // The queue is refilled from its start while it is read. Each place gets a word of the
-            // read, and those are hashed a burst at a time.
-            let (mut kept, mut hashed) = (0, 0);
+        let (blocks, decided) = (&mut self.blocks[..len.div_ceil(WIDTH)], &mut self.decided);
+        cpu::run!(query.cpu, || {
             // Copies stay in registers.
-            let (filter, words, last_offset, burst, loading) =
-                (filter, words, last_offset, burst, loading);
-            for place in 0..len {
-                let lane = waiting[place % CAPACITY];
-                let lookup = &mut lookups[lane as usize % CAPACITY];
-                let is_present = || filter.may_contain(filter.slot(hashes[place % CAPACITY]));
-                if place < loading && !lookup.step(is_present(), last_offset) {
-                    decided.push(lane);
-                    continue;
-                }
-                waiting[kept % CAPACITY] = lane;
-                hashes[kept % CAPACITY] = dna::word_at(words, lookup.kmer as u64);
-                kept += 1;
-                if kept - hashed == burst {
-                    hash_and_prefetch(filter, &mut hashes[hashed..kept]);
-                    hashed = kept;
+            let (filter, strands) = (filter, &query.strands.words[..]);
+            let (last_offset, places, mut count) =
+                (last_offset(query, &filter), decided.items(), 0);
+            for (rank, block) in blocks.iter_mut().enumerate() {
+                let ended = block.step(filter, strands, last_offset);
+                for (i, ended) in ended.into_iter().enumerate() {
+                    places[count % CAPACITY] = rank * WIDTH + i;
+                    count += ended;
                 }
             }
-            hash_and_prefetch(filter, &mut hashes[hashed..kept]);
-            kept
+            while count > 0 && places[(count - 1) % CAPACITY] >= len {
+                count -= 1;
+            }
+            decided.keep(count);
         });
-        self.waiting.keep(kept);
-        self.loading = kept;
+    }
+
+    #[inline(always)]
+    fn get(&self, place: usize) -> KmerLookup {
+        self.blocks[place % CAPACITY / WIDTH].get(place % WIDTH)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, place: usize, lookup: KmerLookup) {
+        self.blocks[place % CAPACITY / WIDTH].set(place % WIDTH, lookup);
     }
 }
 
-/// Replaces each of `words` with the hash of its first k-mer, and starts to load that one's slot.
-#[inline(always)]
-fn hash_and_prefetch(filter: Filter, words: &mut [u64]) {
-    // A loop of its own, which compiles to vector instructions.
-    for word in &mut *words {
-        *word = filter::hash(*word, filter.k);
+impl LookupBlock {
+    /// Moves each lookup on, in the `strands`, and gives a one for each that has ended. Loads have loops of
+    /// their own, so that the others compile to vector instructions. `array::map` would not be inlined.
+    #[inline(always)]
+    fn step(&mut self, filter: Filter, strands: &[u64], last_offset: Window) -> [usize; WIDTH] {
+        let mut words = [0; WIDTH];
+        for (word, &place) in words.iter_mut().zip(&self.word) {
+            *word = filter.words[place as usize];
+        }
+        let mut ended = [0; WIDTH];
+        for (i, &word) in words.iter().enumerate() {
+            let lookup = self.get(i);
+            let next = lookup.next(lookup.slot.is_set_in(word), last_offset);
+            self.set(i, next);
+            ended[i] = usize::from(next.has_ended());
+        }
+        let mut hashes = [0; WIDTH];
+        for (hash, &kmer) in hashes.iter_mut().zip(&self.kmer) {
+            *hash = dna::word_at(strands, kmer as u64);
+        }
+        // Those that have ended get a hash of 0, whose word is in the cache. If the compiler could see
+        // that this is a choice, it would branch on it.
+        let ended = black_box(ended);
+        for (hash, &ended) in hashes.iter_mut().zip(&ended) {
+            *hash = filter::hash(*hash, filter.k) & (ended as u64).wrapping_sub(1);
+        }
+        for (i, &hash) in hashes.iter().enumerate() {
+            let slot = filter.slot(hash);
+            (self.word[i], self.bits[i]) = (slot.word, slot.bits);
+        }
+        for &word in &self.word {
+            cpu::prefetch(filter.words, word);
+        }
+        ended
     }
-    for &hash in &*words {
-        filter.prefetch(filter.slot(hash));
+
+    #[inline(always)]
+    fn get(&self, i: usize) -> KmerLookup {
+        let (word, bits) = (self.word[i], self.bits[i]);
+        KmerLookup {
+            kmer: self.kmer[i],
+            offset: self.offset[i],
+            to_pass: self.to_pass[i],
+            least_window: self.least_window[i],
+            least_kmer: self.least_kmer[i],
+            slot: FilterSlot { word, bits },
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, i: usize, lookup: KmerLookup) {
+        self.kmer[i] = lookup.kmer;
+        self.offset[i] = lookup.offset;
+        self.to_pass[i] = lookup.to_pass;
+        self.least_window[i] = lookup.least_window;
+        self.least_kmer[i] = lookup.least_kmer;
+        (self.word[i], self.bits[i]) = (lookup.slot.word, lookup.slot.bits);
     }
 }
 
 impl KmerLookup {
-    /// Moves on from a k-mer that is `present` or not. Returns whether there is another to look up.
     #[inline(always)]
-    fn step(&mut self, present: bool, last_offset: Window) -> bool {
-        self.window = select_unpredictable(present, self.window, self.kmer - last_offset - 1);
-        let (first, last) = self.kmers(last_offset);
-        self.kmer = select_unpredictable(present, self.kmer + 1, first);
-        self.last_kmer = select_unpredictable(present, self.last_kmer, last);
-        (self.window >= self.least_window) & (self.kmer <= self.last_kmer)
+    fn window(self) -> Window {
+        self.kmer - self.offset
     }
 
-    /// The first and the last k-mer to look up for the window.
     #[inline(always)]
-    fn kmers(&self, last_offset: Window) -> (Window, Window) {
-        let first = self.window.max(self.least_kmer);
-        (
-            first,
-            (first + KMERS_TO_PASS - 1).min(self.window + last_offset),
-        )
+    fn has_ended(self) -> bool {
+        (self.window() < self.least_window) | (self.to_pass <= 0)
+    }
+
+    /// The lookup of the first k-mer of `window` that is not known to occur.
+    #[inline(always)]
+    fn at_window(self, window: Window, last_offset: Window) -> Self {
+        let kmer = window.max(self.least_kmer);
+        let offset = kmer - window;
+        let to_pass = KMERS_TO_PASS.min(last_offset + 1 - offset);
+        Self {
+            kmer,
+            offset,
+            to_pass,
+            ..self
+        }
+    }
+
+    /// The next k-mer of the window if this one is `present`, and else the next window without this one.
+    #[inline(always)]
+    fn next(self, present: bool, last_offset: Window) -> Self {
+        let skipped = self.at_window(self.kmer - last_offset - 1, last_offset);
+        Self {
+            kmer: select_unpredictable(present, self.kmer + 1, skipped.kmer),
+            offset: select_unpredictable(present, self.offset + 1, skipped.offset),
+            to_pass: select_unpredictable(present, self.to_pass - 1, skipped.to_pass),
+            ..self
+        }
     }
 }

@@ -9,18 +9,23 @@
 //! Lanes go from right to left, which is onwards on the reverse strand. Offsets in this file are of that
 //! strand, unless a comment says otherwise.
 
-use std::ops::Range;
-
 use crate::index::anchors;
 use crate::index::repeats::{self, Repeats};
 use crate::position::Site;
 use crate::seed::occurrences::SiteFinder;
-use crate::seed::strands::{Fragment, Query, Strands};
+use crate::seed::strands::{Fragment, Query};
 use crate::store::text::{Head, Text};
 use crate::{bits, dna};
 
-/// The bases that must agree for a hint to be moved to a site.
-const COMPARED: u64 = 8;
+/// A hint is moved to where the read and the text share so many bases. It is a power of two.
+const SHARED: u64 = 16;
+/// The offsets of a word of the read at which those may start.
+pub const STARTS_PER_WORD: u64 = 32 - SHARED + 1;
+/// They are looked for up to so many sites before the hint, and one less after it, since insertions and
+/// deletions move them.
+const DRIFT: u64 = 8;
+/// The most bases that are likely to lie between a hint and its match.
+const LIKELY_SKIP: u64 = 48;
 /// An anchor is first compared from its read's end if that is no further away than this.
 const NEAR_END: u64 = 96;
 
@@ -54,6 +59,12 @@ pub fn offset_for(query: Query, window: u64) -> u64 {
     query.strands.len - window - required_len(query)
 }
 
+/// The window of which those bases begin `at` an offset of the reverse strand.
+#[inline(always)]
+pub fn window_for(query: Query, at: u64) -> u64 {
+    offset_for(query, at)
+}
+
 impl Hint {
     /// The last base that a walk has matched.
     #[inline(always)]
@@ -68,29 +79,34 @@ impl Hint {
         Self { at, site }
     }
 
-    /// A hint for the same offset whose site spells the first few bases: this one, or one nearby.
+    /// The hint for the first of the next [`STARTS_PER_WORD`] offsets at which a site nearby spells
+    /// [`SHARED`] bases of the `strands`. If there is none, it is this hint for the offset after those.
+    /// It compiles to vector instructions, without a branch on what it finds.
     #[inline(always)]
-    fn corrected(self, text: &Text, strands: &Strands) -> Option<Self> {
-        /// How far it looks to each side.
-        const DRIFT: u64 = 16;
-        const LOW_BITS: u64 = 0x5555_5555_5555_5555;
-        let wanted = strands.word_at(self.at);
-        if (dna::word_at(text.bases, self.site.0) ^ wanted) >> (64 - 2 * COMPARED) == 0 {
-            return Some(self);
-        }
-        // All 32 sites at once: base `i` of the read, repeated through a word, is compared with the
-        // text moved `i` bases on. A site whose two bits stay zero agrees in every one. To find GA
-        // in TGAC, that is TGAC ^ GGGG and GAC. ^ AAAA, which are both zero at the second base.
+    pub fn next_shared(self, text: &[u64], strands: &[u64]) -> Self {
+        const STARTS: u64 = 0x5555_5555_5555_5555 << (64 - 2 * STARTS_PER_WORD);
+        const NONE: u64 = 1 << (62 - 2 * STARTS_PER_WORD) | DRIFT;
         let first = self.site.0.saturating_sub(DRIFT);
-        let [high, low] = [first, first + 32].map(|site| dna::word_at(text.bases, site));
-        let mut differences = 0;
-        for i in 0..COMPARED {
-            let moved = high << (2 * i) | low >> 1 >> (63 - 2 * i);
-            differences |= moved ^ ((wanted >> (62 - 2 * i) & 3) * LOW_BITS);
+        let [high, low] = [first, first + 32].map(|site| dna::word_at(text, site));
+        let read = dna::word_at(strands, self.at);
+        // For each shift of the text, a word has a one at every such offset, and the shift in its lowest
+        // bits. Bases go from the highest bits down, so the greatest word has the first offset.
+        let mut best = NONE as i64;
+        for shift in 0..2 * DRIFT {
+            let mut differs = (high << (2 * shift) | low >> 1 >> (63 - 2 * shift)) ^ read;
+            differs |= differs >> 1;
+            // A base gets a one if any of the 2 from there differs, then any of the 4, and so on.
+            for doubling in 0..SHARED.ilog2() {
+                differs |= differs << (2 << doubling);
+            }
+            best = best.max((!differs & STARTS | shift) as i64);
         }
-        let agreeing = !(differences | differences >> 1) & LOW_BITS;
-        let site = Site(first + u64::from(agreeing.leading_zeros() / 2));
-        (agreeing != 0).then_some(Self { site, ..self })
+        let (offset, shift) = (
+            u64::from(best.leading_zeros() / 2),
+            best as u64 % (2 * DRIFT),
+        );
+        let (at, site) = (self.at + offset, Site(first + shift + offset));
+        Self { at, site }
     }
 
     /// Whether the text spells the read's k-mer from here, and that k-mer is unique.
@@ -100,18 +116,6 @@ impl Hint {
         let differences = dna::word_at(text.bases, site) ^ query.strands.word_at(self.at);
         let stops = bits::short_word_at(text.stops, site + 1) & ((1 << (len - 1)) - 1);
         (differences >> (64 - 2 * len) | stops == 0) & !bits::get(marks.short, site)
-    }
-
-    /// The same hint up to `most` bases earlier, as far as the bases agree.
-    #[inline(always)]
-    fn moved_back(self, text: &Text, strands: &Strands, most: u64) -> Self {
-        let most = most.min(self.site.0);
-        let (at, site) = (self.at - most, self.site - most);
-        let differences = dna::word_at(text.bases, site.0) ^ strands.word_at(at);
-        let agreeing = (differences >> 1 >> (63 - 2 * most)).trailing_zeros() / 2;
-        let by = most.min(agreeing.into());
-        let (at, site) = (self.at - by, self.site - by);
-        Self { at, site }
     }
 
     /// For how many bases the read agrees with the text from here on, without a jump.
@@ -157,38 +161,22 @@ impl Hint {
         (len >= behind + anchors::LEN).then(|| self.unique_match(len - behind, 0, anchors::LEN))
     }
 
-    /// Looks nearby for a unique match from the first of `offsets`. Each further one of the `tries` is
-    /// from past the next mismatch.
+    /// The match from here, if it is long enough and has a unique k-mer. The error is the hint for
+    /// just past its first mismatch.
     #[inline(always)]
-    pub fn find_match(
-        mut self,
+    pub fn confirm(
+        self,
         query: Query,
         marks: &Repeats,
         fragment: Fragment,
-        offsets: Range<u64>,
-        tries: u32,
-    ) -> Option<UniqueMatch> {
-        let (text, strands) = (&query.view.text, query.strands);
-        let (mut at, mut skipped) = (offsets.start, 0);
-        for _ in 0..tries {
-            if at >= offsets.end {
-                break;
+    ) -> Result<UniqueMatch, Self> {
+        let len = self.common_len(query, fragment);
+        match marks.unique_within(self.site, len) {
+            Some((offset, kmer_len)) if len >= required_len(query) => {
+                Ok(self.unique_match(len, offset, kmer_len))
             }
-            let Some(hint) = self.for_offset(at).corrected(text, strands) else {
-                // The mismatch is somewhere among the bases that were compared.
-                (at, skipped) = (at + COMPARED, COMPARED - 1);
-                continue;
-            };
-            self = hint.moved_back(text, strands, skipped);
-            let len = self.common_len(query, fragment);
-            if len >= required_len(query)
-                && let Some((kmer_offset, kmer_len)) = marks.unique_within(self.site, len)
-            {
-                return Some(self.unique_match(len, kmer_offset, kmer_len));
-            }
-            (at, skipped) = (at.max(self.at + len) + 1, 0);
+            _ => Err(self.for_offset(self.at + len + 1)),
         }
-        None
     }
 
     /// Starts to load what a match from here reads first, in both directions. Onwards it has at most
@@ -198,7 +186,8 @@ impl Hint {
         marks.prefetch(self.site);
         text.prefetch_walk(self.site, len);
         text.prefetch_jump_directory(self.site);
-        text.prefetch_short_walk(text.flip(self.site));
+        // A match that is found further on is followed back from there.
+        text.prefetch_short_walk(text.flip(self.site + LIKELY_SKIP));
     }
 }
 
@@ -228,5 +217,37 @@ impl UniqueMatch {
         finder.sites.push(head.site);
         let rest = strands.pattern(head.at..fragment.end);
         finder.walker.extend(text, rest, &mut finder.sites)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dna::Packed;
+
+    #[test]
+    fn the_next_shared_bases_are_those_that_a_comparison_at_each_site_finds() {
+        let (mut rng, mut found) = (fastrand::Rng::with_seed(6), 0);
+        for _ in 0..3000 {
+            let text = [0; 8].map(|_| rng.u64(..));
+            let (at, site) = (rng.u64(..40), Site(rng.u64(50..100)));
+            // After some other bases, the read spells the text from near the hint for a while.
+            let (skipped, mut read) = (rng.u64(..24), Packed::default());
+            let first = site.0 + skipped + rng.u64(..24) - 12;
+            read.extend(&[rng.u64(..), rng.u64(..)], 0..at + skipped, false);
+            read.extend(&text, first..first + rng.u64(12..24), false);
+            read.extend(&[rng.u64(..)], 0..32, false);
+
+            let shares = |&(at, site): &(u64, u64)| {
+                (0..SHARED).all(|i| dna::base(read.words(), at + i) == dna::base(&text, site + i))
+            };
+            let nearby = |i| (site.0 + i - DRIFT..site.0 + i + DRIFT).map(move |it| (at + i, it));
+            let expected = (0..STARTS_PER_WORD).flat_map(nearby).find(shares);
+            found += u32::from(expected.is_some());
+            let past = (at + STARTS_PER_WORD, site.0 + STARTS_PER_WORD);
+            let next = Hint { at, site }.next_shared(&text, read.words());
+            assert_eq!((next.at, next.site.0), expected.unwrap_or(past));
+        }
+        assert!((500..2500).contains(&found), "{found}");
     }
 }

@@ -29,10 +29,10 @@
 //! | anchor | look up 32-mers near its right end, until the table has one | The text spells the whole fragment | free |
 //! | | | The text has the 32-mer | text; maybe a gap |
 //! | | | It has not, or the table has none | *next window* |
-//! | hint | compare the read with the text just past its last seed | They agree on a unique k-mer | text; maybe a gap |
-//! | | | They do not | *next window* |
+//! | hint | compare a word of the read with the text near its hint | They agree on a window with a unique k-mer | text; maybe a gap |
+//! | | | They do not, and it may look further left | hint |
+//! | | | It has looked far enough | *next window* |
 //! | filter | look up a few k-mers of its window in the Bloom filter | One is absent: skip its windows | filter, or free |
-//! | | | They pass, and its hint finds the window | text; maybe a gap |
 //! | | | They pass, and the window is open | search, as a probe |
 //! | | | They pass, and it is closed | search |
 //! | search | take a step of backward search: the table, then LF | One sampled node with few sites | text |
@@ -53,7 +53,7 @@
 //! | | Another probe has stopped in the text | text, back from its sites |
 //! | | Another probe has stopped at one node, or is long and has a few | locate |
 //! | | Any other probe | search, from where it stopped |
-//! | | A search has stopped in the text at one site, and `min_length` more windows are left | hint |
+//! | | A search has stopped in the text at one site, and a window of its own ends there | hint |
 //! | | Any other search | *next window* |
 //! | *next window* | The window is the lane's own | filter; a probe if there is no filter for so short a window |
 //! | | It is not, but it is open, so a seed may contain both it and one of the lane's own | search, as a probe |
@@ -94,6 +94,7 @@ mod queue;
 mod rare;
 mod searches;
 mod steps;
+mod trials;
 mod walks;
 
 pub use driver::Lanes;

@@ -39,6 +39,14 @@ impl<T: Copy> LaneQueue<T> {
         Some(self[self.len])
     }
 
+    /// Takes out the item at `place`, and moves the last one there.
+    #[inline(always)]
+    pub fn swap_remove(&mut self, place: usize) -> T {
+        self.len -= 1;
+        let last = self[self.len];
+        std::mem::replace(&mut self.items[place % CAPACITY], last)
+    }
+
     /// Empties the queue, and returns the places of its items. A loop over those may refill the queue, if
     /// it pushes at most one item for each that it has read.
     #[inline(always)]
@@ -86,13 +94,6 @@ impl<T> DerefMut for LaneQueue<T> {
 /// An item for each lane.
 #[derive(Default)]
 pub struct PerLane<T: Copy + Default>(LaneQueue<T>);
-
-impl<T: Copy + Default> PerLane<T> {
-    #[inline(always)]
-    pub fn items(&mut self) -> &mut [T; CAPACITY] {
-        self.0.items()
-    }
-}
 
 impl<T: Copy + Default> Index<LaneId> for PerLane<T> {
     type Output = T;

@@ -65,7 +65,11 @@ impl LaneWalks {
     }
 
     /// Takes every walk one step on.
+    #[inline(always)]
     pub fn step(&mut self, query: Query) {
+        if self.sliding.len() + self.halted.len() + self.jumping.len() == 0 {
+            return;
+        }
         let (text, strands) = (query.view.text, query.strands);
         cpu::run!(query.cpu, || {
             let (jumping, halted) = (self.jumping.len(), self.halted.take());
