@@ -315,3 +315,24 @@ fn an_export_keeps_a_sample_without_a_name_apart_from_one_called_by_its_stand_in
     let index = graphseed::Index::open(folder.path("again.gsi")).unwrap();
     assert_eq!(index.haplotypes(), ["c", "__#1", "_#1"]);
 }
+
+#[test]
+fn a_vcfs_sample_is_refused_as_a_reference_with_advice_that_works() {
+    let folder = Folder::new();
+    folder.write("ref.fa", ">c\nGATTACAGGC\n");
+    let vcf = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t\
+               HG1\nc\t2\t.\tA\tACC\t.\t.\t.\tGT\t1\n";
+    folder.write("calls.vcf", vcf);
+    folder.write("reads.fa", ">r\nTACAGGC\n");
+    folder
+        .run("index ref.fa --vcf calls.vcf -o g.gsi")
+        .success();
+    let flags = "reads.fa -l 7 --format paf --reference-path HG1";
+    for graph in ["g.gsi", "ref.fa --vcf calls.vcf"] {
+        let run = folder.run(&format!("seed {graph} {flags}"));
+        run.usage_error(&["\"HG1\" is from a VCF", "export --haplotypes"]);
+    }
+    folder.run("export --haplotypes g.gsi -o g.gfa").success();
+    let paf = folder.run(&format!("seed g.gfa {flags}")).success();
+    assert!(paf.contains("\t+\tc\t12\t5\t12\t"), "{paf}");
+}

@@ -167,6 +167,14 @@ fn named<'a>(paths: &'a Paths, names: &[String]) -> Result<PathsAndOrigins<'a>> 
             select(&|own, start| own == whole && range.contains(&start), name)
         };
         let Some(found) = select(&|own, _| is_under(own, name), name).or_else(parts) else {
+            let is_sample = |path: &Path| {
+                matches!(path.label, Label::Walk { .. }) && is_under(&path.label.locus().0, name)
+            };
+            if paths.implied.iter().any(is_sample) {
+                return Err(Error::Options(format!(
+                    "`reference_paths`: {name:?} is from a VCF, whose samples have no coordinates; for those, index the output of `graphseed export --haplotypes`"
+                )));
+            }
             let known = loci.iter().map(|locus| &locus.0);
             return Err(unknown(name, known.chain(&paths.stable_names)));
         };
