@@ -1,157 +1,19 @@
-//! What the fuzzer in `fuzz/` checks. Each target takes any bytes, panics on a bug, and says whether
-//! the bytes got past the parser. They are here because they call the loaders, the batches and the
-//! container directly, which are all private. The tests below run them on seeded input.
+//! The target for damaged indexes.
 
-use std::io::{self, Cursor};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::build::Job;
+use super::{GFA, SCRATCH, build, describe, expect_no_panic, reads};
 use crate::container::{Blob, Contents, Kind, Sections};
-use crate::graph::Graph;
-use crate::index::stats::Stats;
 use crate::index::{Index, OpenOptions};
-use crate::io::{Input, Scratch};
-use crate::load::LoadOptions;
-use crate::memory::Budget;
 use crate::output::{CoverageFormat, CoverageTable, SeedFormat, Tally};
-use crate::reads::{Batch, BatchReader};
+use crate::reads::BatchReader;
 use crate::run::writing::Writing;
-use crate::testing::{SILENT, load_options};
+use crate::testing::SILENT;
 use crate::{BuildOptions, CoverageOptions, Error, Result, SeedOptions};
-
-const GFA: &str = include_str!("../testdata/example.gfa");
-/// A loader that wants more must say so, and not take it.
-const MAX_MEMORY: Option<u64> = Some(1 << 30);
-/// One graph in so many is indexed too, which takes far longer than loading it.
-const INDEXING_PERIOD: u64 = 64;
-
-static SCRATCH: LazyLock<Scratch> = LazyLock::new(|| Scratch::new(None).unwrap());
-
-/// A GFA file is refused, or else it is a sound [`graph`].
-pub fn gfa(bytes: &[u8]) -> bool {
-    // The header keeps the bytes from being taken for another format.
-    let file = [b"H\tVN:Z:1.0\n", bytes].concat();
-    graph(&file, BuildOptions::default(), xxh3_64(bytes))
-}
-
-/// Likewise for GBZ, with its nodes and with its segments.
-pub fn gbz(bytes: &[u8]) -> bool {
-    let accepts = |node_ids| {
-        let options = BuildOptions {
-            node_ids,
-            ..BuildOptions::default()
-        };
-        graph(bytes, options, xxh3_64(bytes))
-    };
-    bytes.starts_with(b"GBZ ") && accepts(true) | accepts(false)
-}
-
-/// Likewise for a FASTA file with a VCF file after it.
-pub fn vcf(bytes: &[u8]) -> bool {
-    variants(bytes, b"#")
-}
-
-/// Likewise for a FASTA file with an uncompressed BCF file after it.
-pub fn bcf(bytes: &[u8]) -> bool {
-    variants(bytes, b"BCF\x02")
-}
-
-/// The variants begin at the first `magic`.
-fn variants(bytes: &[u8], magic: &[u8]) -> bool {
-    let Some(start) = memchr::memmem::find(bytes, magic) else {
-        return false;
-    };
-    let (fasta, variants) = bytes.split_at(start);
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, variants).unwrap();
-    let options = BuildOptions {
-        vcfs: vec![file.path().into()],
-        skip_wrong_ref: bytes.len().is_multiple_of(2),
-        ..BuildOptions::default()
-    };
-    graph(fasta, options, xxh3_64(bytes))
-}
-
-/// A graph that loads has an export which loads, and exports to the same text. Its index, which is
-/// built if the input's `hash` says so, passes `check`.
-fn graph(file: &[u8], options: BuildOptions, hash: u64) -> bool {
-    let Some(mut graph) = expect_no_panic(load(file, &options)) else {
-        return false;
-    };
-    graph.paths.list_samples();
-    let text = export(&graph);
-    let again = export(&load(&text, &BuildOptions::default()).expect("an export loads"));
-    let [text, again] = [text, again].map(|text| text.escape_ascii().to_string());
-    assert_eq!(text, again);
-    if hash.is_multiple_of(INDEXING_PERIOD) {
-        let options = BuildOptions {
-            order: 32,
-            max_walks: 64,
-            ..options
-        };
-        if let Some(index) = expect_no_panic(build(file, options)) {
-            index.check(1).unwrap();
-            describe(&index);
-        }
-    }
-    true
-}
-
-fn input(file: &[u8]) -> Result<Input> {
-    Input::new("fuzz", Cursor::new(file.to_vec()))
-}
-
-fn load(file: &[u8], options: &BuildOptions) -> Result<Graph> {
-    let options = LoadOptions {
-        vcfs: &options.vcfs,
-        skip_wrong_ref: options.skip_wrong_ref,
-        node_ids: options.node_ids,
-        ..load_options(&SCRATCH)
-    };
-    let loader = |size: &mut _| crate::load::load(input(file)?, &options, size);
-    Ok(Budget::new(MAX_MEMORY).load(loader, |_| 0)?.0)
-}
-
-fn build(file: &[u8], options: BuildOptions) -> Result<Index> {
-    let options = BuildOptions {
-        threads: 1,
-        ..options
-    };
-    Job::new(&options, SILENT)?.index_for_now(input(file)?, |_| Ok(()))
-}
-
-fn export(graph: &Graph) -> Vec<u8> {
-    let mut text = Vec::new();
-    crate::output::write_gfa(graph, &graph.paths, &mut text).unwrap();
-    text
-}
-
-/// The fast path gives the reads, or the error, of the general parser, wherever a batch ends. The
-/// bytes may be FASTA, SAM or BAM too.
-pub fn fastq(bytes: &[u8]) -> bool {
-    let parse = |batch_size| reads(bytes, batch_size).map_err(|error| error.to_string());
-    // A size of 0 keeps the fast path out.
-    let general = parse(0);
-    for batch_size in [400, 1 << 14] {
-        assert_eq!(parse(batch_size), general);
-    }
-    general.is_ok()
-}
-
-/// The name and the sequence of each read.
-fn reads(bytes: &[u8], batch_size: usize) -> Result<Vec<[Vec<u8>; 2]>> {
-    let (mut reader, mut batch) = (BatchReader::from_bytes(bytes)?, Batch::default());
-    reader.batch_size = batch_size;
-    let mut reads = Vec::new();
-    while reader.fill(&mut batch)? {
-        let read = |read| [batch.name(read).to_vec(), batch.sequence(read).to_vec()];
-        reads.extend((0..batch.len()).map(read));
-    }
-    Ok(reads)
-}
 
 /// An index that is opened without checksums answers, rightly or not, whatever is in its sections.
 ///
@@ -174,13 +36,13 @@ pub fn index(bytes: &[u8]) -> bool {
 }
 
 /// A valid index, and reads that have seeds in it.
-struct Subject {
+pub struct Subject {
     version: u32,
     sections: Sections,
     reads: PathBuf,
 }
 
-static SUBJECTS: LazyLock<Vec<Subject>> = LazyLock::new(|| {
+pub static SUBJECTS: LazyLock<Vec<Subject>> = LazyLock::new(|| {
     let testdata = |name: &str| {
         Path::new(env!("CARGO_MANIFEST_DIR"))
             .join("testdata")
@@ -262,12 +124,12 @@ impl Subject {
 }
 
 /// The example, with an overlap for each link whose segments are long enough.
-fn with_overlaps() -> String {
+pub fn with_overlaps() -> String {
     GFA.replace("\t0M", "\t3M1I2M")
 }
 
 /// A change to an index: its kind, a section, two bytes of offset, and eight of value.
-struct Damage([u8; 12]);
+pub struct Damage([u8; 12]);
 
 impl Damage {
     fn apply(self, sections: &mut Sections) {
@@ -367,14 +229,6 @@ fn cover(index: &Index, reads: &Path) {
     }
 }
 
-/// An error is a fair answer to damage, unless it stands for a panic that was caught.
-fn expect_no_panic<T>(result: Result<T>) -> Option<T> {
-    if let Err(error @ Error::Internal(_)) = result {
-        panic!("{error}");
-    }
-    result.ok()
-}
-
 /// Runs the library's queries, on the starts of the reads in `file`.
 fn query(index: &Index, file: &[u8]) {
     let graph = expect_no_panic(index.graph());
@@ -406,97 +260,5 @@ fn query(index: &Index, file: &[u8]) {
             index.count(range);
             index.depth(range);
         }
-    }
-}
-
-/// Does the work of `stats` and `export`.
-fn describe(index: &Index) {
-    let stats = Stats::new(index);
-    drop((stats.table(), stats.region_table(), stats.json()));
-    let graph = &index.view().graph;
-    if let (Ok(links), Ok(paths)) = (graph.checked_links(), graph.paths("index")) {
-        crate::output::write_gfa(&(graph, links), &paths, io::sink()).ok();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use fastrand::Rng;
-
-    use super::*;
-
-    const FASTQ: &[u8] = include_bytes!("../testdata/example.fq");
-
-    /// `sample` with a few spans dropped, copied from elsewhere, or replaced by a telling byte.
-    fn mutated(sample: &[u8], rng: &mut Rng) -> Vec<u8> {
-        let mut bytes = sample.to_vec();
-        for _ in 0..rng.usize(1..4) {
-            let (at, from) = (rng.usize(..bytes.len() - 3), rng.usize(..sample.len() - 9));
-            let patch = match rng.bool() {
-                true => sample[from..][..rng.usize(..9)].to_vec(),
-                false => Vec::from_iter(rng.choice(*b"\t\n\r\0 *+-<>@,:019N\xff")),
-            };
-            bytes.splice(at..at + rng.usize(..3), patch);
-        }
-        bytes
-    }
-
-    /// `sample` with one byte changed. A binary file seldom survives a change of its length.
-    fn overwritten(sample: &[u8], rng: &mut Rng) -> Vec<u8> {
-        let mut bytes = sample.to_vec();
-        bytes[rng.usize(..sample.len())] = rng.u8(..);
-        bytes
-    }
-
-    /// Runs `target` on seeded inputs, of which it must accept some and refuse some.
-    fn run(target: fn(&[u8]) -> bool, runs: u64, input: impl Fn(&mut Rng) -> Vec<u8>) {
-        let (mut accepted, mut findings) = (0, Vec::new());
-        for bytes in (0..runs).map(|seed| input(&mut Rng::with_seed(seed))) {
-            match std::panic::catch_unwind(|| target(&bytes)) {
-                Ok(outcome) => accepted += u64::from(outcome),
-                Err(_) => findings.push(bytes.escape_ascii().to_string()),
-            }
-        }
-        assert!(findings.is_empty(), "{}", findings.join("\n"));
-        assert!((runs / 50..runs).contains(&accepted), "{accepted}");
-    }
-
-    #[test]
-    fn mutated_gfa() {
-        for sample in [GFA, &with_overlaps()] {
-            run(gfa, 1500, |rng| mutated(sample.as_bytes(), rng));
-        }
-    }
-
-    #[test]
-    fn mutated_gbz() {
-        let sample = include_bytes!("../testdata/cases/gbz-phase-blocks/graph.gbz");
-        run(gbz, 500, |rng| overwritten(sample, rng));
-    }
-
-    #[test]
-    fn mutated_vcf_and_bcf() {
-        let fasta = include_bytes!("../testdata/alleles.fa");
-        let sample = [&fasta[..], include_bytes!("../testdata/alleles.vcf")].concat();
-        run(vcf, 500, |rng| mutated(&sample, rng));
-
-        let mut sample = fasta.to_vec();
-        let mut file = input(include_bytes!("../testdata/alleles.bcf")).unwrap();
-        io::copy(&mut file.reader, &mut sample).unwrap();
-        run(bcf, 500, |rng| overwritten(&sample, rng));
-    }
-
-    #[test]
-    fn mutated_fastq() {
-        run(fastq, 2000, |rng| mutated(FASTQ, rng));
-    }
-
-    #[test]
-    fn edited_indexes() {
-        assert!((0..SUBJECTS.len()).all(|subject| index(&[subject as u8])));
-        run(index, 1000, |rng| {
-            let len = 1 + size_of::<Damage>() * rng.usize(1..3);
-            (0..len).map(|_| rng.u8(..)).collect()
-        });
     }
 }
