@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::follow::Follower;
 use super::memo::Memo;
-use super::visitor::{LocatedPrefix, PREFETCHED, PositionVisitor, needs_shortcuts};
+use super::visitor::{LocatedPrefix, PositionVisitor, needs_shortcuts};
 use crate::cpu;
 use crate::graph::gbwt::Visits;
 use crate::position::{Handle, Position, Site};
@@ -193,7 +193,6 @@ impl<'a> StretchCounter<'a> {
     ) {
         for group in matches.chunks(GROUP) {
             let alone: [bool; GROUP] = std::array::from_fn(|rank| self.goes_alone(group, rank));
-            let mut prefetched = 0;
             let wanted = |rank: usize| if alone[rank] { 0 } else { u64::MAX };
             cpu::run!(query.cpu, || self.positions.find(
                 query,
@@ -207,7 +206,7 @@ impl<'a> StretchCounter<'a> {
                     counted.push(if alone[rank] {
                         self.count_alone(query, found, match_sites)
                     } else {
-                        self.count_located(query, found, self.positions.of(rank), &mut prefetched)
+                        self.count_located(query, found, self.positions.of(rank))
                     });
                 }
             );
@@ -228,24 +227,14 @@ impl<'a> StretchCounter<'a> {
         })
     }
 
-    /// The stretches of `found`, whose positions are these `entries` of the group's. The entries before
-    /// `prefetched` are loading.
+    /// The stretches of `found`, whose positions are these `entries` of the group's.
     #[inline(always)]
-    fn count_located(
-        &mut self,
-        query: Query,
-        found: &Match,
-        entries: Range<usize>,
-        prefetched: &mut usize,
-    ) -> Stretches {
+    fn count_located(&mut self, query: Query, found: &Match, entries: Range<usize>) -> Stretches {
         let (pattern, before) = (query.strands.pattern(found.span()), self.table.size());
         let keeps_steps = self.wants_steps && before.steps < KEPT_STEPS;
         for entry in entries {
             let list = &self.positions.list;
-            if entry >= *prefetched {
-                *prefetched = list.len().min(entry + PREFETCHED);
-                self.follower.prefetch(&list[entry..*prefetched]);
-            }
+            self.follower.prefetch_ahead(list, entry);
             let from = (list[entry].position, found.len());
             self.table
                 .add(&mut self.follower, pattern, from, keeps_steps);

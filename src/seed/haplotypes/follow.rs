@@ -58,16 +58,22 @@ impl<'a> Follower<'a> {
         }
     }
 
-    /// Starts to load what following `positions` reads first: the GBWT's directory entries, and then
-    /// the records that those point to.
+    /// Prefetches for a loop that follows each of `positions`, and has come to this `rank`: the GBWT's
+    /// directory entry for a later one, and the records that a nearer one's points to.
     #[inline(always)]
-    pub fn prefetch(&self, positions: &[Located]) {
-        for Located { position, site, .. } in positions {
+    pub fn prefetch_ahead(&self, positions: &[Located], rank: usize) {
+        /// Each takes a dozen lines, so with more some would be dropped.
+        const AHEAD: usize = 6;
+        let due = |ahead: usize| {
+            let first = if rank == 0 { 0 } else { rank + ahead };
+            positions.iter().take(rank + ahead + 1).skip(first)
+        };
+        for Located { position, site, .. } in due(AHEAD) {
             self.gbwt.prefetch_directory(position.handle);
             self.segments.prefetch(position.handle);
             self.segments.text.prefetch(*site);
         }
-        for Located { position, .. } in positions {
+        for Located { position, .. } in due(AHEAD / 2) {
             self.gbwt.prefetch_record(position.handle);
         }
     }

@@ -16,8 +16,8 @@ use crate::store::text::Located;
 /// The nodes that are located first. Their number doubles each time, up to the most.
 const FIRST_NODES: u64 = 32;
 const MOST_NODES: u64 = 1024;
-/// The positions that are prefetched together. Each takes a dozen lines, so with more some would be dropped.
-pub const PREFETCHED: usize = 8;
+/// The sites that are turned into positions at a time.
+const LOCATED: usize = 128;
 
 /// Whether a pattern of `len` bases with so many `positions` is worth following with shortcuts.
 #[inline(always)]
@@ -108,13 +108,13 @@ impl PositionVisitor {
                 sites.sort_unstable();
                 follower.use_shortcuts(true);
             }
-            for sites in sites.chunks(PREFETCHED) {
+            for sites in sites.chunks(LOCATED) {
                 self.positions.clear();
                 query.view.graph.locate_all(sites, &mut self.positions);
-                if sites.len() > 1 {
-                    follower.prefetch(&self.positions);
-                }
-                for &Located { position, .. } in &self.positions {
+                for (rank, &Located { position, .. }) in self.positions.iter().enumerate() {
+                    if sites.len() > 1 {
+                        follower.prefetch_ahead(&self.positions, rank);
+                    }
                     if self.seen.insert(position) && visit(follower, position).is_break() {
                         break 'all ControlFlow::Break(());
                     }
