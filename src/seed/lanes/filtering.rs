@@ -167,8 +167,8 @@ impl LookupBlock {
     #[inline(always)]
     fn step(&mut self, filter: Filter, strands: &[u64], last_offset: Window) -> [usize; WIDTH] {
         let mut words = [0; WIDTH];
-        for (word, &place) in words.iter_mut().zip(&self.word) {
-            *word = filter.words[place as usize];
+        for (word, &rank) in words.iter_mut().zip(&self.word) {
+            *word = filter.words[rank as usize];
         }
         let mut ended = [0; WIDTH];
         for (i, &word) in words.iter().enumerate() {
