@@ -56,8 +56,8 @@ pub fn escape(text: &mut Vec<u8>, start: usize, is_allowed: impl Fn(Option<u8>, 
     }
 }
 
-/// What to write for an empty name: `_`, or as many of those as no path, sample or contig is called.
-/// Nor is any segment, as `is_segment` tells.
+/// What to write for an empty name: `_`, or as many of those as no segment, sample, contig or first field
+/// of a path's name is called.
 pub fn name_for_empty<'a>(
     labels: impl Iterator<Item = &'a Label>,
     is_segment: impl Fn(&[u8]) -> bool,
@@ -66,9 +66,10 @@ pub fn name_for_empty<'a>(
         Label::Named(name, _) => [name, name],
         Label::Walk { sample, contig, .. } => [sample, contig],
     });
-    let taken = FxHashSet::from_iter(names.filter(|name| name.starts_with('_')));
+    let taken = FxHashSet::from_iter(names.filter_map(|name| name.split(['#', '[', ':']).next()));
     let mut name = String::from("_");
-    while taken.contains(&name) || is_segment(name.as_bytes()) {
+    // Asking for a segment may unpack all their names, so it is not done in vain.
+    while taken.contains("") && (taken.contains(&*name) || is_segment(name.as_bytes())) {
         name.push('_');
     }
     name
@@ -117,5 +118,21 @@ impl PathNames {
             }
         }
         new
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_name_for_an_empty_one_is_no_segment_and_no_first_field() {
+        let chosen = |names: &[&str]| {
+            let labels = Vec::from_iter(names.iter().map(|&it| Label::Named(it.into(), None)));
+            name_for_empty(labels.iter(), |name| name == b"___")
+        };
+        assert_eq!(chosen(&["", "_alt_1"]), "_");
+        assert_eq!(chosen(&["", "_#1#c"]), "__");
+        assert_eq!(chosen(&["", "_", "__[5-9]"]), "____");
     }
 }
