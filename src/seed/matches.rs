@@ -136,8 +136,8 @@ impl Matches {
         cpu::run!(query.cpu, || self.count(query.view));
     }
 
-    /// No seed lies in another, so one start has one seed. Its place is the number of starts before it, which
-    /// takes a bit for each of the batch's `len` bases, and no comparison.
+    /// Sorts by start, and keeps one match for each, since no seed lies in another. A seed's rank is the
+    /// number of starts before it, which are counted in a bitvector over the batch's `len` bases.
     #[inline(always)]
     fn sort_by_start(&mut self, len: u64) {
         if self.list.len() < 2 {

@@ -444,7 +444,7 @@ impl Driver<'_> {
         match (&self.marks, starts) {
             (Some(marks), MatchStarts::Site(site)) if lane.has(lane.window) => {
                 lane.pass_unique_start(query, marks, at, site);
-                // If the read lacks a base here, the next seed ends where this one starts.
+                // After a deletion the next seed ends right where this one starts, and else further left.
                 let next_seeds_window = at as Window - query.min_length as Window;
                 if lane.has(next_seeds_window) {
                     self.send_to_hint(id, next_seeds_window);

@@ -112,8 +112,8 @@ impl FilterLookups {
         !self.decided.is_empty()
     }
 
-    /// Takes out a lane whose lookups have ended, and gives its place to the last lane. They come from the
-    /// back, so that one is not among them.
+    /// Takes out a lane whose lookups have ended, and gives its place to the last lane. Verdicts are taken
+    /// from the highest place down, so the lane that moves has none pending.
     #[inline(always)]
     pub fn pop_verdict(&mut self) -> Option<Verdict> {
         let place = self.decided.pop()?;
@@ -143,6 +143,7 @@ impl FilterLookups {
                     count += ended;
                 }
             }
+            // The old lookups that fill up the last block have no lane.
             while count > 0 && places[(count - 1) % CAPACITY] >= len {
                 count -= 1;
             }

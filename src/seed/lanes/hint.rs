@@ -59,7 +59,7 @@ pub fn offset_for(query: Query, window: u64) -> u64 {
     query.strands.len - window - required_len(query)
 }
 
-/// The window of which those bases begin `at` an offset of the reverse strand.
+/// The inverse of [`offset_for`], which is a mirroring and so its own inverse.
 #[inline(always)]
 pub fn window_for(query: Query, at: u64) -> u64 {
     offset_for(query, at)
@@ -80,11 +80,12 @@ impl Hint {
     }
 
     /// The hint for the first of the next [`STARTS_PER_WORD`] offsets at which a site nearby spells
-    /// [`SHARED`] bases of the `strands`. If there is none, it is this hint for the offset after those.
-    /// It compiles to vector instructions, without a branch on what it finds.
+    /// [`SHARED`] bases of the `strands`, and for the last such site. If there is none, it is this hint for
+    /// the offset after those. It compiles to vector instructions, without a branch on what it finds.
     #[inline(always)]
     pub fn next_shared(self, text: &[u64], strands: &[u64]) -> Self {
         const STARTS: u64 = 0x5555_5555_5555_5555 << (64 - 2 * STARTS_PER_WORD);
+        /// It reads as the offset after all those, with no drift, and so loses to any of them.
         const NONE: u64 = 1 << (62 - 2 * STARTS_PER_WORD) | DRIFT;
         let first = self.site.0.saturating_sub(DRIFT);
         let [high, low] = [first, first + 32].map(|site| dna::word_at(text, site));
@@ -161,8 +162,8 @@ impl Hint {
         (len >= behind + anchors::LEN).then(|| self.unique_match(len - behind, 0, anchors::LEN))
     }
 
-    /// The match from here, if it is long enough and has a unique k-mer. The error is the hint for
-    /// just past its first mismatch.
+    /// The match from here, if it is long enough and has a unique k-mer. The error is the hint one
+    /// base past its end.
     #[inline(always)]
     pub fn confirm(
         self,
@@ -241,7 +242,11 @@ mod tests {
             let shares = |&(at, site): &(u64, u64)| {
                 (0..SHARED).all(|i| dna::base(read.words(), at + i) == dna::base(&text, site + i))
             };
-            let nearby = |i| (site.0 + i - DRIFT..site.0 + i + DRIFT).map(move |it| (at + i, it));
+            let nearby = |i| {
+                (site.0 + i - DRIFT..site.0 + i + DRIFT)
+                    .rev()
+                    .map(move |it| (at + i, it))
+            };
             let expected = (0..STARTS_PER_WORD).flat_map(nearby).find(shares);
             found += u32::from(expected.is_some());
             let past = (at + STARTS_PER_WORD, site.0 + STARTS_PER_WORD);

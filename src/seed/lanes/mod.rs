@@ -16,7 +16,7 @@
 //! Each step reads memory which the step before it chose. So hundreds of lanes are in flight. Each *state*
 //! below is a queue in which lanes wait while their memory loads, and each queue is worked off in a loop of
 //! its own. Only the `driver` moves lanes from one state to another. The prefetches go out in
-//! [bursts](crate::cpu::BURST).
+//! [bursts](crate::cpu::BURST), and the filter's a block of lookups at a time.
 //!
 //! # The states
 //!
@@ -30,7 +30,8 @@
 //! | | | The text has the 32-mer | text; maybe a gap |
 //! | | | It has not, or the table has none | *next window* |
 //! | hint | compare a word of the read with the text near its hint | They agree on a window with a unique k-mer | text; maybe a gap |
-//! | | | They do not, and it may look further left | hint |
+//! | | | They agree on a unique k-mer, but on less than a window | *next window* |
+//! | | | They do not agree, and it may look further left | hint |
 //! | | | It has looked far enough | *next window* |
 //! | filter | look up a few k-mers of its window in the Bloom filter | One is absent: skip its windows | filter, or free |
 //! | | | They pass, and the window is open | search, as a probe |
@@ -53,7 +54,7 @@
 //! | | Another probe has stopped in the text | text, back from its sites |
 //! | | Another probe has stopped at one node, or is long and has a few | locate |
 //! | | Any other probe | search, from where it stopped |
-//! | | A search has stopped in the text at one site, and a window of its own ends there | hint |
+//! | | A search has stopped in the text at one site, and one of its windows ends where the match starts | hint |
 //! | | Any other search | *next window* |
 //! | *next window* | The window is the lane's own | filter; a probe if there is no filter for so short a window |
 //! | | It is not, but it is open, so a seed may contain both it and one of the lane's own | search, as a probe |
