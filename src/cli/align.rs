@@ -8,6 +8,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 
 use super::console::{PROGRESS, say_totals};
 use super::flags::{Building, limit};
+use super::output_name::{format_ending, warn_if_misleading};
 use super::seed::SeedArgs;
 use super::sources::{SourceArgs, check_built_with};
 use crate::align::{AlignJob, Aligner, Preset};
@@ -133,21 +134,20 @@ impl Args {
 
     /// Refuses a name that promises another format than GAF.
     fn check_output_name(&self, output: &Path) -> Result<()> {
-        let plain = Compression::for_path(output).and(output.file_stem());
-        let ending = plain
-            .map_or(output, Path::new)
-            .extension()
-            .unwrap_or_default();
-        let ending = ending.to_string_lossy().to_lowercase();
+        let ending = format_ending(output);
+        let is_plain = Compression::for_path(output).is_none();
         let message = format!("the output is GAF, so its name should not have .{ending}");
         match ending.as_str() {
-            "gam" | "json" if plain.is_none() => Err(Error::Options(message)),
+            "gam" | "json" if is_plain => Err(Error::Options(message)),
             "gam" | "json" | "sam" | "bam" | "cram" if self.lenient_output_name => {
                 (PROGRESS.warn)(&message);
                 Ok(())
             }
             "gam" | "json" | "sam" | "bam" | "cram" => Err(Error::Options(message)),
-            _ => Ok(()),
+            _ => {
+                warn_if_misleading(Some(output));
+                Ok(())
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::console::{PROGRESS, say_totals};
 use super::flags::{between, limit};
+use super::output_name::warn_if_misleading;
 use super::sources::SourceArgs;
 use crate::output::CoverageFormat;
 use crate::run::{CoverageJob, CoverageOptions};
@@ -60,6 +61,7 @@ impl Args {
             output: self.output.as_deref(),
             sources,
         };
+        warn_if_misleading(job.output);
         let totals = job.run(|index, built| self.sources.inspect(index, built))?;
         say_totals(totals, began);
         Ok(())

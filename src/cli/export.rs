@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use super::console::say;
 use super::flags::Opening;
+use super::output_name::warn_if_misleading;
 use crate::io::Output;
 use crate::output::write_gfa;
 use crate::store::StoredGraph;
@@ -29,6 +30,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
+        warn_if_misleading(self.output.as_deref());
         let mut output = Output::create(self.output.as_deref(), &[&self.index])?;
         let index = self.opening.open(&self.index)?;
         let graph = &index.view().graph;

@@ -11,6 +11,7 @@ mod flags;
 mod index;
 mod manual;
 mod merge;
+mod output_name;
 mod reads;
 mod seed;
 mod sources;

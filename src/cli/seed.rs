@@ -3,6 +3,7 @@ use std::time::Instant;
 
 use super::console::say_totals;
 use super::flags::Seeding;
+use super::output_name::warn_if_misleading;
 use super::sources::SourceArgs;
 use crate::Result;
 use crate::output::SeedFormat;
@@ -46,6 +47,7 @@ impl Args {
     pub fn run(self) -> Result<()> {
         let began = Instant::now();
         let job = self.seed.job(&self.sources);
+        warn_if_misleading(job.output);
         let totals = job.run(|index, built| self.sources.inspect(index, built))?;
         say_totals(totals, began);
         Ok(())

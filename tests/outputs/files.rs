@@ -47,6 +47,37 @@ fn compressed_outputs_hold_the_plain_ones() {
 }
 
 #[test]
+fn a_name_that_promises_what_is_never_written_gets_text_and_a_warning() {
+    let folder = Folder::with_example();
+    folder.run("index example.gfa -o g.gsi").success();
+    let commands = [
+        "seed g.gsi example.fq",
+        "coverage g.gsi example.fq",
+        "export g.gsi",
+    ];
+    for command in commands {
+        let text = folder.run(command).success();
+        let warnings = |name: &str| {
+            let run = folder.run(&format!("{command} -o {name}"));
+            run.success();
+            Vec::from_iter(
+                run.stderr
+                    .lines()
+                    .filter(|it| it.contains("warning"))
+                    .map(String::from),
+            )
+        };
+        assert!(warnings("out.BAM")[0].contains("has .bam: a name does not choose"));
+        assert!(warnings("out.sam.gz")[0].contains("has .sam:"));
+        assert!(warnings("out.xz")[0].contains("has .xz: to compress it"));
+        assert_eq!(folder.text("out.BAM"), text);
+        assert_eq!(folder.text("out.xz"), text);
+        assert_eq!(warnings("bam.txt.gz"), [""; 0]);
+        assert_eq!(gunzip(&folder.read("bam.txt.gz")), text.as_bytes());
+    }
+}
+
+#[test]
 fn the_bytes_are_the_same_on_any_number_of_threads() {
     let case = many_batches();
     for (format, name) in FORMATS
