@@ -62,7 +62,10 @@ impl SiteFinder {
         (self.sites.iter().take(SITES_AHEAD)).for_each(|&site| text.prefetch_short_walk(site));
         let mut kept = 0;
         for rank in 0..self.sites.len() {
-            text.prefetch_ahead(&self.sites, rank);
+            if let Some(&site) = self.sites.get(rank + SITES_AHEAD) {
+                text.prefetch_short_walk(site);
+                text.prefetch_jumps(self.sites[rank + SITES_AHEAD / 2]);
+            }
             self.ends.clear();
             self.ends.push(self.sites[rank]);
             self.sites[kept] = self.sites[rank];

@@ -17,7 +17,7 @@ pub const JUMP_DIRECTORY: Tag = Tag::new("text.jump_dir");
 /// The sites that share an entry of the jump directory or the piece directory.
 pub const BLOCK: u64 = 64;
 
-/// How far [`Text::prefetch_ahead`] looks. The caller prefetches for so many first sites.
+/// How far ahead to prefetch in a loop that takes a short walk from each of many sites.
 pub const SITES_AHEAD: usize = 8;
 
 /// The greatest length of a text.
@@ -254,15 +254,6 @@ impl<'a> Text<'a> {
         self.prefetch_start(site);
         self.prefetch_start(site + 65);
         self.prefetch_jump_directory(site);
-    }
-
-    /// Prefetches for a loop that takes a short walk from each of `sites`, and has come to this `rank`.
-    #[inline(always)]
-    pub fn prefetch_ahead(&self, sites: &[Site], rank: usize) {
-        if let Some(&site) = sites.get(rank + SITES_AHEAD) {
-            self.prefetch_short_walk(site);
-            self.prefetch_jumps(sites[rank + SITES_AHEAD / 2]);
-        }
     }
 
     /// Starts to load the jumps near `site`, once their directory entry has had its time.

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::sites::{Jump, Text};
+use super::sites::{Jump, SITES_AHEAD, Text};
 use crate::cpu::{self, Cpu};
 use crate::position::Site;
 use crate::{bits, dna};
@@ -178,15 +178,26 @@ impl Walker {
             if sites.len() <= FEW_WALKS {
                 sites.iter().for_each(|&site| text.prefetch_jumps(site));
             }
-            for (rank, &site) in sites.iter().enumerate() {
-                text.prefetch_ahead(sites, rank);
-                let head = pattern.slide(text, Head { at, site });
-                if text.may_jump(head.site) {
-                    text.prefetch_jumps(head.site);
+            // In a repeat most walks end where they first halt. Their ends overwrite the sites that are done.
+            let mut ended = 0;
+            for rank in 0..sites.len() {
+                if let Some(&site) = sites.get(rank + SITES_AHEAD) {
+                    text.prefetch_short_walk(site);
                 }
-                self.halted.push(head);
+                let site = sites[rank];
+                let head = pattern.slide(text, Head { at, site });
+                if head.at < pattern.end && text.may_jump(head.site) {
+                    text.prefetch_jumps(head.site);
+                    self.halted.push(head);
+                } else if head.at >= reached {
+                    if std::mem::replace(&mut reached, head.at) < head.at {
+                        ended = 0;
+                    }
+                    sites[ended] = head.site;
+                    ended += 1;
+                }
             }
-            sites.clear();
+            sites.truncate(ended);
             loop {
                 for head in self.halted.drain(..) {
                     let waiting = self.jumped.len();
