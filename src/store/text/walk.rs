@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::iter::zip;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
@@ -79,25 +80,27 @@ impl Pattern<'_> {
     /// go past the pattern's end, but by less than a word.
     #[inline(always)]
     fn whole_words(&self, text: &Text, at: u64, first: Site) -> u64 {
+        let (word, shift) = ((first.0 / 32) as usize, at % 32 * 2);
+        let bases = text.bases.get(word..).unwrap_or_default();
         let stops: &[u32] = bytemuck::cast_slice(text.stops);
-        let (shift, mut len) = (at % 32 * 2, 0);
-        let (mut word, mut own_word) = ((first.0 / 32) as usize, (at / 32) as usize);
-        while at + len < self.end {
-            let (Some(bases), Some(&stops), Some(&[high, low])) = (
-                text.bases.get(word),
-                stops.get(word),
-                self.words.get(own_word..own_word + 2),
-            ) else {
-                // No word follows the pattern's last, or the text has ended.
-                return len + self.one_word(text, at + len, first + len, !0);
-            };
-            let differences = bases ^ (high << shift | low >> 1 >> (63 - shift));
+        let stops = stops.get(word..).unwrap_or_default();
+        let words = self.words.get((at / 32) as usize..).unwrap_or_default();
+        let wanted = (self.end - at).div_ceil(32) as usize;
+        let count = (wanted.min(words.len().saturating_sub(1))).min(bases.len().min(stops.len()));
+        for (i, (own, (bases, &stops))) in
+            zip(words.windows(2), zip(&bases[..count], stops)).enumerate()
+        {
+            let differences = bases ^ (own[0] << shift | own[1] >> 1 >> (63 - shift));
             if differences | u64::from(stops) != 0 {
-                return len + clear_run(differences, stops.into());
+                return 32 * i as u64 + clear_run(differences, stops.into());
             }
-            (len, word, own_word) = (len + 32, word + 1, own_word + 1);
         }
-        len
+        let len = 32 * count as u64;
+        match count < wanted {
+            // No word follows the pattern's last, or the text has ended.
+            true => len + self.one_word(text, at + len, first + len, !0),
+            false => len,
+        }
     }
 
     /// The heads one base on from where [`Self::slide`] left off, short of the pattern's end.
